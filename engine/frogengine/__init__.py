@@ -1,0 +1,1 @@
+"""The numerics behind frogwidgets. Internal: programs should import `frogwidgets`."""

@@ -1,0 +1,1 @@
+"""Errors, units and array checks, which every other package uses."""

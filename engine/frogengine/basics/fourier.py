@@ -1,0 +1,54 @@
+"""Fourier transforms in the project's convention: spectrum = ∫ E(t) exp(+iωt) dt."""
+
+import numpy as np
+from numba import njit
+from scipy import fft
+
+from frogengine.basics.arrays import ComplexArray, RealArray
+
+
+def centred_index(size: int) -> RealArray:
+    return np.arange(size, dtype=float) - size // 2
+
+
+def to_spectrum(field: ComplexArray) -> ComplexArray:
+    """The plain sum over samples along the last axis. Both axes are centred on `size // 2`."""
+    return fft.fftshift(fft.ifft(fft.ifftshift(field, -1), norm="forward"), -1)
+
+
+def to_field(spectrum: ComplexArray) -> ComplexArray:
+    """The inverse of `to_spectrum`."""
+    return fft.fftshift(fft.fft(fft.ifftshift(spectrum, -1), norm="forward"), -1)
+
+
+def resized(values: ComplexArray, size: int) -> ComplexArray:
+    """Pad with zeros, or cut, about the centre of the last axis."""
+    kept = min(size, values.shape[-1])
+    source, target = values.shape[-1] // 2 - kept // 2, size // 2 - kept // 2
+    result = np.zeros((*values.shape[:-1], size), values.dtype)
+    result[..., target : target + kept] = values[..., source : source + kept]
+    return result
+
+
+@njit(cache=True, nogil=True)
+def phasors(rates: RealArray, start: float, step: float, count: int) -> ComplexArray:
+    """exp(i·rate·(start + k·step)) as [rate, k], by recurrence: ten times faster than exp."""
+    table = np.empty((len(rates), count), np.complex128)
+    for row in range(len(rates)):
+        value, turn = np.exp(1j * rates[row] * start), np.exp(1j * rates[row] * step)
+        for k in range(count):
+            table[row, k] = value
+            value *= turn
+    return table
+
+
+def fourier_sum(values: ComplexArray, start: float, step: float, rates: RealArray) -> ComplexArray:
+    """Σ values[..., k] exp(i·rate·(start + k·step)) at any rates, in bounded memory."""
+    count = values.shape[-1]
+    rates = np.array(rates, dtype=float)
+    result = np.empty((*values.shape[:-1], len(rates)), complex)
+    chunk = max(1, 2**20 // count)
+    for first in range(0, len(rates), chunk):
+        table = phasors(rates[first : first + chunk], float(start), float(step), count)
+        result[..., first : first + chunk] = values @ table.T
+    return result

@@ -1,0 +1,1 @@
+"""Many retrievals of one trace, merged into error bands and L-curves."""

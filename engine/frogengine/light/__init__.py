@@ -1,0 +1,1 @@
+"""Light itself: pulses, spectra and the glass that they pass through."""

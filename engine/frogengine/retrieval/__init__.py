@@ -1,0 +1,1 @@
+"""The plan of a retrieval: trials, levels, refinement and the verdict."""

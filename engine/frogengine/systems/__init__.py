@@ -1,0 +1,1 @@
+"""Discretisations of the trace integral, each a residual and its Jacobian."""

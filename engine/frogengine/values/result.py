@@ -1,0 +1,166 @@
+"""What a retrieval found."""
+
+import dataclasses
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from frogengine.basics.arrays import BoolArray, RealArray
+from frogengine.basics.errors import FrogError
+from frogengine.basics.units import LIGHT_NM_THZ
+from frogengine.light.pulse import Pulse
+from frogengine.light.spectrum import Spectrum
+from frogengine.values.band import ErrorBand
+from frogengine.values.settings import Settings
+from frogengine.values.trace import Trace
+
+
+class PathStep(NamedTuple):
+    """One accepted step of the tracker. Residuals are relative to the norm of the data."""
+
+    run: int
+    """Counts the tracker's runs: each trial, level and refinement is one."""
+    size: int
+    """The number of unknown samples of the field."""
+    segment: int
+    """Counts the projections within a run."""
+    distance: float
+    """The continuation time S within a run."""
+    residual: float
+    reduced_residual: float
+    regularisation: float
+    p_up: float
+    delta: float
+    samples: tuple[float, ...]
+    """Four of the unknowns, to draw the path by."""
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    pulse: Pulse
+    residual: float
+    """The misfit relative to the norm of the data."""
+    trials: int = 1
+    """How many trials ended here."""
+
+
+@dataclass(frozen=True, eq=False)
+class TraceFit:
+    """The cleaned trace and its model over the fitted region, as densities per frequency.
+
+    Both axes ascend, and the scan is on the measured trace's own scale.
+    """
+
+    scan: RealArray
+    frequency_thz: RealArray
+    measured: RealArray
+    retrieved: RealArray
+    valid: BoolArray
+    """False at masked pixels, where `measured` is filled in from the neighbours."""
+
+    @property
+    def wavelength_nm(self) -> RealArray:
+        return LIGHT_NM_THZ / self.frequency_thz
+
+    @cached_property
+    def g_error(self) -> float:
+        misfit = (self.measured - self.retrieved)[self.valid]
+        return float(np.sqrt(np.mean(misfit**2)) / self.measured[self.valid].max())
+
+    @cached_property
+    def g_prime(self) -> float:
+        misfit = (self.measured - self.retrieved)[self.valid]
+        return float(np.linalg.norm(misfit) / np.linalg.norm(self.measured[self.valid]))
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    trace: Trace
+    """The raw trace. It holds the measured spectrum, if one was given."""
+    settings: Settings
+    pulse: Pulse
+    converged: bool
+    """True only if a user can rely on the pulse. Otherwise `warnings` says why not."""
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+    """What was done to the trace, step by step, and how the direction of time was chosen."""
+    fit: TraceFit
+    regularisation: float
+    """The final Tikhonov factor λ."""
+    trials_run: int
+    trials_agreed: int
+    rivals: tuple[Solution, ...] = ()
+    """Different pulses that fit about as well."""
+    response: Spectrum | None = None
+    """The fitted spectral efficiency, at the signal's frequencies."""
+    instrument: dict[str, float] = dataclasses.field(default_factory=dict)
+    """What was fitted besides the pulse, such as "zero_delay_fs"."""
+    path: tuple[PathStep, ...] = ()
+    band: ErrorBand | None = None
+
+    @property
+    def g_error(self) -> float:
+        """rms(measured − model) / max(measured), over the unmasked pixels of `fit`."""
+        return self.fit.g_error
+
+    @property
+    def g_prime(self) -> float:
+        """‖measured − model‖ / ‖measured‖, over the same pixels."""
+        return self.fit.g_prime
+
+    def summary(self) -> dict[str, Any]:
+        """The result's figures as a flat dict, the same as the command line's --json."""
+        pulse, scheme = self.pulse, self.trace.scheme
+        return {
+            "fwhm_fs": pulse.fwhm_fs,
+            "spectral_fwhm_nm": pulse.spectral_fwhm_nm,
+            "centre_nm": pulse.centre_nm,
+            "signal_centre_nm": LIGHT_NM_THZ / scheme.signal_thz(LIGHT_NM_THZ / pulse.centre_nm),
+            "transform_limit_fs": pulse.transform_limit_fs,
+            "tbp": pulse.tbp,
+            "gdd_fs2": pulse.gdd_fs2,
+            "tod_fs3": pulse.tod_fs3,
+            "strehl_ratio": pulse.strehl_ratio,
+            **self._scheme_figures,
+            **self.instrument,
+            **(self.band.summary() if self.band else {}),
+            "g_error": self.g_error,
+            "g_prime": self.g_prime,
+            "scheme": scheme.name,
+            "method": self.settings.method,
+            "seed": int(self.settings.seed),
+            "trials_run": self.trials_run,
+            "trials_agreed": self.trials_agreed,
+            "converged": self.converged,
+            "warnings": list(self.warnings),
+        }
+
+    def with_band(self, band: ErrorBand | None) -> Self:
+        """The result with this band, which is then summarised, saved and exported with it."""
+        return dataclasses.replace(self, band=band)
+
+    def reversed(self) -> Self:
+        """The result with time running the other way, for a scheme that cannot tell."""
+        if not self.trace.scheme.reversible:
+            raise FrogError(
+                f"A {self.trace.scheme.name} trace fixes the direction of time. If your scan runs "
+                "against the convention, retrieve again with Cleaning(reverse_scan=True)."
+            )
+        rivals = (dataclasses.replace(rival, pulse=rival.pulse.reversed()) for rival in self.rivals)
+        return dataclasses.replace(
+            self,
+            pulse=self.pulse.reversed(),
+            rivals=tuple(rivals),
+            band=self.band.reversed() if self.band else None,
+            notes=(*self.notes, "The direction of time was then flipped."),
+        )
+
+    def __repr__(self) -> str:
+        verdict = "converged" if self.converged else "NOT converged"
+        return f"Result({self.pulse.fwhm_fs:.4g} fs, G′ {self.g_prime:.3g}, {verdict})"
+
+    @cached_property
+    def _scheme_figures(self) -> dict[str, float]:
+        return self.trace.scheme.figures(self.pulse, self.fit.scan)

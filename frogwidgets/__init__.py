@@ -1,0 +1,24 @@
+"""Retrieve ultrashort laser pulses from FROG, d-scan and amplitude-swing traces."""
+
+from frogengine.basics.errors import FrogError
+from frogengine.light.pulse import Pulse
+from frogengine.light.spectrum import Spectrum
+from frogengine.schemes import AmplitudeSwing, DScan, Filter, Gate, SpectralFilter, XFrog
+from frogengine.values.cleaning import Cleaning
+from frogengine.values.trace import Trace
+from frogwidgets import simulate
+
+__all__ = [
+    "AmplitudeSwing",
+    "Cleaning",
+    "DScan",
+    "Filter",
+    "FrogError",
+    "Gate",
+    "Pulse",
+    "SpectralFilter",
+    "Spectrum",
+    "Trace",
+    "XFrog",
+    "simulate",
+]
