@@ -7,6 +7,7 @@ from frogengine.schemes import AmplitudeSwing, DScan, Filter, Gate, SpectralFilt
 from frogengine.values.cleaning import Cleaning
 from frogengine.values.trace import Trace
 from frogwidgets import simulate
+from frogwidgets.api import Result, error_band, l_curve, load_result, retrieve
 
 __all__ = [
     "AmplitudeSwing",
@@ -16,9 +17,14 @@ __all__ = [
     "FrogError",
     "Gate",
     "Pulse",
+    "Result",
     "SpectralFilter",
     "Spectrum",
     "Trace",
     "XFrog",
+    "error_band",
+    "l_curve",
+    "load_result",
+    "retrieve",
     "simulate",
 ]
