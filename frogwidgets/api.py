@@ -21,6 +21,8 @@ from frogengine.values.l_curve import LCurve
 from frogengine.values.progress import Progress
 from frogengine.values.settings import Settings
 from frogengine.values.trace import Trace
+from frogwidgets.parallel import opened
+from frogwidgets.parallel.bar import with_bar
 
 
 class Result(engine_values.Result):
@@ -31,7 +33,7 @@ class Result(engine_values.Result):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the whole result as HDF5, for `load_result`."""
-        from frogwidgets.export.archive import save
+        from frogwidgets.export import save
 
         save(self, path)
 
@@ -83,7 +85,7 @@ def retrieve(
     chosen = settings_from(method=method, seed=seed, **settings)
     if spectrum is not None:
         trace = trace.replace(spectrum=spectrum)
-    with _running(client, progress, stop) as how:
+    with _running("Trials", client, progress, stop) as how:
         engine = _engine("retrieval.plan")
         return _public(engine.retrieve(trace, chosen, start=start, **how))
 
@@ -113,7 +115,7 @@ def error_band(
         seed, client: As for `retrieve`.
     """
     _require(result, engine_values.Result, "error_band needs the Result of fw.retrieve")
-    with _running(client, progress, stop) as how:
+    with _running("Error band", client, progress, stop) as how:
         engine = _engine("ensembles.bands")
         return engine.error_band(result, level=level, seed=seed, kind=kind, members=members, **how)
 
@@ -139,7 +141,7 @@ def l_curve(
         seed, client, stop: As for `retrieve`.
     """
     _require(result, engine_values.Result, "l_curve needs the Result of fw.retrieve")
-    with _running(client, progress, stop) as how:
+    with _running("L-curve", client, progress, stop) as how:
         engine = _engine("ensembles.sweep")
         curve = engine.l_curve(
             result, regularisation=regularisation, repeats=repeats, seed=seed, **how
@@ -174,7 +176,7 @@ def settings_from(**keywords: Any) -> Settings:
 
 @contextmanager
 def _running(
-    client: Any, progress: Callable[..., None] | None, stop: threading.Event | None
+    label: str, client: Any, progress: Callable[..., None] | None, stop: threading.Event | None
 ) -> Iterator[dict[str, Any]]:
     """The engine's keywords for where to run, whom to tell and when to stop."""
     if progress is not None and not callable(progress):
@@ -183,7 +185,8 @@ def _running(
     try:
         with _runner(client) as runner:
             announce_compiling()
-            yield {"runner": runner, "progress": progress, "should_stop": should_stop}
+            shown = with_bar(runner, label) if progress is None else runner
+            yield {"runner": shown, "progress": progress, "should_stop": should_stop}
     except FrogError as error:
         error.partial = _public(getattr(error, "partial", None))  # type: ignore[attr-defined]
         raise
@@ -194,8 +197,6 @@ def _runner(client: Any) -> Iterator[Runner]:
     if client is None:
         yield run_in_process
         return
-    from frogwidgets.parallel import opened
-
     with opened(client) as cluster:
         yield cluster.run
 

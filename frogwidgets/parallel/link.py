@@ -1,0 +1,142 @@
+"""Our side of a Dask client. No call here blocks, so Stop works even if the scheduler is gone."""
+
+import asyncio
+import concurrent.futures
+import threading
+import time
+import uuid
+from collections.abc import Awaitable, Callable
+from importlib import metadata
+from typing import Any, NamedTuple
+
+import cloudpickle
+from distributed import Client, Future
+
+from frogengine.basics.errors import FrogError
+from frogwidgets.parallel.worker import entry_point
+
+PATIENCE_S = 60.0
+"""How long a run waits for a silent scheduler, or for a cluster without workers to get one."""
+_CENSUS_EVERY_S = 0.5
+_PIECE_BYTES = 2**23  # Dask warns of any larger task.
+
+
+class Parcel(NamedTuple):
+    """A job's shared input, on the cluster."""
+
+    value: Any
+    key: str
+    pieces: list[Future]
+
+
+class Link:
+    def __init__(self, client: Client) -> None:
+        self.client = client
+        self.address = client.scheduler.address
+        self.version = metadata.version("frogwidgets")
+        self.seconds_a_task: dict[Any, float] = {}
+        """What each job cost when it last ran, from which the next batches are sized."""
+        self.closed = False
+        self._enter = entry_point(self.version)
+        self._parcels: list[Parcel] = []
+        self._lock = threading.Lock()
+        self._threads: dict[str, int] = client.nthreads()
+        self._census: concurrent.futures.Future[Any] | None = None
+        self._asked_at = time.monotonic()
+
+    def threads(self) -> dict[str, int]:
+        """The threads of each worker, as last heard. Raises if the scheduler is lost."""
+        if self.closed:
+            raise FrogError("The cluster has been closed.")
+        with self._lock:
+            lost, waited_s = self.client.status != "running", time.monotonic() - self._asked_at
+            if self._census is None:
+                if waited_s > _CENSUS_EVERY_S and not lost:
+                    self._asked_at = time.monotonic()
+                    self._census = self._in_background(self._count_threads)
+            elif self._census.done():
+                lost |= self._census.cancelled() or self._census.result() is not None
+                self._census = None
+            else:
+                lost |= waited_s > PATIENCE_S
+        if lost:
+            raise self.loss()
+        return self._threads
+
+    def loss(self) -> FrogError:
+        return FrogError(f"The connection to the Dask scheduler at {self.address} was lost.")
+
+    def parcel(self, shared: Any) -> Parcel:
+        """Send a shared input, unless it is one of the last few that were sent."""
+        with self._lock:
+            for parcel in self._parcels:
+                if parcel.value is shared and not any(p.cancelled() for p in parcel.pieces):
+                    return parcel
+        parcel = Parcel(shared, uuid.uuid4().hex, self._scattered(pickled(shared)))
+        with self._lock:
+            self._parcels = [parcel, *self._parcels[:2]]
+        return parcel
+
+    def submit(self, name: str, parcel: Parcel, order: bytes, worker: str | None) -> Future:
+        pieces = [order] if len(order) <= _PIECE_BYTES else self._scattered(order)
+        # Left to itself, Dask would queue every batch on the worker that holds the parcel.
+        place = {"workers": [worker], "allow_other_workers": True} if worker else {}
+        return self._submit(name, self._enter, parcel.key, parcel.pieces, pieces, **place)
+
+    def fetch(self, future: Future) -> concurrent.futures.Future[Any]:
+        """The future's value, or its exception as a value."""
+
+        async def value() -> Any:
+            error = await future.exception()  # Unlike `gather`, quiet if the future is released.
+            if future.status in ("error", "cancelled"):
+                return error
+            return await self.client.gather(future, asynchronous=True)
+
+        return self._in_background(value)
+
+    def drop(self, future: Future, arrival: concurrent.futures.Future[Any]) -> None:
+        """Cancel a task. One whose value is on its way is left to arrive, or Dask would warn."""
+        if future.status == "finished":
+            arrival.add_done_callback(lambda _: future.release())
+        else:
+            future.release()
+
+    def close(self) -> None:
+        self.closed, self._parcels = True, []
+
+    def _scattered(self, content: bytes) -> list[Future]:
+        # What `Client.scatter` sends dies with its worker; the scheduler can send a task again.
+        starts = range(0, len(content), _PIECE_BYTES)
+        return [self._submit("input", bytes, content[at : at + _PIECE_BYTES]) for at in starts]
+
+    def _submit(self, name: str, function: Any, *arguments: Any, **options: Any) -> Future:
+        key = f"frogwidgets_{name}-{uuid.uuid4().hex}"
+        try:
+            return self.client.submit(function, *arguments, key=key, pure=False, **options)
+        except Exception:
+            self.threads()  # Names the cause, if that is a lost scheduler.
+            raise
+
+    async def _count_threads(self) -> None:
+        self._threads = await self.client.nthreads()
+
+    def _in_background(self, call: Callable[[], Awaitable[Any]]) -> concurrent.futures.Future[Any]:
+        async def settled() -> Any:
+            try:
+                return await call()
+            except (Exception, asyncio.CancelledError) as error:
+                return error
+
+        waiting = settled()
+        try:
+            return asyncio.run_coroutine_threadsafe(waiting, self.client.loop.asyncio_loop)
+        except (RuntimeError, AttributeError):  # The client's loop has ended.
+            waiting.close()
+            raise self.loss() from None
+
+
+def pickled(value: Any) -> bytes:
+    try:
+        return cloudpickle.dumps(value)
+    except Exception as error:
+        raise FrogError(f"The input cannot be sent to a worker: {error}.") from error

@@ -1,0 +1,83 @@
+"""What happens on a worker. Everything travels as bytes, so the scheduler needs only Dask."""
+
+import pickle
+import time
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import cloudpickle
+from distributed import get_worker
+
+_latest_shared: dict[str, Any] = {}
+
+
+class Outcome(NamedTuple):
+    results: list[Any]
+    """Of the batch's first tasks: all of them, unless one failed or the batch was cancelled."""
+    seconds: float
+    error: Exception | None = None
+
+
+def entry_point(version: str) -> Callable[..., bytes | str]:
+    """The function of every Dask task. It returns a pickled `Outcome`, or why it cannot run.
+
+    Being nested, it is sent whole, and so still runs on a worker that lacks this package.
+    """
+
+    def enter(shared_key: str, shared: list[bytes], order: list[bytes]) -> bytes | str:
+        from importlib import metadata
+
+        import distributed
+
+        who = f"The worker at {distributed.get_worker().address}"
+        try:
+            from frogwidgets.parallel.worker import run_batch
+
+            found = metadata.version("frogwidgets")
+        except ImportError as error:
+            return f"{who} cannot import frogwidgets ({error})."
+        if found != version:
+            return f"{who} has frogwidgets {found}."
+        return run_batch(shared_key, shared, order)
+
+    return enter
+
+
+def run_batch(shared_key: str, shared_pieces: list[bytes], order: list[bytes]) -> bytes:
+    worker = get_worker()
+    state = worker.state.tasks.get(worker.get_current_task())
+    cancelled = False
+
+    def should_stop() -> bool:
+        # Dask cannot interrupt a task, but it tells the worker at once that nobody wants it.
+        nonlocal cancelled
+        cancelled = cancelled or state is None or state.state == "cancelled"
+        return cancelled
+
+    results, seconds, failure = [], 0.0, None
+    try:
+        shared = _unpickled(shared_key, shared_pieces)
+        job, tasks = pickle.loads(b"".join(order))
+        for task in tasks:
+            began = time.perf_counter()
+            result = job(shared, pickle.loads(task), should_stop)
+            if should_stop():
+                break
+            results.append(result)
+            seconds += time.perf_counter() - began
+    except Exception as error:
+        failure = error
+        with suppress(AttributeError):
+            error.add_note(f"On the worker at {worker.address}:\n{traceback.format_exc()}")
+    return cloudpickle.dumps(Outcome(results, seconds, failure))
+
+
+def _unpickled(key: str, pieces: list[bytes]) -> Any:
+    """Keeping the last input also keeps whatever it has worked out about itself."""
+    global _latest_shared
+    latest = _latest_shared
+    if key not in latest:
+        _latest_shared = latest = {key: pickle.loads(b"".join(pieces))}
+    return latest[key]
