@@ -8,6 +8,7 @@ from frogengine.values.cleaning import Cleaning
 from frogengine.values.trace import Trace
 from frogwidgets import simulate
 from frogwidgets.api import Result, error_band, l_curve, load_result, retrieve
+from frogwidgets.formats.registry import load
 
 __all__ = [
     "AmplitudeSwing",
@@ -24,6 +25,7 @@ __all__ = [
     "XFrog",
     "error_band",
     "l_curve",
+    "load",
     "load_result",
     "retrieve",
     "simulate",
