@@ -11,14 +11,25 @@ def centred_index(size: int) -> RealArray:
     return np.arange(size, dtype=float) - size // 2
 
 
+def to_fft_order(values: ComplexArray) -> ComplexArray:
+    """`ifftshift` along the last axis, at a fifth of its cost on small arrays."""
+    middle = values.shape[-1] // 2
+    return np.concatenate((values[..., middle:], values[..., :middle]), axis=-1)
+
+
+def from_fft_order(values: ComplexArray) -> ComplexArray:
+    middle = (values.shape[-1] + 1) // 2
+    return np.concatenate((values[..., middle:], values[..., :middle]), axis=-1)
+
+
 def to_spectrum(field: ComplexArray) -> ComplexArray:
     """The plain sum over samples along the last axis. Both axes are centred on `size // 2`."""
-    return fft.fftshift(fft.ifft(fft.ifftshift(field, -1), norm="forward"), -1)
+    return from_fft_order(fft.ifft(to_fft_order(field), norm="forward"))
 
 
 def to_field(spectrum: ComplexArray) -> ComplexArray:
     """The inverse of `to_spectrum`."""
-    return fft.fftshift(fft.fft(fft.ifftshift(spectrum, -1), norm="forward"), -1)
+    return from_fft_order(fft.fft(to_fft_order(spectrum), norm="forward"))
 
 
 def resized(values: ComplexArray, size: int) -> ComplexArray:

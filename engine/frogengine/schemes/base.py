@@ -36,6 +36,11 @@ class Power(NamedTuple):
             conjugate * Power(plain, conjugate - 1).of(field) if conjugate else None,
         )
 
+    def real_slopes(self, field: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
+        """The derivatives by the real part of E and by its imaginary part."""
+        plain, conjugate = (0 * field if slope is None else slope for slope in self.slopes(field))
+        return plain + conjugate, 1j * (plain - conjugate)
+
 
 class Arm(NamedTuple):
     transfer: ComplexArray

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy import fft
 
-from frogengine.basics.arrays import RealArray
-from frogengine.basics.fourier import centred_index, fourier_sum, resized, to_field
+from frogengine.basics.arrays import ComplexArray, RealArray
+from frogengine.basics.fourier import centred_index, phasors, resized, to_fft_order
 from frogengine.basics.units import RAD_PER_FS_PER_THZ
 from frogengine.light.pulse import Pulse
 from frogengine.light.widths import lit_span
@@ -28,23 +28,43 @@ def trace_of(
     centring = np.exp(-0.5j * RAD_PER_FS_PER_THZ * offset_thz * (first_fs + last_fs))
     spectrum = pulse.spectrum_at(carrier_thz + offset_thz) * centring
 
-    omega = RAD_PER_FS_PER_THZ * (frequency_thz - scheme.signal_thz(carrier_thz))
-    # Enough samples that no alias of the signal lands on the frequencies asked for.
-    asked = math.ceil(abs(omega).max() * period_fs / (2 * np.pi))
-    reach = scheme.order * len(spectrum) // 2 + math.ceil(5e-4 * scheme.known_band_thz * period_fs)
-    size = fft.next_fast_len(max(reach + min(asked, reach) + 2, len(spectrum)))
-    time_fs = period_fs / size * centred_index(size)
-    within = abs(omega) * period_fs / (2 * np.pi) <= reach
+    model = PeriodicModel(scheme, carrier_thz, period_fs, len(spectrum), frequency_thz)
+    return model.trace(spectrum / period_fs, scan, tuning) * period_fs**2
 
-    trace = np.zeros((len(scan), len(frequency_thz)))
-    chunk = max(1, 2**21 // max(size, len(frequency_thz)))
-    for first in range(0, len(scan), chunk):
-        points = scan[first : first + chunk]
-        known = scheme.known_factor(points, time_fs)
-        signal = np.ones((len(points), size), complex) if known is None else known
-        for arm in scheme.arms(points, carrier_thz + offset_thz, tuning):
-            filtered = to_field(resized(arm.transfer * spectrum, size)) * (size / period_fs)
-            signal *= arm.power.of(filtered)
-        amplitude = fourier_sum(signal, time_fs[0], period_fs / size, omega[within])
-        trace[first : first + chunk, within] = abs(amplitude * (period_fs / size)) ** 2
-    return trace
+
+class PeriodicModel:
+    """Traces of the field Σ spectrum[l] exp(−iω_l t), at any frequencies and without aliasing."""
+
+    def __init__(
+        self,
+        scheme: Scheme,
+        carrier_thz: float,
+        period_fs: float,
+        size: int,
+        frequency_thz: RealArray,
+    ) -> None:
+        self._scheme = scheme
+        self._frequency_thz = carrier_thz + 1e3 / period_fs * centred_index(size)
+        cycles = 1e-3 * period_fs * (frequency_thz - scheme.signal_thz(carrier_thz))
+        reach = scheme.order * size // 2 + math.ceil(5e-4 * scheme.known_band_thz * period_fs)
+        # Enough samples that no alias of the signal lands on the frequencies asked for.
+        samples = fft.next_fast_len(max(reach + min(math.ceil(abs(cycles).max()), reach), size))
+        self._time_fs = period_fs / samples * centred_index(samples)
+        transform = phasors(2 * np.pi / samples * cycles, -float(samples // 2), 1.0, samples)
+        transform *= (abs(cycles) <= reach)[:, None] / samples
+        self._transform = to_fft_order(transform).T
+
+    def trace(self, spectrum: ComplexArray, scan: RealArray, tuning: float) -> RealArray:
+        samples, frequencies = self._transform.shape
+        trace = np.empty((len(scan), frequencies))
+        chunk = max(1, 2**20 // max(samples, frequencies))
+        for first in range(0, len(scan), chunk):
+            points = scan[first : first + chunk]
+            known = self._scheme.known_factor(points, self._time_fs)
+            signal = 1.0 if known is None else to_fft_order(known)
+            for transfer, power in self._scheme.arms(points, self._frequency_thz, tuning):
+                padded = to_fft_order(resized(transfer * spectrum, samples))
+                signal = signal * power.of(fft.fft(padded, overwrite_x=True))
+            amplitude = signal @ self._transform
+            trace[first : first + chunk] = amplitude.real**2 + amplitude.imag**2
+        return trace

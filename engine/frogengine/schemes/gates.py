@@ -48,7 +48,7 @@ class Gate(Scheme):
 
     @property
     def tuning_name(self) -> str | None:
-        return "zero_delay_shift_fs"
+        return "zero_delay_fs"
 
     def tuned_scan(self, scan: RealArray, tuning: float) -> RealArray:
         return scan - tuning

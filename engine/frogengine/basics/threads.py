@@ -1,0 +1,32 @@
+"""One BLAS thread: faster on these small matrices, and one seed then gives one result."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+import scipy.linalg  # noqa: F401  It brings a BLAS of its own, which must be loaded to be found.
+from threadpoolctl import ThreadpoolController
+
+_lock = threading.Lock()
+_holders: list[Any] = []
+
+
+@cache
+def _controller() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """The limit is the whole process's, so only the last thread to leave restores it."""
+    with _lock:
+        _holders.append(_holders[0] if _holders else _controller().limit(limits=1, user_api="blas"))
+    try:
+        yield
+    finally:
+        with _lock:
+            limit = _holders.pop()
+            if not _holders:
+                limit.restore_original_limits()

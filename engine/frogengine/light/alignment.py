@@ -1,0 +1,44 @@
+"""Comparing pulses up to what a trace cannot see: scale, phase, arrival time and direction."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from frogengine.basics.arrays import ComplexArray
+from frogengine.basics.fourier import centred_index
+
+_OVERSAMPLING = 8
+
+
+class Match(NamedTuple):
+    spectrum: ComplexArray
+    """Shifted, turned and scaled to lie on the reference."""
+    distance: float
+    """The norm of what is left, relative to the reference's."""
+    is_reversed: bool
+
+
+def match(spectrum: ComplexArray, reference: ComplexArray, reversible: bool) -> Match:
+    """Both spectra lie on one even frequency grid."""
+    best = _shifted_onto(spectrum, reference, False)
+    if reversible and best.distance > 0.02:
+        return min(best, _shifted_onto(spectrum.conj(), reference, True), key=lambda m: m.distance)
+    return best
+
+
+def _shifted_onto(spectrum: ComplexArray, reference: ComplexArray, is_reversed: bool) -> Match:
+    product, index = spectrum * reference.conj(), centred_index(len(spectrum))
+    fine = _OVERSAMPLING * len(product)
+    slope = 2 * np.pi / fine * np.argmax(abs(fft.fft(product, fine)))
+    for _ in range(2):  # Newton's method on the squared overlap.
+        terms = product * np.exp(-1j * slope * index)
+        value, first, second = terms.sum(), -1j * (terms @ index), -(terms @ index**2)
+        bend = (second * value.conjugate()).real + abs(first) ** 2
+        slope -= (first * value.conjugate()).real / bend if bend < 0 else 0.0
+    shifted = spectrum * np.exp(-1j * slope * index)
+    norm = np.linalg.norm(reference)
+    shifted *= (
+        np.exp(1j * np.angle(np.vdot(shifted, reference))) * norm / (np.linalg.norm(shifted) or 1)
+    )
+    return Match(shifted, float(np.linalg.norm(shifted - reference) / norm), is_reversed)

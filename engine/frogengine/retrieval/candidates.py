@@ -1,0 +1,99 @@
+"""From a coarse trial to a finished pulse, with the evidence for it."""
+
+import dataclasses
+from dataclasses import dataclass
+
+import numpy as np
+
+from frogengine.light.alignment import match
+from frogengine.retrieval.case import Case, Estimate
+from frogengine.retrieval.cell_fit import CellFit
+from frogengine.retrieval.grids import fast_size
+from frogengine.retrieval.ladder import climb_ladder
+from frogengine.retrieval.refinement import Refined, Refinement
+from frogengine.retrieval.trials import CoarseFit
+from frogengine.retrieval.watch import Watch
+from frogengine.systems.grid import Grid
+from frogengine.systems.response import COEFFICIENTS
+from frogengine.values.settings import LARGEST_GRID
+
+FAITHFUL = 0.13
+"""How far the paper's pulse may lie from the pointwise optimum, relative to the field's norm."""
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    estimate: Estimate
+    regularisation: float
+    check: Refined
+    """The pointwise fit from this pulse. For "auto" it is this pulse.
+
+    The pixels' own error of 1/N² would hide a wrong pulse, so "paper" is judged by it too.
+    """
+    distance: float = 0.0
+    """Of `estimate` from the pointwise fit."""
+    was_widened: bool = False
+
+    @property
+    def explains(self) -> bool:
+        return self.check.misfit.is_noise and self.distance < FAITHFUL
+
+    @property
+    def rank(self) -> tuple[bool, float]:
+        return self.distance >= FAITHFUL, self.check.cost
+
+
+def polish(case: Case, start: Estimate, index: int, watch: Watch, warm: bool = False) -> Candidate:
+    grid = case.fine_grid()
+    if case.settings.method == "paper":
+        rng = np.random.default_rng([case.settings.seed, index, 1])
+        estimate, regularisation = climb_ladder(case, start, rng, watch)
+        check = Refinement(case, grid, estimate).run(Watch(watch.should_stop))
+        return _checked(case, Candidate(estimate, regularisation, check))
+    for size in () if warm else (case.settings.grid_sizes or ())[1:-1]:
+        level = dataclasses.replace(grid, size=size)
+        fit = CellFit.of(case, level, start)
+        CoarseFit(case, level).solve(fit, 0.01, watch)
+        start = fit.estimate()
+    refined = Refinement(case, grid, start).run(watch)
+    return Candidate(refined.estimate, refined.regularisation, refined)
+
+
+def with_response(case: Case, candidate: Candidate, watch: Watch) -> Candidate:
+    start = candidate.check.estimate._replace(response=np.zeros(COEFFICIENTS))
+    return _refitted(case, candidate, candidate.check.grid, start, watch)
+
+
+def widened(case: Case, candidate: Candidate, watch: Watch) -> Candidate:
+    """The same solution on a longer window and a wider band, for as long as that pays."""
+    best = candidate
+    for _ in range(0 if case.grid_is_given else 2):
+        grid = best.check.grid
+        if 1.8 * grid.size > LARGEST_GRID or watch.should_stop():
+            break
+        wider = Grid(grid.carrier_thz, 1.35 * grid.window_fs, fast_size(1.7 * grid.size))
+        tried = _refitted(case, best, wider, best.check.estimate, watch)
+        gain = best.check.cost - tried.check.cost
+        if gain < 30 * best.check.inflation and not tried.explains:
+            break
+        best = tried
+        if best.explains:
+            break
+    return dataclasses.replace(best, was_widened=True)
+
+
+def _refitted(
+    case: Case, candidate: Candidate, grid: Grid, start: Estimate, watch: Watch
+) -> Candidate:
+    if case.settings.method == "paper":
+        check = Refinement(case, grid, start).run(Watch(watch.should_stop))
+        return _checked(case, dataclasses.replace(candidate, check=check))
+    refined = Refinement(case, grid, start).run(watch)
+    return Candidate(refined.estimate, refined.regularisation, refined)
+
+
+def _checked(case: Case, candidate: Candidate) -> Candidate:
+    grid = candidate.check.grid
+    spectra = (grid.spectrum_of(each.estimate.pulse) for each in (candidate, candidate.check))
+    distance = match(next(spectra), next(spectra), case.clean.scheme.reversible).distance
+    return dataclasses.replace(candidate, distance=distance)

@@ -1,0 +1,71 @@
+"""Is what is left between the trace and its model only noise?"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from frogengine.basics.arrays import RealArray
+from frogengine.systems.grid import Grid
+from frogengine.values.clean_trace import CleanTrace
+
+NEGLIGIBLE = 1e-3
+"""A relative misfit that no measurement could show."""
+_SIGNIFICANT = 3.5
+_NOISE_SLACK = 1.25
+
+
+@dataclass(frozen=True)
+class Misfit:
+    chi_squared: float
+    pixels: int
+    relative: float
+    """‖residual‖ / ‖trace‖."""
+    structure: float
+    """The part of that which neighbouring pixels share, and white noise does not."""
+    significance: float
+    """How many standard deviations that part lies above what white noise would give."""
+
+    @property
+    def is_noise(self) -> bool:
+        if self.relative < NEGLIGIBLE:
+            return True
+        white = self.significance < _SIGNIFICANT or self.structure < NEGLIGIBLE
+        return white and self.chi_squared < _NOISE_SLACK * self.pixels
+
+
+def assess(clean: CleanTrace, model: RealArray, weight: RealArray, grid: Grid) -> Misfit:
+    """`weight` is each pixel's inverse variance, and zero where it is masked."""
+    residual = (clean.intensity - model) * clean.valid
+    whitened = residual * np.sqrt(weight)
+    # Blocks of about two cells hold the finest structure that a wrong pulse can leave.
+    cell = grid.step_fs if clean.scheme.scans_delay else np.ptp(clean.scan) / 32
+    rows = _block_starts(clean.scan, 2 * cell)
+    columns = _block_starts(clean.frequency_thz, 2e3 / grid.window_fs)
+
+    def block_sums(values: RealArray) -> RealArray:
+        return np.add.reduceat(np.add.reduceat(values, rows, axis=0), columns, axis=1)
+
+    count, squares = block_sums(clean.valid.astype(float)), block_sums(whitened**2)
+    # Products of different pixels average to zero for white noise, whatever its level.
+    shared = (block_sums(whitened) ** 2 - squares) / np.maximum(count - 1, 1)
+    variance = count / np.maximum(block_sums(weight), 1e-300)
+    level = max(np.median(squares[count > 0] / count[count > 0]), 1e-300)
+    light = block_sums(model).clip(min=0)
+    on_the_light = light / (light + 0.05 * light.max() + 1e-300)
+    significance = max(
+        np.vdot(emphasis, shared) / (level * (2.2 * np.vdot(emphasis, emphasis)) ** 0.5 + 1e-300)
+        for emphasis in (on_the_light, np.ones_like(light))
+    )
+    norm = np.linalg.norm(clean.intensity * clean.valid)
+    return Misfit(
+        chi_squared=float(squares.sum()),
+        pixels=int(count.sum()),
+        relative=float(np.linalg.norm(residual) / norm),
+        structure=float(max(np.vdot(shared, variance), 0.0) ** 0.5 / norm),
+        significance=float(significance),
+    )
+
+
+def _block_starts(axis: RealArray, width: float) -> RealArray:
+    pixels = round(width * (len(axis) - 1) / (axis[-1] - axis[0]))
+    return np.arange(0, len(axis), min(max(pixels, 2), max(len(axis) // 4, 2)))

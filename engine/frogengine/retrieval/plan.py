@@ -1,0 +1,124 @@
+"""A whole retrieval: clean, search, judge."""
+
+import dataclasses
+from collections.abc import Callable
+
+from frogengine.basics.errors import FrogError
+from frogengine.basics.jobs import Runner, StopCheck, never_stop, run_in_process
+from frogengine.basics.threads import one_blas_thread
+from frogengine.preparation.pipeline import clean
+from frogengine.retrieval.case import Case, Estimate
+from frogengine.retrieval.finishing import (
+    DIRECTION_NOTE,
+    estimate_of,
+    instrument_of,
+    model_of,
+    presented,
+    trace_fit,
+)
+from frogengine.retrieval.reporter import Reporter
+from frogengine.retrieval.search import Search
+from frogengine.retrieval.starts import Starts
+from frogengine.retrieval.verdict import cautions, doubts
+from frogengine.retrieval.watch import Watch
+from frogengine.values.progress import Progress
+from frogengine.values.result import Result, Solution
+from frogengine.values.settings import Settings
+from frogengine.values.trace import Trace
+
+_CUT_SHORT = "The retrieval was stopped early, so this is only its best pulse so far. Run it again."
+
+
+def retrieve(
+    trace: Trace,
+    settings: Settings,
+    *,
+    start: Result | None = None,
+    runner: Runner = run_in_process,
+    progress: Callable[[Progress], None] | None = None,
+    should_stop: StopCheck = never_stop,
+) -> Result:
+    """`start` is an earlier result to try first. It is dropped if it does not lead to a fit."""
+    with one_blas_thread():
+        case = case_of(trace, settings, should_stop)
+        watch = Watch(should_stop)
+        reporter = Reporter(case, watch, progress)
+        search = Search(case, runner, watch, reporter.announce, reporter.on_trial)
+        try:
+            if start is not None and search.resume(estimate_of(case, start)._replace(tuning=0.0)):
+                search.challenge()
+            else:
+                search.run()
+        except (FrogError, KeyboardInterrupt) as error:
+            if search.trials or search.candidates:
+                error.partial = _result(trace, search, watch, cut_short=True)  # type: ignore[union-attr]
+            raise
+        result = _result(trace, search, watch, should_stop())
+        reporter.finish(_best_estimate(search))
+        return result
+
+
+def case_of(trace: Trace, settings: Settings, should_stop: StopCheck = never_stop) -> Case:
+    case = Case(clean(trace, settings.cleaning), settings)
+    scheme = trace.scheme
+    if settings.pulse_shape == "linear" and not (scheme.reversible and case.uses_pixels):
+        raise FrogError('Piecewise-linear pulses are for SHG-FROG with method="paper".')
+    if case.uses_pixels and (
+        case.may_fit_response or (scheme.tuning_name and not scheme.reversible)
+    ):
+        # The pixel system knows only the pulse, so a pointwise fit finds the instrument first.
+        plain = Settings(
+            seed=settings.seed,
+            hold_spectrum=settings.hold_spectrum,
+            fit_response=settings.fit_response,
+        )
+        search = Search(Case(case.clean, plain), run_in_process, Watch(should_stop), str, repr)
+        search.run()
+        case = dataclasses.replace(case, instrument=_best_estimate(search))
+    return case
+
+
+def _best_estimate(search: Search) -> Estimate:
+    if search.candidates:
+        return search.candidates[0].estimate
+    if trial := search.best_trial():
+        return trial.estimate
+    starts = Starts.of(search.case, search.case.coarse_grid())
+    return Estimate(starts.grid.pulse_from_spectrum(starts.amplitude))
+
+
+def _result(trace: Trace, search: Search, watch: Watch, cut_short: bool) -> Result:
+    case, estimate = search.case, _best_estimate(search)
+    clean, pulse = case.clean, presented(case, estimate)
+    best = search.candidates[0] if search.candidates else None
+    is_pointwise = best is not None and best.estimate is best.check.estimate
+    rivals = search.rivals() if best and not cut_short else []
+    grave, mild = [_CUT_SHORT], []
+    if best is not None and not cut_short:
+        grave = doubts(clean, best, search.thorough, len(rivals))
+        mild = cautions(clean, best, pulse)
+    return Result(
+        trace=trace,
+        settings=case.settings,
+        pulse=pulse,
+        converged=not grave and not clean.unreliable,
+        warnings=(*grave, *clean.warnings, *mild),
+        notes=(*clean.notes, *[DIRECTION_NOTE] * clean.scheme.reversible),
+        fit=trace_fit(
+            case, best.check.model if best and is_pointwise else model_of(case, estimate)
+        ),
+        regularisation=best.regularisation if best else 0.0,
+        trials_run=len(search.trials),
+        trials_agreed=search.agreed(best) if best else 0,
+        rivals=tuple(
+            Solution(
+                presented(case, each.estimate), each.check.misfit.relative, search.agreed(each)
+            )
+            for each in rivals
+        ),
+        response=None
+        if estimate.response is None
+        else case.response_model.curve(estimate.response),
+        instrument=instrument_of(case, estimate),
+        path=tuple(watch.path),
+    )

@@ -1,0 +1,246 @@
+"""The regularised pointwise refinement.
+
+The tracker works on cells, which are few. Between its runs the model is evaluated at every
+measured pixel, and the cells are aimed at the model plus the binned residual. So the fit ends
+where that residual vanishes, whatever the axes, masks and weights, and binning leaves no bias.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import lapack
+
+from frogengine.basics.arrays import RealArray
+from frogengine.retrieval.case import Case, Estimate
+from frogengine.retrieval.cell_fit import CellFit, least_squares_controls
+from frogengine.retrieval.misfit import Misfit, assess
+from frogengine.retrieval.watch import Watch
+from frogengine.schemes.forward import PeriodicModel
+from frogengine.solvers.least_squares import LeastSquares
+from frogengine.solvers.problem import MatrixFree, Penalty, Point
+from frogengine.systems.binning import binning
+from frogengine.systems.grid import Grid
+from frogengine.systems.penalties import gauge_directions, spectrogram_precision
+from frogengine.systems.spectrum_hold import HeldSpectrum
+
+TUNE = dict(floor=0.03, rounds=10, settle=10.0, least=2)
+_TIGHTEST_HOLD = {"soft": 5e-3, "fixed": 2e-4}
+"""The least deviation of the held amplitude, as a share of its peak."""
+_FINEST_NOISE = 1e-8
+
+
+@dataclass(frozen=True)
+class Refined:
+    estimate: Estimate
+    grid: Grid
+    model: RealArray
+    """At every pixel of the clean trace."""
+    misfit: Misfit
+    regularisation: float
+    inflation: float
+    """How many times the variance of white noise the misfit is worth."""
+    uncertainty: float
+    """The expected error of the field, relative to its norm."""
+    spectrum_departure: float
+    """How far the amplitude lies from a held one, relative to its norm."""
+    spectrum_chi_squared: float
+
+    @property
+    def cost(self) -> float:
+        return self.misfit.chi_squared + self.spectrum_chi_squared
+
+
+class Refinement:
+    def __init__(self, case: Case, grid: Grid, estimate: Estimate) -> None:
+        self.case, self.grid, self.fit = case, grid, CellFit.of(case, grid, estimate)
+        clean = case.clean
+        self._pixel_model = PeriodicModel(
+            clean.scheme, grid.carrier_thz, grid.window_fs, grid.size, clean.frequency_thz
+        )
+        cells = case.cells(grid)
+        self._bins, self._binned_tuning = cells.binning, 0.0
+        self._precise = np.vdot(cells.weight, cells.mean**2) > 1e9
+        self.system = self.fit.system(self._bins.scan, self._precise)
+        self.inflation, self.regularisation, self._step = 1.0, 0.0, 30.0
+        self.held: HeldSpectrum | None = None
+
+    def run(self, watch: Watch) -> Refined:
+        """Refine with an adaptive λ until the fit settles."""
+        self.fit.centre()
+        cells = self.case.cells(self.grid)
+        self._aim(cells.mean, cells.weight)
+        for done in range(1, TUNE["rounds"] + 1):
+            gain = self.solve(self.penalty(), self.regularisation, watch)
+            settled = done >= TUNE["least"] and gain < TUNE["settle"]
+            self.look()
+            if settled or watch.should_stop():
+                break
+            self.aim_at_pixels()
+        return self.outcome()
+
+    def look(self) -> None:
+        """Evaluate the model at every pixel, and weigh the pixels by it."""
+        clean, fit = self.case.clean, self.fit
+        scan = self.case.scan
+        rows = slice(None)
+        if clean.scheme.scans_delay:  # Beyond half its window, a periodic model only repeats.
+            rows = slice(
+                *np.searchsorted(scan, np.array([-0.5, 0.5]) * self.grid.window_fs + fit.tuning)
+            )
+        model = np.zeros(clean.intensity.shape)
+        model[rows] = self._pixel_model.trace(fit.spectrum, scan[rows], fit.tuning)
+        if fit.response is not None:
+            model *= self.case.response_model.efficiency(fit.response, clean.frequency_thz)
+        self.weight = self.case.floor_weight
+        if clean.relative_noise or clean.shot_variance.any():
+            self.weight = clean.valid / clean.variance(
+                model * _scale(model, clean.intensity, self.weight)
+            )
+        self._gain = _scale(model, clean.intensity, self.weight)
+        self.model = self._gain * model
+
+    def aim_at_pixels(self) -> None:
+        """Aim the cells at the model plus the binned residual. Call `look` first."""
+        clean, fit = self.case.clean, self.fit
+        residual = clean.intensity - self.model
+        if clean.scheme.reversible:
+            residual = self._recentre_delay(residual)
+        weight = self._bins.summed(self.weight)
+        target = self._gain * self.system.trace(fit.unknowns(self.system))
+        self._aim(target + self.binned(residual, weight), weight)
+
+    def binned(self, residual: RealArray, weight: RealArray | None = None) -> RealArray:
+        weight = self._cell_weight if weight is None else weight
+        return self._bins.summed(self.weight * residual) / np.where(weight > 0, weight, 1)
+
+    def disturb(self, cell_noise: RealArray) -> None:
+        """Add noise to the cells, and change nothing else."""
+        self.system.aim(self._target + cell_noise, self._root_weight, self._cell_gain)
+
+    def penalty(self) -> Penalty:
+        """The prior that the present pulse suggests, with the gauge fixed at that pulse."""
+        fit = self.fit
+        # Light too faint for the trace to show is allowed anywhere, so that it can grow.
+        floor = min(TUNE["floor"] * self.regularisation, 1e-3)
+        precision = spectrogram_precision(fit.spectrum, floor)
+        gauge = gauge_directions(fit.spectrum, fit.translates)
+        precision += gauge.T @ gauge * (0.1 / self.regularisation**2)
+        return Penalty(fit.gram(precision))
+
+    def solve(self, penalty: Penalty, regularisation: float, watch: Watch) -> float:
+        """Run the tracker, and return what it gained in units of the noise's variance."""
+        start, steps = self.fit.unknowns(self.system), len(watch.path)
+        controls = least_squares_controls(self._step, 2 / self._cell_weight.size, 25)
+        projection = LeastSquares(0.05, 60)
+        before = self._total(start, penalty, regularisation)
+        self.point: Point = self.fit.solve(
+            self.system, start, penalty, regularisation, self.held, controls, watch, projection
+        )
+        self._step = min(self._step * 4 ** (len(watch.path) - steps), 1e7 if self._precise else 1e4)
+        self._penalty = penalty
+        return (before - self.point.total(regularisation) ** 2) / self.regularisation**2
+
+    def outcome(self) -> Refined:
+        """Call `look` first."""
+        departure = spectrum_chi_squared = 0.0
+        if self.held is not None:
+            departure = float(np.linalg.norm(self._departure()))
+            spectrum_chi_squared = (departure / self._hold_deviation) ** 2
+            spectrum_chi_squared += self.grid.size * np.log(self._hold_deviation**2)
+        return Refined(
+            estimate=self.fit.estimate(),
+            grid=self.grid,
+            model=self.model,
+            misfit=assess(self.case.clean, self.model, self.weight, self.grid),
+            regularisation=self.regularisation,
+            inflation=self.inflation,
+            uncertainty=self._uncertainty(),
+            spectrum_departure=departure,
+            spectrum_chi_squared=self.inflation * spectrum_chi_squared,
+        )
+
+    def _total(self, unknowns: RealArray, penalty: Penalty, regularisation: float) -> float:
+        residual, offset = (self.held or self.system).residual(unknowns), unknowns - penalty.centre
+        return float(residual @ residual + regularisation**2 * (offset @ penalty.gram @ offset))
+
+    def _aim(self, target: RealArray, weight: RealArray) -> None:
+        fit = self.fit
+        fit.spectrum = fit.spectrum / np.linalg.norm(fit.spectrum)
+        trace = self.system.trace(fit.unknowns(self.system)).astype(float)
+        root_weight = np.sqrt(weight)
+        norm = np.linalg.norm(root_weight * target)
+        self._target, self._cell_weight, self._root_weight = target, weight, root_weight / norm
+        self._cell_gain = _scale(trace, target, weight)
+        self.system.aim(target, self._root_weight, self._cell_gain)
+        self.inflation = _inflation(
+            root_weight * (target - self._cell_gain * trace), trace * weight
+        )
+        self.regularisation = max(float(self.inflation**0.5 / norm), _FINEST_NOISE)
+        if self.case.holds_spectrum:
+            self._hold()
+
+    def _hold(self) -> None:
+        """Hold the amplitude about as tightly as the trace and the spectrum agree."""
+        mode, modulus = self.case.settings.hold_spectrum, abs(self.fit.spectrum)
+        self._hold_deviation = _TIGHTEST_HOLD[mode] * modulus.max()
+        if mode == "soft":
+            lit = np.count_nonzero(modulus > 0.1 * modulus.max())
+            spread = np.linalg.norm(self._departure()) / lit**0.5
+            self._hold_deviation = max(self._hold_deviation, spread)
+        weight = self.regularisation / self._hold_deviation
+        self.held = HeldSpectrum(self.system, self._amplitude, weight)
+
+    def _departure(self) -> RealArray:
+        held = HeldSpectrum(self.system, self._amplitude, 1.0)
+        return held.departure(self.fit.unknowns(self.system))
+
+    @cached_property
+    def _amplitude(self) -> RealArray:
+        return self.case.held_amplitude(self.grid)
+
+    def _recentre_delay(self, residual: RealArray) -> RealArray:
+        """One Newton step on the zero of delay, which only the residual's odd part can tell."""
+        scan, fit = self.case.scan, self.fit
+        slope = np.gradient(self.model, scan, axis=0)
+        shift = np.clip(
+            _scale(-slope, residual, self.weight), -self.grid.step_fs, self.grid.step_fs
+        )
+        fit.tuning += float(shift)
+        if abs(fit.tuning - self._binned_tuning) > 0.05 * self.grid.step_fs:
+            clean, self._binned_tuning = self.case.clean, fit.tuning
+            self._bins = binning(clean.scheme, self.grid, scan - fit.tuning, clean.frequency_thz)
+            self.system = fit.system(self._bins.scan, self._precise)
+        return residual + shift * slope
+
+    def _uncertainty(self) -> float:
+        """The root of the summed posterior variances of the spectrum's samples."""
+        jacobian = (self.held or self.system).jacobian(self.point.unknowns)
+        prior, samples = self.regularisation**2 * self._penalty.gram, 2 * self.grid.size
+        if isinstance(jacobian, MatrixFree):
+            variances = 1 / (jacobian.diagonal + prior.diagonal())
+        else:
+            curvature = prior + jacobian.T @ jacobian
+            curvature[np.diag_indices_from(curvature)] *= 1 + 1e-6
+            factor, failed = lapack.dpotrf(curvature)
+            if failed:
+                return np.inf
+            variances = (lapack.dtrtri(factor)[0] ** 2).sum(axis=1)
+        return float(self.regularisation * variances[:samples].sum() ** 0.5)
+
+
+def _scale(model: RealArray, data: RealArray, weight: RealArray) -> float:
+    """The multiple of the model that lies nearest the data."""
+    weighted = weight * model
+    return float(np.vdot(weighted, data) / (np.vdot(weighted, model) or 1.0))
+
+
+def _inflation(whitened: RealArray, leverage: RealArray) -> float:
+    """The misfit's variance where the light is, counted more where neighbours share it.
+
+    It is 1 for white noise of the expected level.
+    """
+    pooled = whitened[:-2] + whitened[1:-1] + whitened[2:]
+    pooled = pooled[:, :-2] + pooled[:, 1:-1] + pooled[:, 2:]
+    leverage = leverage[1:-1, 1:-1]
+    return max(float(np.vdot(leverage, pooled**2) / (9 * leverage.sum() + 1e-300)), 1.0)

@@ -1,0 +1,51 @@
+"""Pulses that differ from a given one across a gap. A trace hardly tells them apart.
+
+Trials that stall mostly hold one of these in place of the true pulse, and for well-separated
+pulses some of them are true ambiguities.
+"""
+
+import numpy as np
+
+from frogengine.basics.arrays import ComplexArray, RealArray
+from frogengine.basics.fourier import resized, to_field, to_spectrum
+from frogengine.light.alignment import match
+
+_LEAST_SHARE = 0.002
+"""Of the energy, on each side of a gap. Flipping less makes no different pulse."""
+
+
+def variants(spectrum: ComplexArray, deepest: float, most_gaps: int = 3) -> list[ComplexArray]:
+    """Phase flips and partial reversals, the deepest gaps first.
+
+    A gap counts if its amplitude is under `deepest` times that of the weaker side's peak.
+    """
+    size = len(spectrum)
+    fine_field = to_field(resized(spectrum, 2 * size))
+    fine_spectrum = to_spectrum(resized(to_field(spectrum), 2 * size))
+    pieces = [
+        (depth, resized(to_spectrum(fine_field * beyond), size))
+        for depth, beyond in _gaps(abs(fine_field), deepest)[:most_gaps]
+    ] + [
+        (depth, to_spectrum(resized(to_field(fine_spectrum * beyond), size)))
+        for depth, beyond in _gaps(abs(fine_spectrum), deepest)[:most_gaps]
+    ]
+    found = []
+    for _, piece in sorted(pieces, key=lambda each: each[0]):
+        rest, mirrored = spectrum - piece, match(piece.conj(), piece, False).spectrum
+        found += [rest - piece, rest + mirrored, rest - mirrored]
+    return found
+
+
+def _gaps(amplitude: RealArray, deepest: float) -> list[tuple[float, RealArray]]:
+    """Each gap's depth and a mask of its weaker side, the deepest first."""
+    share = np.cumsum(amplitude**2) / (amplitude @ amplitude)
+    left, right = np.maximum.accumulate(amplitude), np.maximum.accumulate(amplitude[::-1])[::-1]
+    depth = amplitude / (np.minimum(left, right) + 1e-300)
+    is_minimum = (amplitude[1:-1] <= amplitude[:-2]) & (amplitude[1:-1] < amplitude[2:])
+    gaps: list[int] = []
+    for at in sorted(np.flatnonzero(is_minimum) + 1, key=lambda at: depth[at]):
+        cuts = (0.0, 1.0, *share[gaps])
+        if depth[at] < deepest and min(abs(share[at] - cut) for cut in cuts) > _LEAST_SHARE:
+            gaps.append(at)
+    index = np.arange(len(amplitude))
+    return [(depth[at], index > at if share[at] > 0.5 else index < at) for at in gaps]

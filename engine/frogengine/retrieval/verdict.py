@@ -1,0 +1,78 @@
+"""Whether a user can rely on the pulse, and if not, why and what to try."""
+
+from frogengine.light.pulse import Pulse
+from frogengine.light.widths import full_width
+from frogengine.retrieval.candidates import FAITHFUL, Candidate
+from frogengine.values.clean_trace import CleanTrace
+
+_ORDINARY_MISFIT = 0.04
+"""The structured misfit, relative to the trace, that any real instrument may leave."""
+_WORST_MISFIT = 0.15
+_WORST_UNCERTAINTY = 0.12
+_WORST_SPECTRUM = 0.25
+
+
+def doubts(clean: CleanTrace, best: Candidate, thorough: bool, rivals: int) -> list[str]:
+    """Reasons not to rely on the pulse, besides those that the measurement itself gives."""
+    misfit, found = best.check.misfit, []
+    if not misfit.is_noise:
+        if misfit.structure > tolerated_misfit(clean):
+            found.append(
+                f"Poor fit: the residual holds structure worth {misfit.structure:.1%} of the trace, "
+                "which noise does not explain. Check the scheme, the axes' calibration and the "
+                "background, that the file holds intensity and not its square root, and that the "
+                "laser is stable."
+            )
+        elif not thorough:
+            found.append(
+                "The residual is more than noise, and too few trials agreed to rule out a better "
+                "pulse. Run more trials, or try another seed."
+            )
+    if best.distance >= FAITHFUL:
+        found.append(
+            f"A pointwise fit moves this pulse by {best.distance:.0%}, so the pixel system has not "
+            'resolved it. Give larger grid_sizes, or use method="auto".'
+        )
+    if rivals:
+        remedy = "A measured spectrum" if clean.spectrum is None else "Another scheme"
+        found.append(
+            f"Ambiguous: {rivals + 1} different pulses fit this trace equally well, and all are "
+            "kept as rivals. Well-separated pulses or colours do this: SHG-FROG, for one, cannot "
+            f"tell their relative phase φ from φ + π. {remedy} may settle it."
+        )
+    if best.check.uncertainty > _WORST_UNCERTAINTY:
+        found.append(
+            f"The trace fixes the field only to about {min(best.check.uncertainty, 1):.0%}. Average "
+            "more shots, widen the scan, or give a measured spectrum."
+        )
+    return found
+
+
+def tolerated_misfit(clean: CleanTrace) -> float:
+    """No pulse makes an even trace uneven, so the unevenness measures the instrument's faults."""
+    if not clean.scheme.reversible:
+        return _WORST_MISFIT
+    return min(_ORDINARY_MISFIT + 2 * clean.asymmetry, _WORST_MISFIT)
+
+
+def cautions(clean: CleanTrace, best: Candidate, pulse: Pulse) -> list[str]:
+    """What a user should know even of a reliable pulse."""
+    misfit, found = best.check.misfit, []
+    if not misfit.is_noise and 0.003 < misfit.structure <= tolerated_misfit(clean):
+        found.append(
+            f"The residual holds structure worth {misfit.structure:.1%} of the trace. That is usual "
+            "for a real instrument, but it limits the pulse's accuracy: look at the difference "
+            "trace, and check the background, the spectral response and the alignment."
+        )
+    if best.check.spectrum_departure > _WORST_SPECTRUM:
+        found.append(
+            f"The trace asks for a spectral amplitude {best.check.spectrum_departure:.0%} away from "
+            "the measured one. Check that both come from the same beam, and their calibrations."
+        )
+    narrow_fs, wide_fs = (full_width(*pulse._fine_intensity, share) for share in (0.53, 0.47))
+    if wide_fs > 1.25 * narrow_fs:
+        found.append(
+            f"The FWHM is fragile: a satellite or shoulder lies near half the peak, so the width is "
+            f"{narrow_fs:.4g} fs at 53 % and {wide_fs:.4g} fs at 47 %. Quote the pulse's shape too."
+        )
+    return found

@@ -1,0 +1,27 @@
+"""Compiling the kernels ahead of need."""
+
+from pathlib import Path
+
+from frogengine import simulation
+from frogengine.retrieval.plan import retrieve
+from frogengine.systems.pointwise_kernel import add_arm
+from frogengine.values.settings import Settings
+
+
+def warm_up() -> None:
+    """Compile every kernel, or load it from the disk cache, by retrieving small traces."""
+    pulse = simulation.chirped()
+    noisy = simulation.trace(pulse, noise=0.01, size=48)
+    retrieve(noisy, Settings(trials=1))
+    retrieve(simulation.trace(pulse, size=48), Settings(trials=1, grid_sizes=(16, 24)))
+    for projection in ("rademacher", "hadamard"):
+        settings = Settings(
+            method="paper", projection=projection, trials=1, grid_sizes=(12,), p_up_stop=0.2
+        )
+        retrieve(noisy, settings)
+
+
+def is_compiled() -> bool:
+    """Whether a first retrieval will find its kernels in memory or in the disk cache."""
+    cache = add_arm._cache  # type: ignore[attr-defined]
+    return bool(add_arm.signatures) or any(Path(cache.cache_path).glob("*add_arm*.nbi"))  # type: ignore[attr-defined]

@@ -1,0 +1,186 @@
+"""Newton homotopy over linked path segments (section 4 of the paper).
+
+On a segment the projection M is fixed, and X(s) follows M·(F(X) − C) = (1 − s)·M·(F(X₀) − C).
+A step is *valid* if its corrector is small beside its predictor. A valid step is *down* if it
+lowers the residual of the full system, and *up* otherwise. A segment ends at an up step or near
+a singular point, and new projections are then tried until one leads down.
+"""
+
+import math
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+
+from frogengine.basics.arrays import RealArray
+from frogengine.solvers.problem import Penalty, Point, Projection, Squared, System, point_at
+from frogengine.solvers.schedule import Schedule
+
+_REMEMBERED_TRIALS = 20
+
+
+@dataclass(frozen=True)
+class Controls:
+    """The defaults are the paper's, with PHCpack's control of the step."""
+
+    first_step: float = 0.05
+    largest_step: float = 0.1
+    smallest_step: float = 1e-6
+    shrink: float = 0.7
+    grow: float = 1.25
+    corrector_share: float | None = 0.35
+    """The largest corrector of a valid step, as a share of its predictor. None for no corrector."""
+    p_up_stop: float = 0.9
+    least_gain: float = 0.0
+    """Stop when a step lowers the total residual by less than this share."""
+    enough: float = 0.0
+    """Stop when the total residual is below this."""
+    most_attempts: int = 20_000
+
+
+class Ending(Enum):
+    P_UP = "nearly every valid path leads up"
+    SETTLED = "the residual no longer falls"
+    SOLVED = "the residual is small enough"
+    STUCK = "no step is short enough to be valid and lead down"
+    EXHAUSTED = "the attempts are used up"
+
+
+class Tracker:
+    """Call `advance` until `ending` is set, or `run`. `point` is always the best so far."""
+
+    def __init__(
+        self,
+        system: System,
+        start: RealArray,
+        projection: Projection,
+        controls: Controls,
+        rng: np.random.Generator,
+        penalty: Penalty | None = None,
+        regularisation: float = 0.0,
+        schedule: Schedule | None = None,
+        move: Callable[[RealArray, RealArray], RealArray] = np.add,
+    ) -> None:
+        self._system, self._projection, self._controls = system, projection, controls
+        self._rng, self._schedule, self._move = rng, schedule, move
+        self._penalty = penalty or Penalty.none(len(start))
+        self._step = self._trial_step = controls.first_step
+        self._ups: deque[bool] = deque(maxlen=_REMEMBERED_TRIALS)
+        self._on_segment = False
+        self._attempts = 0
+        self.point = point_at(start, system, self._penalty)
+        self.regularisation = regularisation
+        self.segment = 0
+        self.distance = 0.0
+        """The continuation time S."""
+        self.reduced_residual = math.nan
+        self.ending: Ending | None = None
+
+    @property
+    def p_up(self) -> float:
+        """The share of up paths among the latest valid trials of a new projection."""
+        return sum(self._ups) / _REMEMBERED_TRIALS
+
+    def run(self) -> Point:
+        while self.ending is None:
+            self.advance()
+        return self.point
+
+    def advance(self, should_stop: Callable[[], bool] = bool) -> bool:
+        """Take one step down, and say whether there was one."""
+        jacobian = self._system.jacobian(self.point.unknowns)
+        squared: Squared | None = None
+        is_random = self._projection.is_random
+        if not (self._on_segment and is_random):
+            self._end_segment()
+        while self.ending is None and not should_stop():
+            if is_random and not self._on_segment:
+                self._shuffle()
+                squared, self._step = None, self._trial_step
+            if squared is None:
+                squared = self._projection.square(jacobian, self._penalty, self.regularisation)
+                reduced = squared.reduce(self.point)
+            arrival = self._attempt(squared, reduced)
+            before = self.point.total(self.regularisation)
+            down = arrival is not None and arrival.total(self.regularisation) < before
+            if is_random and not self._on_segment:
+                self._count_trial(arrival is not None, down)
+            if arrival is not None and down:
+                self._accept(arrival, before, reduced)
+                return True
+            self._retreat(valid=arrival is not None)
+        return False
+
+    def _attempt(self, squared: Squared, reduced: RealArray) -> Point | None:
+        """Where a predictor and a corrector lead, or None if the step is not valid."""
+        self._attempts += 1
+        predictor = squared.solve(reduced, self._step)
+        if predictor is None:
+            return None
+        # A wild step may overflow. It then fails every comparison, and so counts as not valid.
+        with np.errstate(over="ignore", invalid="ignore"):
+            predicted = self._point_after(self.point, predictor)
+            share = self._controls.corrector_share
+            if share is None:
+                return predicted
+            corrector = squared.solve(squared.reduce(predicted) - (1 - self._step) * reduced, 1.0)
+            if corrector is None or not corrector @ corrector <= share**2 * (predictor @ predictor):
+                return None
+            return self._point_after(predicted, corrector)
+
+    def _point_after(self, point: Point, change: RealArray) -> Point:
+        return point_at(self._move(point.unknowns, change), self._system, self._penalty)
+
+    def _accept(self, arrival: Point, before: float, reduced: RealArray) -> None:
+        controls, after = self._controls, arrival.total(self.regularisation)
+        self.segment += not self._on_segment
+        self._on_segment = True
+        self.distance += (
+            self._step if self._projection.is_random else math.log(before / (after or before))
+        )
+        self.point, self.reduced_residual = arrival, math.sqrt(reduced @ reduced)
+        self._step = min(controls.grow * self._step, controls.largest_step)
+        if after <= controls.enough:
+            self.ending = Ending.SOLVED
+        elif before - after < controls.least_gain * before:
+            self.ending = Ending.SETTLED
+        elif self._attempts >= controls.most_attempts:
+            self.ending = Ending.EXHAUSTED
+
+    def _retreat(self, valid: bool) -> None:
+        controls = self._controls
+        self._step *= controls.shrink
+        if not self._projection.is_random:
+            stuck = self._step < controls.smallest_step
+        else:
+            stuck = self._trial_step < controls.smallest_step
+            # A step that must shrink far below a trial's means a singular point is near.
+            if self._on_segment and (valid or self._step < 0.4 * self._trial_step):
+                self._end_segment()
+        if stuck:
+            self.ending = Ending.STUCK
+        elif self.p_up >= controls.p_up_stop:
+            self.ending = Ending.P_UP
+        elif self._attempts >= controls.most_attempts:
+            self.ending = Ending.EXHAUSTED
+
+    def _end_segment(self) -> None:
+        self._on_segment = False
+        if self._schedule is not None:
+            self.regularisation = self._schedule.next(self.point, self.regularisation)
+
+    def _shuffle(self) -> None:
+        assert self._penalty.matrix is not None
+        equations = len(self.point.residual) + len(self._penalty.matrix)
+        self._projection.shuffle(self._rng, equations, len(self.point.unknowns))
+
+    def _count_trial(self, valid: bool, down: bool) -> None:
+        """Keep the trial step as long as it can be while most trials are valid."""
+        controls = self._controls
+        if valid:
+            self._ups.append(not down)
+            self._trial_step = min(controls.grow * self._trial_step, controls.first_step)
+        else:
+            self._trial_step *= controls.shrink

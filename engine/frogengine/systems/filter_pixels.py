@@ -1,0 +1,57 @@
+"""The pixel system of the collinear schemes (appendix A of the paper)."""
+
+import numpy as np
+
+from frogengine.basics.arrays import RealArray
+from frogengine.basics.fourier import to_fft_order, to_spectrum
+from frogengine.basics.units import RAD_PER_FS_PER_THZ
+from frogengine.schemes import Scheme
+from frogengine.solvers.problem import MatrixFree
+from frogengine.systems.double_delay import pixel_averages
+from frogengine.systems.grid import Grid, real_matrix
+from frogengine.systems.pixels import PixelSystem
+from frogengine.systems.pointwise import PointwiseSystem
+
+
+class FilterPixels(PixelSystem):
+    """A filter fills the whole window, so the list correlations are taken through the spectrum."""
+
+    def __init__(
+        self,
+        scheme: Scheme,
+        grid: Grid,
+        intensity: RealArray,
+        scan: RealArray,
+        frequency_thz: RealArray,
+        tuning: float,
+    ) -> None:
+        self.scheme, self.grid = scheme, grid
+        size, lags = grid.size, grid.size // 2
+        nodes = np.linspace(scan[0], scan[-1], min(max(size // 2, 32), len(scan)))
+        offset_thz = frequency_thz - scheme.signal_thz(grid.carrier_thz)
+        self._aim(pixel_averages(intensity, scan, offset_thz, nodes, grid.step_fs, lags))
+        self._nodes = PointwiseSystem(scheme, grid, nodes, tuning=tuning, matrix_free=False)
+        self._nodes.aim(np.zeros((len(nodes), size)), np.ones((len(nodes), size)), 1.0)
+        # The filter's group delays would wrap the longer lags round the window.
+        turn = RAD_PER_FS_PER_THZ * grid.step_fs * to_fft_order(grid.offset_thz)[:, None]
+        to_lags = np.exp(-1j * turn * (np.arange(lags) + 0.5)) * np.sinc(turn / (2 * np.pi))
+        self._to_lags = to_lags.view(float).astype(np.float32)
+        self._to_spectrum = real_matrix(to_spectrum(np.eye(size)).T / size**0.5).astype(np.float32)
+
+    def model(self, unknowns: RealArray) -> RealArray:
+        return np.append(self._averaged(self._nodes.residual(self._spectrum(unknowns))), 0.0)
+
+    def jacobian(self, unknowns: RealArray) -> RealArray:
+        by_spectrum = self._nodes.jacobian(self._spectrum(unknowns))
+        assert not isinstance(by_spectrum, MatrixFree)
+        columns = self.gain * self._to_spectrum.T @ self._averaged(by_spectrum.T)
+        return np.vstack((columns.T, self.gauge), dtype=np.float32)
+
+    def _spectrum(self, unknowns: RealArray) -> RealArray:
+        return self._to_spectrum @ unknowns
+
+    def _averaged(self, traces: RealArray) -> RealArray:
+        leading = traces.shape[:-1]
+        lags = traces.reshape(-1, self.grid.size) @ self._to_lags
+        lags = lags.reshape(*leading, -1, lags.shape[1])
+        return (lags[..., 1:, :] + lags[..., :-1, :]).reshape(*leading, -1)

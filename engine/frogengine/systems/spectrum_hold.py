@@ -1,0 +1,71 @@
+"""Further equations that hold a pulse's spectral amplitude to a measured one."""
+
+import numpy as np
+
+from frogengine.basics.arrays import ComplexArray, RealArray
+from frogengine.solvers.problem import Jacobian, MatrixFree, System
+from frogengine.systems.grid import complex_part, real_pair
+
+
+class HeldSpectrum:
+    """weight·(|spectrum| − the best multiple of `amplitude`) = 0, ahead of the system's equations.
+
+    Frequencies where `amplitude` is NaN are left free. `to_spectrum` is a unitary map from the
+    unknown samples to the spectrum, or None if they are the spectrum.
+    """
+
+    def __init__(
+        self,
+        system: System,
+        amplitude: RealArray,
+        weight: float,
+        to_spectrum: ComplexArray | None = None,
+    ) -> None:
+        self._system, self._to_spectrum = system, to_spectrum
+        self._held = ~np.isnan(amplitude)
+        shape = np.nan_to_num(amplitude)
+        shape /= np.linalg.norm(shape)
+        self._rows = weight * (np.diag(self._held) - np.outer(shape, shape))
+
+    def residual(self, unknowns: RealArray) -> RealArray:
+        residual = self._system.residual(unknowns)
+        return np.concatenate((self.departure(unknowns), residual), dtype=residual.dtype)
+
+    def departure(self, unknowns: RealArray) -> RealArray:
+        return self._rows @ abs(self._spectrum(unknowns))
+
+    def jacobian(self, unknowns: RealArray) -> Jacobian:
+        size = len(self._rows)
+        slope = self._rows * np.exp(-1j * np.angle(self._spectrum(unknowns)))
+        if self._to_spectrum is not None:
+            slope = slope @ self._to_spectrum
+        rows = np.hstack((slope.real, -slope.imag, np.zeros((size, len(unknowns) - 2 * size))))
+        rest = self._system.jacobian(unknowns)
+        if not isinstance(rest, MatrixFree):
+            return np.hstack((rows.T, rest.T), dtype=rest.dtype).T
+        push, pull, diagonal = rest
+
+        def push_both(change: RealArray) -> RealArray:
+            pushed = push(change)
+            return np.concatenate((rows @ change, pushed), dtype=pushed.dtype)
+
+        return MatrixFree(
+            push_both,
+            lambda residual: residual[:size] @ rows + pull(residual[size:]),
+            diagonal + (rows**2).sum(axis=0),
+        )
+
+    def move(self, unknowns: RealArray, change: RealArray) -> RealArray:
+        """Step in amplitude and phase, since a straight step would leave the held amplitude."""
+        size, spectrum = len(self._rows), self._spectrum(unknowns)
+        direction, modulus = np.exp(1j * np.angle(spectrum)), abs(spectrum)
+        along = self._spectrum(change) / direction
+        turned = (modulus + along.real) * np.exp(1j * np.arctan2(along.imag, modulus))
+        moved = direction * np.where(self._held, turned, modulus + along)
+        if self._to_spectrum is not None:
+            moved = moved @ self._to_spectrum.conj()
+        return np.concatenate((real_pair(moved), unknowns[2 * size :] + change[2 * size :]))
+
+    def _spectrum(self, unknowns: RealArray) -> ComplexArray:
+        samples = complex_part(unknowns, len(self._rows))
+        return samples if self._to_spectrum is None else self._to_spectrum @ samples
