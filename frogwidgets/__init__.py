@@ -1,5 +1,8 @@
 """Retrieve ultrashort laser pulses from FROG, d-scan and amplitude-swing traces."""
 
+import importlib as _importlib
+import typing as _typing
+
 from frogengine.basics.errors import FrogError
 from frogengine.light.pulse import Pulse
 from frogengine.light.spectrum import Spectrum
@@ -8,25 +11,82 @@ from frogengine.values.cleaning import Cleaning
 from frogengine.values.trace import Trace
 from frogwidgets import simulate
 from frogwidgets.api import Result, error_band, l_curve, load_result, retrieve
+from frogwidgets.examples import example
+from frogwidgets.formats.darks import load_dark
+from frogwidgets.formats.fields import load_pulse
 from frogwidgets.formats.registry import load
+from frogwidgets.formats.spectra import load_spectrum
+from frogwidgets.views import cell_output as _cell_output
+
+if _typing.TYPE_CHECKING:
+    from frogwidgets.views.simulator import Simulator
+    from frogwidgets.views.values import (
+        BandView,
+        ConvergenceView,
+        LCurveView,
+        PathView,
+        PulseView,
+        ResultView,
+        TraceView,
+    )
+    from frogwidgets.workbench import Workbench
 
 __all__ = [
     "AmplitudeSwing",
+    "BandView",
     "Cleaning",
+    "ConvergenceView",
     "DScan",
     "Filter",
     "FrogError",
     "Gate",
+    "LCurveView",
+    "PathView",
     "Pulse",
+    "PulseView",
     "Result",
+    "ResultView",
+    "Simulator",
     "SpectralFilter",
     "Spectrum",
     "Trace",
+    "TraceView",
+    "Workbench",
     "XFrog",
     "error_band",
+    "example",
     "l_curve",
     "load",
+    "load_dark",
+    "load_pulse",
     "load_result",
+    "load_spectrum",
     "retrieve",
     "simulate",
 ]
+
+# Widgets load on first use: ipywidgets and bqplot take longer to import than all the rest.
+_LAZY = {
+    "BandView": "views.values",
+    "ConvergenceView": "views.values",
+    "LCurveView": "views.values",
+    "PathView": "views.values",
+    "PulseView": "views.values",
+    "ResultView": "views.values",
+    "Simulator": "views.simulator",
+    "TraceView": "views.values",
+    "Workbench": "workbench",
+}
+
+
+def __getattr__(name: str) -> _typing.Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'frogwidgets' has no attribute {name!r}")
+    return getattr(_importlib.import_module(f"frogwidgets.{_LAZY[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_LAZY})
+
+
+_cell_output.register()

@@ -1,0 +1,1 @@
+"""bqplot charts, built once and updated in place. No numerics."""

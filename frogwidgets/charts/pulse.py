@@ -1,0 +1,126 @@
+"""A pulse in time and in wavelength."""
+
+import ipywidgets as widgets
+import numpy as np
+
+from frogengine.basics.arrays import RealArray
+from frogengine.light.pulse import Pulse
+from frogengine.light.spectrum import Spectrum
+from frogengine.values.band import ErrorBand
+from frogwidgets.charts.chart import Chart, Ruler, draw
+from frogwidgets.charts.layout import BLUE, GREEN, ORANGE, styled
+from frogwidgets.display import curves
+from frogwidgets.display.curves import Limits, Profile
+from frogwidgets.display.ticks import padded_range
+
+_INK = "var(--jp-ui-font-color1)"
+
+
+class ProfileChart(Chart):
+    """Intensity on the left axis and phase on the right, with a band and a second pulse."""
+
+    def __init__(self, title: str, axis_label: str) -> None:
+        self.right = Ruler("Phase (rad)", "right", colour=ORANGE)
+        left = Ruler("Intensity (norm.)", "left", ticks=4, colour=BLUE)
+        super().__init__(title, Ruler(axis_label, "bottom", ticks=6), left, self.right)
+        self.y.span(0, 1.08)
+        fill = {"fill": "inside", "stroke_width": 0, "fill_opacities": [0.35]}
+        self.intensity_band = self.add_line(BLUE, fill_colors=[BLUE], **fill)
+        self.phase_band = self.add_line(ORANGE, y=self.right, fill_colors=[ORANGE], **fill)
+        self.measured = self.add_line(GREEN, stroke_width=1.2)
+        self.phase = self.add_line(ORANGE, y=self.right, stroke_width=1.5)
+        self.intensity = self.add_line(BLUE)
+        self.other = self.add_line(_INK, line_style="dotted", stroke_width=1.3)
+        self.other_phase = self.add_line(ORANGE, y=self.right, line_style="dotted", stroke_width=1)
+
+    def show(
+        self,
+        profile: Profile,
+        limits: Limits | None,
+        other: Profile | None,
+        other_name: str,
+        measured: RealArray | None = None,
+    ) -> None:
+        axis = profile.axis
+        phases = [profile.phase_rad]
+        keys = []
+        draw(self.intensity, axis, profile.intensity)
+        draw(self.phase, axis, profile.phase_rad)
+        draw(self.intensity_band, *(_outline(axis, limits.intensity) if limits else ()))
+        draw(self.phase_band, *(_outline(axis, limits.phase_rad) if limits else ()))
+        draw(self.measured, *(() if measured is None else (axis, measured)))
+        draw(self.other, *((axis, other.intensity) if other else ()))
+        draw(self.other_phase, *((axis, other.phase_rad) if other else ()))
+        if measured is not None:
+            keys.append(("measured", f"solid {GREEN}"))
+        if other:
+            keys.append((other_name, f"dotted {_INK}"))
+            phases.append(other.phase_rad)
+        self.x.span(axis[0], axis[-1])
+        self.right.span(*padded_range(phases, least=2.2))
+        self.caption(keys)
+
+    def clear(self) -> None:
+        for mark in self.figure.marks:
+            draw(mark)
+        self.caption()
+
+
+class PulseCharts(widgets.Box):
+    def __init__(self) -> None:
+        self.time = ProfileChart("Pulse in time", "Time (fs)")
+        self.spectrum = ProfileChart("Spectrum", "Wavelength (nm)")
+        super().__init__([self.time, self.spectrum])
+        styled(self, "fw-row fw-fill")
+
+    def show(
+        self,
+        pulse: Pulse | None,
+        *,
+        band: ErrorBand | None = None,
+        spectrum: Spectrum | None = None,
+        other: Pulse | None = None,
+        other_name: str = "",
+    ) -> None:
+        if pulse is None:
+            self.time.clear()
+            self.spectrum.clear()
+            return
+        both = [pulse, other] if other else [pulse]
+        time_fs, wavelength_nm = curves.time_axis_fs(*both), curves.wavelength_axis_nm(*both)
+        profile = curves.in_time(pulse, time_fs)
+        self.time.show(
+            profile,
+            curves.time_limits(band, profile) if band else None,
+            curves.in_time(other, time_fs) if other else None,
+            other_name,
+        )
+        profile = curves.in_wavelength(pulse, wavelength_nm)
+        self.spectrum.show(
+            profile,
+            curves.wavelength_limits(band, profile) if band else None,
+            curves.in_wavelength(other, wavelength_nm) if other else None,
+            other_name,
+            curves.measured_density(spectrum, wavelength_nm) if spectrum else None,
+        )
+
+    def show_with_truth(
+        self,
+        pulse: Pulse,
+        truth: Pulse | None,
+        reversible: bool,
+        spectrum: Spectrum | None = None,
+        band: ErrorBand | None = None,
+    ) -> None:
+        other, flipped = curves.aligned(truth, pulse, reversible) if truth else (None, False)
+        name = "truth, reversed" if flipped else "truth"
+        self.show(pulse, band=band, spectrum=spectrum, other=other, other_name=name)
+
+
+def _outline(axis: RealArray, edges: RealArray) -> tuple[RealArray, RealArray]:
+    """A closed loop around each unbroken stretch of a band, with gaps between the loops."""
+    known = np.flatnonzero(np.isfinite(edges).all(axis=0))
+    stretches = np.split(known, np.flatnonzero(np.diff(known) > 1) + 1)
+    x = [np.r_[axis[points], axis[points[::-1]], np.nan] for points in stretches]
+    y = [np.r_[edges[0, points], edges[1, points[::-1]], np.nan] for points in stretches]
+    return np.concatenate(x), np.concatenate(y)

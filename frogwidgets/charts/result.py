@@ -1,0 +1,48 @@
+"""A whole retrieval on one sheet, finished or under way."""
+
+import ipywidgets as widgets
+
+from frogengine.light.pulse import Pulse
+from frogengine.values.progress import Progress
+from frogengine.values.result import Result
+from frogengine.values.trace import Trace
+from frogwidgets.charts.convergence import ConvergenceChart
+from frogwidgets.charts.instrument import ResponseChart
+from frogwidgets.charts.layout import row, styled
+from frogwidgets.charts.pulse import PulseCharts
+from frogwidgets.charts.trace import FitCharts
+
+
+class ResultCharts(widgets.Box):
+    def __init__(self) -> None:
+        self.fit, self.pulse = FitCharts(), PulseCharts()
+        self.convergence = ConvergenceChart()
+        self.response: ResponseChart | None = None
+        self.pulse.layout.flex = "2.7 1 0"
+        self._lower = row(self.pulse, self.convergence, css="fw-fill")
+        super().__init__([self.fit, self._lower])
+        styled(self, "fw-column fw-fill")
+
+    def show(
+        self,
+        shown: Result | Progress | None,
+        trace: Trace | None,
+        colour_scale: str,
+        truth: Pulse | None = None,
+    ) -> None:
+        scheme, spectrum = (trace.scheme, trace.spectrum) if trace else (None, None)
+        self.fit.show(shown.fit if shown else None, scheme, colour_scale)
+        self.convergence.show(shown.path if shown else ())
+        result = shown if isinstance(shown, Result) else None
+        if shown is None:
+            self.pulse.show(None)
+        else:
+            reversible, band = bool(scheme and scheme.reversible), result.band if result else None
+            self.pulse.show_with_truth(shown.pulse, truth, reversible, spectrum, band)
+        traces = [self.fit.measured, self.fit.retrieved, self.fit.difference]
+        if result and result.response:
+            self.response = self.response or ResponseChart()
+            self.response.show(result.response)
+            self.fit.children = [*traces, self.response]
+        else:
+            self.fit.children = traces

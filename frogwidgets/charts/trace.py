@@ -1,0 +1,102 @@
+"""Traces as pictures: alone, with their marginals, or beside their fit."""
+
+import bqplot as bq
+import ipywidgets as widgets
+import numpy as np
+
+from frogengine.schemes import Scheme
+from frogengine.values.result import TraceFit
+from frogwidgets.charts.chart import BOTTOM_PX, LEFT_PX, Chart, Ruler, draw, figure
+from frogwidgets.charts.layout import BLUE, styled
+from frogwidgets.display import pictures
+from frogwidgets.display.pictures import Picture, Raster
+from frogwidgets.display.wording import scan_label
+
+
+class TraceChart(Chart):
+    """A picture with its colour bar. Of bqplot's marks, only an image is quick enough."""
+
+    def __init__(self, title: str) -> None:
+        super().__init__(title, Ruler("Delay (fs)", "bottom"), Ruler("Wavelength (nm)", "left"))
+        # The mark redraws only when it is handed another image, so two take turns.
+        self._images = [widgets.Image(format="png"), widgets.Image(format="png")]
+        self.picture = self.add(bq.Image, image=self._images[0], visible=False)
+
+    def show(self, raster: Raster, scheme: Scheme | None, colour_scale: str) -> None:
+        self.paint(raster, scheme, pictures.intensity_picture(raster, colour_scale))
+
+    def paint(self, raster: Raster, scheme: Scheme | None, picture: Picture) -> None:
+        if scheme is not None:
+            self.x.axis.label = scan_label(scheme)
+        self.x.span(*raster.scan_span)
+        self.y.span(*raster.wavelength_span_nm)
+        if picture.png != self._images[0].value:
+            self._images.reverse()
+            self._images[0].value = picture.png
+        with self.picture.hold_sync():
+            self.picture.image, self.picture.visible = self._images[0], True
+            draw(self.picture, raster.scan_span, raster.wavelength_span_nm)
+        ticks = "".join(f"<span>{tick}</span>" for tick in picture.bar_ticks)
+        ramp = f"border-image-source:linear-gradient(90deg,{','.join(picture.bar_colours)})"
+        masked = [("masked", f"solid rgb{pictures.MASK_COLOUR}")] * bool(raster.masked.any())
+        self.caption(masked, extra_html=f'<span class="fw-bar" style="{ramp}">{ticks}</span>')
+
+    def clear(self) -> None:
+        self.picture.visible = False
+        self.caption()
+
+
+class MarginalChart(TraceChart):
+    """A trace with its sums over wavelength above it, and over the scan beside it."""
+
+    def __init__(self, title: str) -> None:
+        super().__init__(title)
+        height = bq.LinearScale(min=0, max=1.05)
+        line = {"colors": [BLUE], "stroke_width": 1.3}
+        self.scan_marginal = bq.Lines(scales={"x": self.x.scale, "y": height}, **line)
+        self.spectral_marginal = bq.Lines(scales={"x": height, "y": self.y.scale}, **line)
+        above = figure([], left=LEFT_PX, right=14, top=2, bottom=0)
+        beside = figure([], left=0, right=2, top=6, bottom=BOTTOM_PX)
+        above.marks, beside.marks = [self.scan_marginal], [self.spectral_marginal]
+        self.children = [*self.children, styled(above, "fw-above"), styled(beside, "fw-beside")]
+        styled(self, "fw-marginals")
+
+    def show(self, raster: Raster, scheme: Scheme | None, colour_scale: str) -> None:
+        super().show(raster, scheme, colour_scale)
+        draw(self.scan_marginal, *raster.scan_marginal())
+        draw(self.spectral_marginal, *raster.spectral_marginal()[::-1])
+
+    def clear(self) -> None:
+        super().clear()
+        draw(self.scan_marginal)
+        draw(self.spectral_marginal)
+
+
+class FitCharts(widgets.Box):
+    def __init__(self) -> None:
+        self.measured, self.retrieved = TraceChart("Measured"), TraceChart("Retrieved")
+        self.difference = TraceChart("Difference")
+        self._shown: tuple[TraceFit, str] | None = None
+        super().__init__([self.measured, self.retrieved, self.difference])
+        styled(self, "fw-row fw-fill")
+
+    def show(self, fit: TraceFit | None, scheme: Scheme | None, colour_scale: str) -> None:
+        if fit is None:
+            self._shown = None
+            for chart in (self.measured, self.retrieved, self.difference):
+                chart.clear()
+        elif self._shown != (fit, colour_scale):
+            self._shown = fit, colour_scale
+            measured, retrieved, difference = pictures.fit_rasters(fit)
+            self.measured.show(measured, scheme, colour_scale)
+            self.retrieved.show(retrieved, scheme, colour_scale)
+            self.difference.paint(difference, scheme, pictures.difference_picture(difference))
+
+
+def colour_switch(value: str = "sqrt") -> widgets.ToggleButtons:
+    options = list(zip(("Linear", "Square root", "Log"), pictures.COLOUR_SCALES, strict=True))
+    return styled(widgets.ToggleButtons(options=options, value=value), "fw-switch")
+
+
+def box_outline(scan: tuple[float, float], nm: tuple[float, float]) -> tuple[np.ndarray, ...]:
+    return np.array(scan)[[0, 1, 1, 0, 0]], np.array(nm)[[0, 0, 1, 1, 0]]

@@ -1,0 +1,1 @@
+"""Values made ready to draw or to read: curves, pictures and sentences. No widgets."""

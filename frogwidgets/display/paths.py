@@ -1,0 +1,56 @@
+"""The tracker's steps as curves."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from frogengine.basics.arrays import RealArray
+from frogengine.values.result import PathStep
+
+_MOST_STEPS = 1500
+
+
+class Path(NamedTuple):
+    """One entry a step, with a gap (NaN) wherever one run of the tracker gives way to the next."""
+
+    step: RealArray
+    distance: RealArray
+    """The continuation time S, summed over the runs."""
+    segment: RealArray
+    """Counts the projections over all the runs."""
+    residual: RealArray
+    reduced_residual: RealArray
+    regularisation: RealArray
+    p_up: RealArray
+    delta: RealArray
+    samples: RealArray
+    """As [unknown, step]."""
+
+    def by_segment(self, values: RealArray, colours: int) -> RealArray:
+        """The curve as [colour, step], with the colours taking turns from segment to segment."""
+        mine = self.segment % colours == np.arange(colours)[:, None]
+        # A segment starts where the last one ended.
+        mine[:, :-1] |= mine[:, 1:].copy()
+        return np.where(mine, values, np.nan)
+
+
+def path_of(steps: Sequence[PathStep], run: int | None = None) -> Path:
+    """The latest steps, or those of one run."""
+    if run is not None:
+        steps = [step for step in steps if step.run == run]
+    skipped = max(len(steps) - _MOST_STEPS, 0)
+    rows, start, distance, segment = [], 0.0, 0.0, 0
+    previous: PathStep | None = None
+    for number, step in enumerate(steps[skipped:], skipped + 1):
+        if previous is not None and step.run != previous.run:
+            rows.append([number - 0.5, distance] + [np.nan] * 10)
+            start = distance
+        if previous is not None and (step.run, step.segment) != (previous.run, previous.segment):
+            segment += 1
+        distance, previous = start + step.distance, step
+        figures = step.residual, step.reduced_residual, step.regularisation, step.p_up, step.delta
+        samples = (*step.samples, *[np.nan] * 4)[:4]
+        rows.append([number, distance, segment, *figures, *samples])
+    table = np.array(rows, dtype=float).reshape(-1, 12).T
+    return Path._make([*table[:8], table[8:]])

@@ -1,0 +1,172 @@
+"""A trace as a small picture: resampled to even pixels, and coloured as a palette PNG."""
+
+import functools
+import io
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image
+
+from frogengine.basics.arrays import BoolArray, RealArray
+from frogengine.basics.units import LIGHT_NM_THZ
+from frogengine.values.clean_trace import CleanTrace
+from frogengine.values.result import TraceFit
+from frogengine.values.trace import Trace
+
+COLOUR_SCALES = ("linear", "sqrt", "log")
+MASK_COLOUR = (0, 229, 255)
+_MASKED = 255
+_MOST_PIXELS = 320
+_LOG_DECADES = 4
+_BAR_TICKS = {"linear": (0, 0.5, 1), "sqrt": (0, 0.25, 1), "log": (1e-4, 0.01, 1)}
+
+Span = tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Raster:
+    """Values as [scan, wavelength], on even pixels that fill the two spans."""
+
+    values: RealArray
+    masked: BoolArray
+    scan_span: Span
+    wavelength_span_nm: Span
+
+    def scan_marginal(self) -> tuple[RealArray, RealArray]:
+        return _marginal(self.values.mean(axis=1), self.scan_span)
+
+    def spectral_marginal(self) -> tuple[RealArray, RealArray]:
+        return _marginal(self.values.mean(axis=0), self.wavelength_span_nm)
+
+
+class Picture(NamedTuple):
+    png: bytes
+    bar_colours: tuple[str, ...]
+    bar_ticks: tuple[str, str, str]
+    """The values at the colour bar's start, middle and end."""
+
+
+def raw_raster(
+    trace: Trace, scan_range: Span | None = None, wavelength_range_nm: Span | None = None
+) -> Raster:
+    """The trace as it was recorded, from its darkest pixel (0) to its brightest (1)."""
+    axes = trace.scan, trace.wavelength_nm
+    raster = _resampled(trace.intensity, trace.missing, *axes, scan_range, wavelength_range_nm)
+    seen = raster.values[~raster.masked]
+    if seen.size:
+        # The very darkest pixel is a dip of the noise, and would lift the whole background.
+        raster.values[...] -= np.quantile(seen, 0.1)
+        raster.values[...] /= raster.values[~raster.masked].max() or 1.0
+    return raster
+
+
+def clean_raster(clean: CleanTrace) -> Raster:
+    return _per_wavelength(clean.intensity, clean.intensity, clean, ~clean.valid)
+
+
+def fit_rasters(fit: TraceFit) -> tuple[Raster, Raster, Raster]:
+    """The measured trace, the retrieved one and their difference, as shares of the peak."""
+    difference = np.where(fit.valid, fit.measured - fit.retrieved, 0.0)
+    return (
+        _per_wavelength(fit.measured, fit.measured, fit, None),
+        _per_wavelength(fit.retrieved, fit.measured, fit, None),
+        _per_wavelength(difference, fit.measured, fit, None),
+    )
+
+
+def intensity_picture(raster: Raster, colour_scale: str) -> Picture:
+    shade = raster.values.clip(10.0**-_LOG_DECADES if colour_scale == "log" else 0, 1)
+    if colour_scale == "sqrt":
+        shade = np.sqrt(shade)
+    elif colour_scale == "log":
+        shade = 1 + np.log10(shade) / _LOG_DECADES
+    low, middle, high = (f"{tick:g}" for tick in _BAR_TICKS[colour_scale])
+    return _picture(shade, raster.masked, "inferno", (low, middle, high))
+
+
+def difference_picture(raster: Raster) -> Picture:
+    reach = float(f"{max(abs(raster.values).max(), 1e-9):.1e}")
+    ticks = f"−{100 * reach:.2g} %", "0", f"+{100 * reach:.2g} %"
+    shade = (0.5 + raster.values / (2 * reach)).clip(0, 1)
+    return _picture(shade, raster.masked, "RdBu_r", ticks)
+
+
+def _picture(
+    shade: RealArray, masked: BoolArray, name: str, ticks: tuple[str, str, str]
+) -> Picture:
+    palette = _palette(name)
+    indices = np.where(masked, _MASKED, np.rint(shade * (_MASKED - 1))).astype(np.uint8)
+    image = Image.fromarray(np.ascontiguousarray(indices.T[::-1]))
+    image.putpalette(palette.tobytes() + bytes(MASK_COLOUR))
+    png = io.BytesIO()
+    image.save(png, "png", compress_level=1)
+    stops = palette[np.linspace(0, len(palette) - 1, 9).astype(int)]
+    return Picture(png.getvalue(), tuple(f"#{stop.tobytes().hex()}" for stop in stops), ticks)
+
+
+@functools.cache
+def _palette(name: str) -> np.ndarray:
+    from matplotlib import colormaps
+
+    return colormaps[name](np.linspace(0, 1, _MASKED), bytes=True)[:, :3]
+
+
+def _per_wavelength(
+    values: RealArray, measured: RealArray, axes: CleanTrace | TraceFit, masked: BoolArray | None
+) -> Raster:
+    jacobian = axes.frequency_thz**2
+    scaled = values * (jacobian / (measured.max(axis=0) * jacobian).max())
+    return _resampled(scaled, masked, axes.scan, LIGHT_NM_THZ / axes.frequency_thz)
+
+
+def _resampled(
+    values: RealArray,
+    masked: BoolArray | None,
+    scan: RealArray,
+    wavelength_nm: RealArray,
+    scan_range: Span | None = None,
+    wavelength_range_nm: Span | None = None,
+) -> Raster:
+    rows, columns = _Bins(scan, scan_range), _Bins(wavelength_nm, wavelength_range_nm)
+
+    def binned(array: np.ndarray) -> RealArray:
+        return columns.means(rows.means(array).T).T
+
+    if masked is None:
+        means = binned(values)
+        return Raster(means, np.zeros(means.shape, bool), rows.span, columns.span)
+    means = binned(np.where(masked, 0.0, values)) / binned(~masked).clip(min=1e-9)
+    return Raster(means, binned(masked) > 1e-9, rows.span, columns.span)
+
+
+class _Bins:
+    """Even pixels over an axis. Each is the mean of its points, or else the nearest point."""
+
+    def __init__(self, axis: RealArray, shown: Span | None) -> None:
+        self._order = np.argsort(axis)
+        points = axis[self._order]
+        low, high = 1.5 * points[[0, -1]] - 0.5 * points[[1, -2]]
+        if shown is not None and max(low, shown[0]) < min(high, shown[1]):
+            low, high = max(low, shown[0]), min(high, shown[1])
+        self.span = float(low), float(high)
+        inside = max(np.count_nonzero((low <= points) & (points <= high)), 1)
+        count = inside * (_MOST_PIXELS // inside) or _MOST_PIXELS
+        edges = np.linspace(low, high, count + 1)
+        bounds = np.searchsorted(points, edges)
+        nearest = np.searchsorted((points[1:] + points[:-1]) / 2, (edges[1:] + edges[:-1]) / 2)
+        empty = bounds[1:] == bounds[:-1]
+        self._first = np.where(empty, nearest, bounds[:-1])
+        self._last = np.where(empty, nearest + 1, bounds[1:])
+
+    def means(self, values: np.ndarray) -> RealArray:
+        """The pixels along the first axis."""
+        sums = np.zeros((len(values) + 1, values.shape[1]))
+        np.cumsum(values[self._order], axis=0, out=sums[1:])
+        return (sums[self._last] - sums[self._first]) / (self._last - self._first)[:, None]
+
+
+def _marginal(means: RealArray, span: Span) -> tuple[RealArray, RealArray]:
+    edges = np.linspace(*span, len(means) + 1)
+    lifted = means - means.min()
+    return (edges[1:] + edges[:-1]) / 2, lifted / (lifted.max() or 1.0)

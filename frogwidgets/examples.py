@@ -1,0 +1,113 @@
+"""Simulated traces to try, one for each scheme, with the defects of a real instrument."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from frogengine import simulation
+from frogengine.basics.arrays import require_choice
+from frogengine.light.pulse import Pulse
+from frogengine.schemes import AmplitudeSwing, DScan, Scheme, XFrog, as_scheme
+from frogengine.values.trace import Trace
+
+SKETCH_FWHM_FS = 30.0
+_PEAK_COUNTS = 30_000
+_DARK_COUNTS = 900
+_READ_NOISE_COUNTS = 45
+_HOT_PIXELS = 4
+
+
+@dataclass(frozen=True)
+class Example:
+    story: str
+    pulse: Callable[[], Pulse]
+    scheme: Callable[[], Scheme] | None = None
+    """For a scheme that needs more than its name."""
+
+
+EXAMPLES = {
+    "shg-frog": Example(
+        "An amplifier whose compressor is a little off: some GDD, and ripples from TOD.",
+        lambda: simulation.chirped(30, 800, gdd_fs2=300, tod_fs3=24_000),
+    ),
+    "pg-frog": Example(
+        "A pulse after self-phase modulation.",
+        lambda: simulation.self_phase_modulated(60, 800, peak_phase_rad=2.5),
+    ),
+    "tg-frog": Example(
+        "A blue pulse, chirped by a window.",
+        lambda: simulation.chirped(25, 400, gdd_fs2=350, tod_fs3=2_000),
+    ),
+    "thg-frog": Example(
+        "An erbium fibre laser with a satellite.",
+        lambda: simulation.double(70, 1550, separation_fs=150, ratio=0.3, phase_rad=1.2),
+    ),
+    "sd-frog": Example(
+        "An ultraviolet pulse with negative chirp.",
+        lambda: simulation.chirped(40, 266, gdd_fs2=-600, tod_fs3=15_000),
+    ),
+    "xfrog": Example(
+        "A structured pulse at 1030 nm, gated by a known 50 fs pulse at 800 nm.",
+        lambda: simulation.self_phase_modulated(120, 1030, 3.5).dispersed(1_500),
+        lambda: XFrog(simulation.gaussian(50, 800)),
+    ),
+    "d-scan": Example(
+        "A few-cycle pulse, over-compensated by chirped mirrors, through fused-silica wedges.",
+        lambda: simulation.chirped(7, 790, gdd_fs2=-60, tod_fs3=120),
+        lambda: DScan("fused-silica"),
+    ),
+    "amplitude-swing": Example(
+        "A chirped pulse through a turning plate of 2 mm of quartz.",
+        lambda: simulation.chirped(50, 800, gdd_fs2=900, tod_fs3=30_000),
+        lambda: AmplitudeSwing("quartz", 2.0),
+    ),
+}
+
+
+def example(name: str = "shg-frog") -> Trace:
+    """A simulated trace of the scheme with this name, as a spectrometer would record it.
+
+    It is in counts on an uneven wavelength axis, with a sloping dark level, shot and read noise
+    and a few hot pixels. A FROG's zero of delay is a little off.
+    """
+    require_choice(name, "example", tuple(EXAMPLES))
+    chosen, rng = EXAMPLES[name], np.random.default_rng(0)
+    pulse, scheme = chosen.pulse(), _scheme(name)
+    survey = simulation.trace(pulse, scheme, size=128)
+    pixel = np.linspace(0, 1, 256)
+    shortest_nm, longest_nm = survey.wavelength_nm.min(), survey.wavelength_nm.max()
+    wavelength_nm = shortest_nm + (longest_nm - shortest_nm) * (1.04 * pixel - 0.04 * pixel**2)
+    ideal = simulation.trace(pulse, scheme, scan=survey.scan, wavelength_nm=wavelength_nm)
+
+    counts = rng.poisson(_PEAK_COUNTS * ideal.intensity) + _DARK_COUNTS * (1 + 0.2 * pixel)
+    counts += rng.normal(0, _READ_NOISE_COUNTS, counts.shape)
+    counts.flat[rng.choice(counts.size, _HOT_PIXELS)] += 0.4 * _PEAK_COUNTS
+    scan = survey.scan + scheme.scans_delay * 1.3 * (survey.scan[1] - survey.scan[0])
+    source = {"format": "simulated", "example": name}
+    return Trace(counts.round(), scan, wavelength_nm, scheme=scheme, source=source)
+
+
+def sketch(
+    scheme: str,
+    *,
+    gdd_fs2: float,
+    tod_fs3: float,
+    satellite: float,
+    separation_fs: float,
+    spm_rad: float,
+    noise: float,
+) -> tuple[Pulse, Trace]:
+    """The simulator's pulse and trace: self-phase modulation, then a satellite, then dispersion."""
+    main = simulation.self_phase_modulated(SKETCH_FWHM_FS, 800, spm_rad)
+    step_fs = main.time_fs[1] - main.time_fs[0]
+    time_fs = np.arange(main.time_fs[0], main.time_fs[-1] + separation_fs, step_fs)
+    field = main.field_at(time_fs) + satellite**0.5 * main.field_at(time_fs - separation_fs)
+    pulse = Pulse(field, time_fs, main.carrier_thz).dispersed(gdd_fs2, tod_fs3)
+    size = 128 if pulse.rms_tbp < 4 else 256
+    return pulse, simulation.trace(pulse, _scheme(scheme), noise=noise, size=size)
+
+
+def _scheme(name: str) -> Scheme:
+    build = EXAMPLES[name].scheme
+    return build() if build else as_scheme(name)

@@ -1,0 +1,50 @@
+"""What is always in view: the trace's name, Retrieve and Stop, the figures, and any failure."""
+
+from collections.abc import Callable
+from html import escape
+
+from frogwidgets.charts.layout import row, set_shown, styled, text
+from frogwidgets.display import wording
+from frogwidgets.panels.base import Panel
+from frogwidgets.state.controller import Controller
+
+_FIGURES = frozenset({"progress", "result", "band"})
+
+
+class Header(Panel):
+    follows = _FIGURES | {
+        "source",
+        "trace",
+        "activities",
+        "solver_status",
+        "cluster_status",
+        "error",
+    }
+
+    def __init__(self, controller: Controller, retrieve: Callable[[], None]) -> None:
+        super().__init__(controller)
+        self.title, self.status = text(css="fw-title fw-fill"), text(css="fw-status")
+        self.figures, self.error = text(), text(css="fw-fill")
+        self.retrieve = self.button("Retrieve", retrieve, "Find the pulse", "fw-main fw-large")
+        self.stop = self.button("Stop", lambda: None, "End the run, and keep its best", "fw-large")
+        # Unguarded, so that it does not queue behind a thread that is drawing.
+        self.stop.on_click(lambda _: controller.stop())
+        dismiss = self.button("Dismiss", lambda: self.state.update(error=""), "Hide this message")
+        self._banner = row(self.error, dismiss, css="fw-error")
+        top = row(self.retrieve, self.stop, self.title, self.status, css="fw-centred")
+        self.children = [top, self.figures, self._banner]
+        styled(self, "fw-column")
+
+    def draw(self, changed: set[str]) -> None:
+        state = self.state
+        self.error.value = f'<span role="alert">{escape(state.error)}</span>' if state.error else ""
+        set_shown(self._banner, state.error)
+        name = escape(state.source.name) if state.source else ""
+        facts = escape(wording.trace_facts(state.trace)) if state.trace else ""
+        self.title.value = f"<b>{name}</b><span>{facts}</span>"
+        doing = escape(" ".join(filter(None, state.activities.values())))
+        ready = escape(f"{state.solver_status} · {state.cluster_status}")
+        self.status.value = f'<div class="fw-doing">{doing}</div><div>{ready}</div>'
+        self.stop.disabled = "solve" not in state.activities
+        if changed & _FIGURES:
+            self.figures.value = wording.figures(state.progress or state.result, state.shown_band)

@@ -1,0 +1,119 @@
+"""Step 1: open a trace, see what the reader guessed, and correct it."""
+
+import dataclasses
+from typing import Any
+
+import ipywidgets as widgets
+
+from frogwidgets.charts.layout import column, row, set_shown, styled, text
+from frogwidgets.charts.trace import MarginalChart
+from frogwidgets.display import wording
+from frogwidgets.display.pictures import raw_raster
+from frogwidgets.examples import EXAMPLES
+from frogwidgets.formats.options import ReadOptions
+from frogwidgets.panels.base import Panel, heading
+from frogwidgets.panels.form import Field, Form, label_of
+from frogwidgets.panels.scheme import SchemeControls
+from frogwidgets.panels.upload import Upload
+from frogwidgets.state.controller import Controller
+from frogwidgets.state.source import File, read_dark, read_spectrum
+
+_LABELS = {"signal_centre_nm": "Signal at (nm)"}
+
+
+class LoadPanel(Panel):
+    follows = SchemeControls.follows | {"colour_scale"}
+
+    def __init__(self, controller: Controller) -> None:
+        super().__init__(controller)
+        self._loading = loading = controller.loading
+        self.upload = Upload(self, "Upload a file…", loading.open_file, main=True)
+        self.path = styled(widgets.Text(placeholder="or type a path"), "fw-fill")
+        self.open = self.button("Open", self._open_path, "Open the file at this path")
+        on_enter(self.path, self.guarded(self._open_path))
+        examples = [(f"{wording.scheme_title(name)}, simulated", name) for name in EXAMPLES]
+        self.example = widgets.Dropdown(options=[("or pick an example", None), *examples])
+        self.on_change(self.example, lambda name: name and loading.open_example(name))
+        self.scheme = SchemeControls(controller)
+        self.spectrum = Upload(self, "Add spectrum…", self._add_spectrum)
+        self.dark = Upload(self, "Add dark…", self._add_dark)
+        self.remove = self.button("Remove", self._remove_extras, "Drop what was added here")
+        self.form = Form(self, _read_fields(), self._override)
+        self.story, self.chart = text(), MarginalChart("Raw trace")
+        self.colour = self.colour_switch()
+        self.reading = column(
+            heading("How it was read"),
+            text(wording.hint("Correct any guess here.")),
+            self.form,
+            css="fw-side",
+        )
+        side = column(
+            heading("Trace"),
+            self.upload,
+            row(self.path, self.open),
+            self.example,
+            self.story,
+            heading("Measurement"),
+            self.scheme,
+            row(self.spectrum, self.dark, self.remove, css="fw-wrap"),
+            heading("Colour"),
+            self.colour,
+            css="fw-side",
+        )
+        self.lay_out(side, self.chart, self.reading)
+
+    def draw(self, changed: set[str]) -> None:
+        source, trace = self.state.source, self.state.trace
+        self.scheme.refresh(changed)
+        self.colour.value = self.state.colour_scale
+        if trace is None:
+            self.chart.clear()
+        elif changed & {"trace", "colour_scale"}:
+            self.chart.show(raw_raster(trace), trace.scheme, self.state.colour_scale)
+        guesses = trace.source if trace else {}
+        self.example.value = guesses["example"] if guesses.get("example") in EXAMPLES else None
+        self.story.value = wording.hint(source.story if source else "")
+        self.form.show(source.read_options if source else {}, guesses)
+        set_shown(self.reading, source and isinstance(source.origin, File))
+        set_shown(self.remove, source and (source.spectrum or source.dark is not None))
+
+    def _open_path(self) -> None:
+        self._loading.open_file(File.at(self.path.value))
+
+    def _override(self, name: str, value: Any) -> None:
+        earlier = self.state.source.read_options if self.state.source else {}
+        options = {**earlier, name: value}
+        given = {key: each for key, each in options.items() if each not in (None, False)}
+        ReadOptions.of({name: value})
+        self._loading.amend(read_options=given)
+
+    def _add_spectrum(self, file: File) -> None:
+        self._loading.attach(file, read_spectrum, lambda it: self._loading.amend(spectrum=it))
+
+    def _add_dark(self, file: File) -> None:
+        trace = self.state.trace
+        self._loading.attach(
+            file, lambda file: read_dark(file, trace), lambda it: self._loading.amend(dark=it)
+        )
+
+    def _remove_extras(self) -> None:
+        self._loading.amend(spectrum=None, dark=None)
+
+
+def on_enter(box: widgets.Text, action: Any) -> None:
+    # `on_submit` is deprecated, and its stand-in would also fire when the box loses the focus.
+    box.on_msg(lambda _, message, __: message.get("event") == "submit" and action())
+
+
+def _read_fields() -> list[Field]:
+    return [
+        Field(
+            each.name,
+            _LABELS.get(each.name, label_of(each.name)),
+            each.metadata["help"],
+            each.metadata["type"],
+            each.metadata["choices"] or (),
+            each.default,
+        )
+        for each in dataclasses.fields(ReadOptions)
+    ]

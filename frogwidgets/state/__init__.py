@@ -1,0 +1,1 @@
+"""What the workbench knows, and the background work that changes it. No widgets."""

@@ -1,0 +1,113 @@
+"""The first two steps: opening a trace, and preparing it."""
+
+import dataclasses
+import tempfile
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from frogengine.basics.errors import FrogError
+from frogengine.light.pulse import Pulse
+from frogengine.values.cleaning import Cleaning
+from frogengine.values.trace import Trace
+from frogwidgets import api, examples
+from frogwidgets.state.source import File, Source
+from frogwidgets.state.tasks import Task, Tasks
+
+
+class Loading:
+    def __init__(self, tasks: Tasks) -> None:
+        self._tasks, self._state = tasks, tasks.state
+        self._uploads: tempfile.TemporaryDirectory[str] | None = None
+
+    def store(self, contents: Mapping[str, bytes | memoryview]) -> File:
+        self._uploads = self._uploads or tempfile.TemporaryDirectory(prefix="frogwidgets-")
+        return File.stored(contents, Path(self._uploads.name))
+
+    def open_file(self, file: File) -> None:
+        """Open a trace or a saved result. A scheme that the user chose holds for it too."""
+        if not file.path.exists():
+            raise FrogError(f"There is no file {file.path}.")
+        source, cleaning, earlier = Source(file.name, file), Cleaning(), self._state.source
+        if file.is_result():
+            self._start(source, lambda task: self._reopen(task, file))
+            return
+        if earlier is not None and earlier.scheme and isinstance(earlier.origin, File):
+            source = source.amended(scheme=earlier.scheme, scheme_options=earlier.scheme_options)
+            cleaning = Cleaning(reverse_scan=self._state.cleaning.reverse_scan)
+        self._read(source, cleaning=cleaning)
+
+    def open_example(self, name: str) -> None:
+        trace, chosen = examples.example(name), examples.EXAMPLES[name]
+        story = f"Simulated, with noise, a dark level and hot pixels. {chosen.story}"
+        self._show(Source("Simulated example", trace, story, chosen.pulse()), trace)
+
+    def open_trace(self, trace: Trace, truth: Pulse | None = None) -> None:
+        simulated = trace.source.get("format") == "simulated"
+        name = trace.source.get("file", "Simulated trace" if simulated else "Trace")
+        self._show(Source(name, trace, truth=truth), trace)
+
+    def open_result(self, result: api.Result, name: str = "") -> None:
+        trace, settings = result.trace, dict(vars(result.settings))
+        source = Source(name or trace.source.get("file", "Result"), trace)
+        self._show(
+            source, trace, cleaning=settings.pop("cleaning"), settings=settings, result=result
+        )
+
+    def amend(self, **changes: Any) -> None:
+        """Read the trace again, with these fields of its source changed."""
+        if self._state.source is None:
+            raise FrogError("Open a trace first.")
+        cleaning = self._state.cleaning
+        if "read_options" in changes or "scheme" in changes:  # The axes may move.
+            cleaning = dataclasses.replace(cleaning, scan_range=None, wavelength_range_nm=None)
+        self._read(self._state.source.amended(**changes), cleaning=cleaning)
+
+    def attach(self, file: File, read: Callable[[File], Any], use: Callable[[Any], None]) -> None:
+        """Read a further file. Nothing changes unless it can be read."""
+
+        def work(task: Task) -> None:
+            value = read(file)
+            task.then(lambda: use(value))
+
+        self._state.update(error="")
+        self._tasks.start("attach", f"Reading {file.name}…", work)
+
+    def set_cleaning(self, **changes: Any) -> None:
+        cleaning = dataclasses.replace(self._state.cleaning, **changes)
+        self._tasks.cancel("clean", "solve")
+        self._state.update(cleaning=cleaning, error="")
+
+    def preview_cleaning(self) -> None:
+        trace, cleaning = self._state.trace, self._state.cleaning
+
+        def work(task: Task) -> None:
+            from frogengine.preparation.pipeline import clean
+
+            if trace is not None:
+                task.publish(clean=clean(trace, cleaning))
+
+        self._tasks.start("clean", "", work)
+
+    def close(self) -> None:
+        if self._uploads is not None:
+            self._uploads.cleanup()
+
+    def _show(self, source: Source, trace: Trace, **changes: Any) -> None:
+        self._tasks.cancel("load", "attach", "clean", "solve")
+        self._state.update(
+            source=source, trace=trace, error="", **{"cleaning": Cleaning()} | changes
+        )
+
+    def _read(self, source: Source, **changes: Any) -> None:
+        self._start(source, lambda task: task.publish(trace=source.read()), **changes)
+
+    def _start(self, source: Source, work: Callable[[Task], None], **changes: Any) -> None:
+        with self._state.lock:
+            self._tasks.cancel("attach", "clean", "solve")
+            self._tasks.start("load", f"Reading {source.name}…", work)
+            self._state.update(source=source, error="", **changes)
+
+    def _reopen(self, task: Task, file: File) -> None:
+        result = file.read(api.load_result)
+        task.then(lambda: self.open_result(result, file.name))

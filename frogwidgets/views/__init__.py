@@ -1,0 +1,1 @@
+"""The widgets that work alone in a notebook."""
