@@ -1,64 +1,235 @@
 """The steps from a raw trace to a clean one, in order."""
 
-import numpy as np
-from scipy.ndimage import uniform_filter
+import math
+from typing import NamedTuple
 
+import numpy as np
+
+from frogengine.basics.arrays import BoolArray, RealArray
 from frogengine.basics.errors import FrogError
+from frogengine.light.spectrum import Spectrum
+from frogengine.light.widths import centroid, lit_span
+from frogengine.preparation import diagnosis, response
+from frogengine.preparation.curves import bin_widths
+from frogengine.preparation.diagnosis import Fault, percent
+from frogengine.preparation.frame import Frame, arrange
+from frogengine.preparation.fundamental import clean_spectrum, require_overlap
+from frogengine.preparation.noise_law import NoiseLaw, noise_law
+from frogengine.preparation.region import Region, find_region, lit_extent
+from frogengine.preparation.repair import NO_SIGNAL, Repaired, repair
+from frogengine.preparation.subtraction import subtract_background
+from frogengine.preparation.survey import Survey
+from frogengine.preparation.symmetry import mirror_symmetry
 from frogengine.values.clean_trace import CleanTrace
 from frogengine.values.cleaning import Cleaning
-from frogengine.values.trace import Trace
+from frogengine.values.trace import FEWEST_POINTS, Trace
+
+_MARGIN = 0.15
+_LEAST_VARIANCE = 1e-16
+
+
+class _Signal(NamedTuple):
+    """The box that holds the signal, in the frame's rows and columns."""
+
+    rows: slice
+    columns: slice
+    lit: BoolArray
+    light: RealArray
+    """The counts in the box, with zeros where it is not lit."""
 
 
 def clean(trace: Trace, cleaning: Cleaning) -> CleanTrace:
-    scan = -trace.scan if cleaning.reverse_scan else trace.scan
-    rows, columns = np.argsort(scan), np.argsort(trace.frequency_thz)
-    scan, frequency_thz = scan[rows], trace.frequency_thz[columns]
-    counts = trace.intensity[rows][:, columns]
-    valid = (
-        np.ones(counts.shape, bool) if trace.missing is None else ~trace.missing[rows][:, columns]
+    """The part of the trace that holds its signal, ready to fit. The trace itself is untouched."""
+    frame, scheme = arrange(trace, cleaning), trace.scheme
+    repaired = repair(frame, cleaning)
+    found = repaired.survey
+    signal = _signal(found, found.region)
+    peak = float(signal.light.max())
+    law = _noise(frame, repaired, signal, cleaning.noise, peak)
+    scan_centre, asymmetry = _centre_and_asymmetry(frame, found, signal, law)
+    if flaw := max(asymmetry, law.relative):
+        # An instrument that errs this much also spreads a faint haze, which no pulse explains.
+        haze = min(0.1 * flaw, 1.5e-3)
+        region = find_region(frame, found.region.cells, found.noise, found.column_variance, haze)
+        signal = _signal(found, region)
+
+    rows, columns = _crop(frame.scan, signal.rows), _crop(frame.frequency_thz, signal.columns)
+    light = subtract_background(frame, found, cleaning.background, signal.columns)[rows, columns]
+    scan, frequency_thz = frame.scan[rows].copy(), frame.frequency_thz[columns].copy()
+    within = slice(signal.columns.start - columns.start, signal.columns.stop - columns.start)
+    floor = np.maximum(law.floor, found.column_variance[columns] * (cleaning.noise is None))
+    marginal = np.zeros(len(frequency_thz))
+    marginal[within] = bin_widths(frame.scan)[signal.rows] @ signal.light
+
+    gain = frame.per_frequency[columns].copy()
+    if trace.per_wavelength:
+        frame.notes.append("Turned the density per wavelength into one per frequency.")
+    if cleaning.calibration is not None:
+        gain /= response.calibrated_efficiency(cleaning.calibration, frequency_thz, marginal)
+        frame.notes.append("Divided by the calibration.")
+    ends = diagnosis.edge_heights(
+        found.light[:, signal.columns] / peak, floor[within] ** 0.5 / peak
     )
-    counts[~valid] = np.median(counts[valid])
-    deviation = max(
-        1.4826 * float(np.median(abs(np.diff(counts, 2, axis=0)))) / 6**0.5, 1e-10 * np.ptp(counts)
-    )
-    level = float(np.median(counts))
-    for _ in range(3):
-        smooth = uniform_filter(counts - level, 5)
-        dark = uniform_filter((smooth > deviation).astype(float), 7) < 0.01
-        level = float(counts[dark].mean())
-        deviation = max(float(counts[dark].std()), 1e-10 * np.ptp(counts))
-    lit = smooth > 1.1 * deviation
-    if not lit.any():
-        raise FrogError("The trace holds no signal that stands out of its noise.")
-    spans, cuts = [], []
-    for axis, where in ((scan, lit.any(axis=1)), (frequency_thz, lit.any(axis=0))):
-        low, high = axis[where][[0, -1]]
-        margin = 0.15 * (high - low)
-        spans.append((float(low), float(high)))
-        cuts.append(slice(*np.searchsorted(axis, [low - margin, high + margin])))
-    crop = cuts[0], cuts[1]
-    factor = trace._per_frequency_factor()[columns][crop[1]]
-    intensity = (counts[crop] - level) * factor
-    peak = intensity.max()
-    intensity, factor = np.ascontiguousarray(intensity / peak), factor / peak
-    light = intensity * lit[crop]
+    spectrum = _fundamental(trace, frequency_thz, marginal * gain)
+    mismatch = 0.0
+    if _compares_marginal(trace, cleaning, max(ends)):
+        assert spectrum is not None
+        widths = bin_widths(scan)
+        variance = widths**2 @ (floor + _growth(law, light))
+        expected = response.expected_marginal(scheme, spectrum, frequency_thz)
+        mismatch, efficiency = response.check_marginal(
+            widths @ light * gain, variance * gain**2, expected
+        )
+        if cleaning.correct_marginal and mismatch:
+            gain /= efficiency
+            frame.notes.append(f"Corrected the frequency marginal by {percent(mismatch)}.")
+        elif not mismatch:
+            frame.notes.append("The frequency marginal agrees with the measured spectrum.")
+    gain /= (signal.light.max(axis=0) * gain[within]).max()
+
+    faults = [
+        diagnosis.clipped_in_delay(scheme, *ends),
+        *_other_faults(frame, repaired, signal, law, peak, cleaning),
+        diagnosis.asymmetric(scheme, asymmetry),
+        diagnosis.marginal_disagrees(mismatch, cleaning.correct_marginal),
+    ]
+    removed = frame.counts[rows, columns] - light
+    if frame.dark is not None:
+        removed += frame.dark[rows, columns]
+    frame.notes.append(f"Cropped to {len(scan)} x {len(frequency_thz)} points around the signal.")
     return CleanTrace(
-        scheme=trace.scheme,
-        scan=scan[crop[0]],
-        frequency_thz=frequency_thz[crop[1]],
-        intensity=intensity,
-        valid=np.ascontiguousarray(valid[crop]),
-        floor_variance=np.maximum((deviation * factor) ** 2, 1e-16),
-        shot_variance=0 * factor,
-        relative_noise=0.0,
-        scan_centre=float(np.average(scan[crop[0]], weights=light.sum(axis=1))),
-        signal_thz=float(np.average(frequency_thz[crop[1]], weights=light.sum(axis=0))),
-        scan_span=spans[0],
-        frequency_span_thz=spans[1],
-        asymmetry=0.0,
-        spectrum=trace.spectrum,
-        background=level * factor,
-        notes=(),
-        warnings=(),
-        unreliable=False,
+        scheme=scheme,
+        scan=scan,
+        frequency_thz=frequency_thz,
+        intensity=np.ascontiguousarray(light * gain),
+        valid=frame.valid[rows, columns].copy(),
+        floor_variance=np.maximum(floor * gain**2, _LEAST_VARIANCE),
+        shot_variance=law.shot * gain,
+        relative_noise=float(law.relative),
+        scan_centre=scan_centre,
+        signal_thz=centroid(frequency_thz, marginal * gain * bin_widths(frequency_thz)),
+        scan_span=_span(frame.scan, signal.rows),
+        frequency_span_thz=_span(frame.frequency_thz, signal.columns),
+        asymmetry=asymmetry,
+        spectrum=spectrum,
+        background=removed.mean(axis=0) * gain,
+        notes=tuple(frame.notes),
+        warnings=tuple(fault.sentence for fault in faults if fault),
+        unreliable=any(fault.grave for fault in faults if fault),
     )
+
+
+def _signal(found: Survey, region: Region) -> _Signal:
+    lit = found.pixels(region.lit)
+    rows, columns = lit_extent(found.light, lit, region)
+    light = found.light[rows, columns] * lit[rows, columns]
+    if not light.sum() > 0:
+        raise FrogError(NO_SIGNAL)
+    return _Signal(rows, columns, lit[rows, columns], light)
+
+
+def _noise(
+    frame: Frame, repaired: Repaired, signal: _Signal, given: float | None, peak: float
+) -> NoiseLaw:
+    if given is not None:
+        frame.notes.append(f"Took the noise as {percent(given)} of the peak, as given.")
+        return NoiseLaw((given * peak) ** 2)
+    box = signal.rows, signal.columns
+    light, valid = repaired.survey.light[box], frame.valid[box]
+    law = noise_law(light, valid, signal.lit, repaired.floor, repaired.floor_is_known)
+    in_dark = math.sqrt(law.floor) / peak
+    at_peak = math.sqrt(law.floor + _growth(law, np.array(peak))) / peak
+    if at_peak < 1e-7:
+        frame.notes.append("Found no noise.")
+    else:
+        growth = f", rising to {percent(at_peak)} at the peak" if at_peak > in_dark else ""
+        frame.notes.append(f"The noise is {percent(in_dark)} of the peak in the dark{growth}.")
+    return law
+
+
+def _growth(law: NoiseLaw, light: RealArray) -> RealArray:
+    """The variance that the light itself adds."""
+    positive = np.maximum(light, 0)
+    return positive * (law.shot + law.relative**2 * positive)
+
+
+def _centre_and_asymmetry(
+    frame: Frame, found: Survey, signal: _Signal, law: NoiseLaw
+) -> tuple[float, float]:
+    scan, box = frame.scan[signal.rows], (signal.rows, signal.columns)
+    by_column = (frame.per_frequency * bin_widths(frame.frequency_thz))[signal.columns]
+    centre = centroid(scan, signal.light @ by_column * bin_widths(frame.scan)[signal.rows])
+    centre = float(np.clip(centre, scan[0], scan[-1]))
+    if not frame.scheme.reversible:
+        return centre, 0.0
+    floor = max(law.floor, found.noise.in_sums**2 if found.noise.in_sums > found.noise[0] else 0)
+    variance = floor + _growth(law, signal.light)
+    return mirror_symmetry(scan, found.light[box], variance, frame.valid[box], centre)
+
+
+def _span(axis: RealArray, lit: slice) -> tuple[float, float]:
+    """Light in a single line may reach as far as its neighbours."""
+    extra = int(lit.stop - lit.start < 3)
+    return float(axis[max(lit.start - extra, 0)]), float(axis[min(lit.stop + extra, len(axis)) - 1])
+
+
+def _crop(axis: RealArray, lit: slice) -> slice:
+    first, last = _span(axis, lit)
+    margin = _MARGIN * (last - first) * (1 + 1e-6)
+    start, stop = np.searchsorted(axis, (first - margin, last + margin))
+    extra = max(FEWEST_POINTS - (stop - start) + 1, 0) // 2
+    start = max(min(start - extra, lit.start - 1, len(axis) - FEWEST_POINTS), 0)
+    return slice(start, min(max(stop + extra, lit.stop + 1, FEWEST_POINTS), len(axis)))
+
+
+def _fundamental(trace: Trace, frequency_thz: RealArray, marginal: RealArray) -> Spectrum | None:
+    if trace.spectrum is None:
+        return None
+    spectrum = clean_spectrum(trace.spectrum)
+    low_thz, high_thz = lit_span(frequency_thz, marginal, 0.02)
+    require_overlap(spectrum, trace.scheme.carrier_thz(low_thz), trace.scheme.carrier_thz(high_thz))
+    return spectrum
+
+
+def _compares_marginal(trace: Trace, cleaning: Cleaning, edge_height: float) -> bool:
+    obstacle = None
+    if trace.spectrum is None:
+        obstacle = "needs the measured spectrum of the pulse"
+    elif not response.marginal_is_known(trace.scheme):
+        obstacle = (
+            f"cannot serve {trace.scheme.name}, whose marginal depends on the unknown phase. "
+            "Give a calibration, or set fit_response"
+        )
+    elif trace.scheme.scans_delay and edge_height > 0.1:
+        obstacle = "needs the whole trace, and this one is clipped in delay"
+    if obstacle and cleaning.correct_marginal:
+        raise FrogError(f"Correcting the marginal {obstacle}.")
+    return obstacle is None
+
+
+def _other_faults(
+    frame: Frame,
+    repaired: Repaired,
+    signal: _Signal,
+    law: NoiseLaw,
+    peak: float,
+    cleaning: Cleaning,
+) -> list[Fault | None]:
+    found, scheme = repaired.survey, frame.scheme
+    ends = [0, -1]
+    deviation = math.sqrt(max(law.floor, found.column_variance[ends].max())) / peak
+    sides = diagnosis.edge_heights(found.light[signal.rows, ends].T / peak, deviation)
+    reached = signal.columns.start == 0, signal.columns.stop == len(frame.frequency_thz)
+    faults = [
+        diagnosis.clipped_in_wavelength(scheme, sides[0] * reached[0], sides[1] * reached[1]),
+        diagnosis.undersampled_in_delay(scheme, frame.scan[signal.rows], signal.light.sum(axis=1)),
+        diagnosis.undersampled_in_wavelength(signal.light.sum(axis=0)),
+    ]
+    if cleaning.background in ("auto", "per-wavelength"):
+        faults.append(diagnosis.scattered_light(found.scattered / peak))
+    if repaired.saturated is not None:
+        hidden = repaired.saturated[signal.rows, signal.columns]
+        if hidden.any():
+            share = signal.light[hidden].sum() / signal.light.sum()
+            faults.append(diagnosis.saturated(int(hidden.sum()), share))
+    return faults

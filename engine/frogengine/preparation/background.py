@@ -1,0 +1,216 @@
+"""Backgrounds that vary with the wavelength or along the scan, told apart from the signal's wings.
+
+A background per wavelength is the same at every scan point, whereas wings go on falling. One per
+scan point is the same at every wavelength. What cannot be told from signal is left in.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from frogengine.basics.arrays import BoolArray, RealArray
+from frogengine.preparation.cells import tally
+from frogengine.preparation.curves import box_sum, median, running_mean, true_runs, widened
+from frogengine.preparation.dark_noise import DarkNoise
+
+_END_SHARES = (0.3, 0.2, 0.1, 0.05)
+
+
+class ColumnBackground(NamedTuple):
+    level: RealArray
+    variance: RealArray
+    """Of a dark pixel in each column once the level is gone, or zero where it is as elsewhere."""
+    scattered: float
+    """The height of a band of light under the signal."""
+
+
+def swing_by_column(counts: RealArray, valid: BoolArray, noise: DarkNoise) -> RealArray:
+    """How much each column changes along the scan, or zero where that is only noise."""
+    cells = tally(counts, valid)
+    level = cells.total.sum(axis=0) / np.maximum(cells.pixels.sum(axis=0), 1)
+    pixels = np.maximum(box_sum(cells.pixels, 3), 1)
+    change = box_sum(cells.total - level * cells.pixels, 3) / pixels
+    moves = (change**2 * pixels).max(axis=0) > (4.8 * noise.in_sums) ** 2
+    return (np.ptp(change, axis=0) * moves).repeat(cells.width)[: counts.shape[1]]
+
+
+def row_offsets(counts: RealArray, swing: RealArray, noise: DarkNoise) -> RealArray | None:
+    """A drifting dark level or stray light, if two bands far from the signal agree on it."""
+    band = counts.shape[1] * 15 // 100
+    if band < 12:
+        return None
+    farthest = np.argsort(-abs(np.arange(len(swing)) - swing.argmax()), kind="stable")
+    stride = 1 + band // 128
+    outer, inner = (counts[:, farthest[k * band : (k + 1) * band : stride]] for k in (0, 1))
+    first, second = (part.mean(axis=1) - part.mean() for part in (outer, inner))
+    shared = float(first @ second) / len(first)
+    chance = noise.deviation**2 / outer.shape[1]
+    if shared < max((0.2 * noise.deviation) ** 2, 6 * chance / math.sqrt(len(first))):
+        return None
+    offsets = (first + second) / 2
+    rest = inner - inner.mean(axis=0) - offsets[:, None]
+    agree = np.mean((first - second) ** 2) < 0.06 * shared + 3 * chance
+    if agree and rest.std() < 1.3 * noise.deviation and np.ptp(offsets) < 0.5 * swing.max():
+        return offsets - median(offsets)
+    return None
+
+
+def zero_mode(counts: RealArray, lit_columns: slice) -> RealArray:
+    """The paper's choice: each row's zero Fourier mode, less its interpolation from the others.
+
+    Interpolating through k modes each side is the same as a mean under the window sin^2k, whose
+    zero lies on the signal. Enough modes are taken for the window to pass none of the signal.
+    """
+    size = counts.shape[1]
+    centre = (lit_columns.start + lit_columns.stop - 1) / 2
+    window = np.sin(np.pi * (np.arange(size) - centre) / size) ** 2
+    at_rim = float(np.clip(window[lit_columns.start], 1e-3, 0.999))
+    modes = min(math.ceil(math.log(1e-3) / math.log(at_rim)), size // 2 - 1)
+    weights = window**modes
+    return counts @ weights / weights.sum()
+
+
+def column_background(
+    counts: RealArray, swing: RealArray, noise: DarkNoise, scans_delay: bool, always: bool
+) -> ColumnBackground | None:
+    """The background at each wavelength. Unless `always`, None where a constant does as well."""
+    lit = widened(swing > 0, 2)
+    if not scans_delay:
+        return _beside_signal(counts, swing, noise, always)
+    end = max(1, len(counts) // 10)
+    ends = counts[:end].mean(axis=0), counts[-end:].mean(axis=0)
+    darker = min(ends, key=lambda spectrum: spectrum @ swing)
+    under = _bridged(darker, ~lit) if (~lit).any() else np.full(len(lit), darker.min())
+    settled = _settled_ends(counts, swing, under, noise)
+    if settled:
+        rows = np.concatenate(settled)
+        level = rows.mean(axis=0)
+        if not (always or _is_uneven(level, noise, len(rows))):
+            return None
+        level = _denoised(level, noise, len(rows))
+        scattered = running_mean(level - under, 5)[lit].max(initial=0.0)
+        return ColumnBackground(level, _noisy_columns(rows - level, noise), float(scattered))
+    # The wings reach both ends, so only the columns beside the signal show the background.
+    if np.count_nonzero(~lit) < 4 or not (always or _is_uneven(darker[~lit], noise, end)):
+        return None
+    level = np.where(lit, under, _denoised(darker, noise, end))
+    pattern = darker - running_mean(darker, 5)
+    beside = np.mean(pattern[~lit & ~widened(lit, 2)] ** 2) if not widened(lit, 2).all() else 0
+    if beside > 2 * noise.deviation**2 / end and lit.any():
+        wings = _wing_pattern(counts, darker, pattern, lit)
+        level[lit] += (pattern - wings)[lit]
+    return ColumnBackground(level, np.zeros(len(level)), 0.0)
+
+
+def _wing_pattern(
+    counts: RealArray, darker: RealArray, pattern: RealArray, lit: BoolArray
+) -> RealArray:
+    """The part of the end spectrum's fine pattern that grows inwards, and so is the signal's."""
+    third = max(1, len(counts) // 6)
+    inwards = counts[third:-third].mean(axis=0) - darker
+    fine = inwards - running_mean(inwards, 5)
+    return fine * float(np.clip(pattern[lit] @ fine[lit] / (fine[lit] @ fine[lit] + 1e-300), 0, 1))
+
+
+def _settled_ends(
+    counts: RealArray, swing: RealArray, under: RealArray, noise: DarkNoise
+) -> list[RealArray]:
+    """The longest stretch at each end of the scan over which the spectrum no longer changes."""
+    weights = swing / swing.sum() if swing.any() else np.full(len(swing), 1 / len(swing))
+    profile = counts @ weights - under @ weights
+    row_error = noise.in_sums * math.sqrt(weights @ weights)
+    found = []
+    for rows, curve in ((counts, profile), (counts[::-1], profile[::-1])):
+        for share in _END_SHARES:
+            half = round(share * len(rows) / 2)
+            if half < 1:
+                break
+            outer, inner = curve[:half].sum() / half, curve[half : 2 * half].sum() / half
+            level, error = (outer + inner) / 2, row_error / math.sqrt(half)
+            slack = share * abs(level)
+            if abs(inner - outer) > max(3.5 * error, slack):
+                continue
+            if level - running_mean(curve, half).min() > 5 * error + slack:
+                continue  # A satellite: no background is brighter than the darkest rows.
+            end = rows[:half].mean(axis=0)
+            change = rows[half : 2 * half].mean(axis=0) - end
+            allowed = share * running_mean(abs(end - under), 5)
+            if not _stands_out(change - change.clip(-allowed, allowed), noise, half / 2):
+                found.append(rows[: 2 * half])
+                break
+    return found
+
+
+def _beside_signal(
+    counts: RealArray, swing: RealArray, noise: DarkNoise, always: bool
+) -> ColumnBackground | None:
+    """For a scan with light at every point: the dark columns, bridged under the signal."""
+    where = np.flatnonzero(swing)
+    if not len(where):
+        dark = np.ones(len(swing), bool)
+    else:
+        # Faint wings hardly change along such a scan, so keep well clear of them.
+        weak = np.flatnonzero(swing > 0.01 * swing.max())
+        dark = ~widened(swing > 0, 2 + (weak[-1] - weak[0]) // 4)
+    if np.count_nonzero(dark) < 8:
+        return None
+    means = counts.mean(axis=0)
+    chance = noise.deviation**2 / len(counts)
+    pattern = 1.1 * median(np.diff(means[dark]) ** 2) - chance
+    rough = pattern > chance * (0.5 + 12 / math.sqrt(np.count_nonzero(dark)))
+    count = max(4, np.count_nonzero(dark) // 6)
+    tilt = abs(means[dark][:count].mean() - means[dark][-count:].mean())
+    if not (always or rough or tilt > 6 * noise.in_sums * math.sqrt(2 / count / len(counts))):
+        return None
+    level = _bridged(means, dark)
+    level[dark] = _denoised(means[dark], noise, len(counts))
+    variance = np.where(dark | (not rough), 0.0, noise.deviation**2 + pattern)
+    return ColumnBackground(level, variance, 0.0)
+
+
+def _bridged(spectrum: RealArray, known: BoolArray) -> RealArray:
+    """The spectrum with a straight line across each stretch that is not known."""
+    bridged = spectrum.copy()
+    index = np.flatnonzero(known)
+    for start, stop in true_runs(~known):
+        split, count = int(np.searchsorted(index, start)), max(8, (stop - start) // 3)
+        sides = index[max(split - count, 0) : split], index[split : split + count]
+        places = [side.mean() for side in sides if len(side)]
+        levels = [median(spectrum[side]) for side in sides if len(side)]
+        bridged[start:stop] = np.interp(np.arange(start, stop), places, levels)
+    return bridged
+
+
+def _is_uneven(spectrum: RealArray, noise: DarkNoise, rows: int) -> bool:
+    return _stands_out(spectrum - spectrum.mean(), noise, rows)
+
+
+def _stands_out(rest: RealArray, noise: DarkNoise, rows: float) -> bool:
+    """True if a mean of this many rows holds more than noise, at any scale."""
+    for width in (1, 4, 16, 64):
+        bins = len(rest) // width
+        if bins < 2:
+            break
+        deviation = noise.deviation if width == 1 else noise.in_sums
+        sums = rest[: bins * width].reshape(bins, width).sum(axis=1)
+        scores = sums**2 * (rows / width / deviation**2)
+        if scores.max() > 30 or scores.sum() > 1.2 * bins + 6 * math.sqrt(2 * bins) + 12:
+            return True
+    return False
+
+
+def _denoised(spectrum: RealArray, noise: DarkNoise, rows: int) -> RealArray:
+    """Smoothed as far as the data allow, since its noise would print stripes on the trace."""
+    for width in (33, 9, 3):
+        smooth = running_mean(spectrum, width)
+        if not _stands_out(spectrum - smooth, noise, rows):
+            return smooth
+    return spectrum.copy()
+
+
+def _noisy_columns(rest: RealArray, noise: DarkNoise) -> RealArray:
+    """Scattered light leaves its noise behind."""
+    variance = running_mean(np.einsum("ij,ij->j", rest, rest) / max(len(rest) - 1, 1), 5)
+    chance = noise.deviation**2 * (1.3 + 6 * math.sqrt(2 / (5 * len(rest))))
+    return np.where(variance > chance, variance, 0.0)
