@@ -7,6 +7,7 @@ from scipy import fft
 
 from frogengine.basics.arrays import ComplexArray
 from frogengine.basics.fourier import centred_index
+from frogengine.light.pulse import Pulse
 
 _OVERSAMPLING = 8
 
@@ -25,6 +26,13 @@ def match(spectrum: ComplexArray, reference: ComplexArray, reversible: bool) -> 
     if reversible and best.distance > 0.02:
         return min(best, _shifted_onto(spectrum.conj(), reference, True), key=lambda m: m.distance)
     return best
+
+
+def pulse_distance(pulse: Pulse, reference: Pulse, reversible: bool) -> float:
+    """The distance of their match, on a grid that holds the reference twice over."""
+    frequency_thz = reference._frequency_thz(2 * len(reference.field))
+    spectra = pulse.spectrum_at(frequency_thz), reference.spectrum_at(frequency_thz)
+    return match(*spectra, reversible).distance
 
 
 def _shifted_onto(spectrum: ComplexArray, reference: ComplexArray, is_reversed: bool) -> Match:

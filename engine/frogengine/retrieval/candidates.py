@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from frogengine.light.alignment import match
+from frogengine.light.alignment import pulse_distance
 from frogengine.retrieval.case import Case, Estimate
 from frogengine.retrieval.cell_fit import CellFit
 from frogengine.retrieval.grids import fast_size
@@ -93,7 +93,6 @@ def _refitted(
 
 
 def _checked(case: Case, candidate: Candidate) -> Candidate:
-    grid = candidate.check.grid
-    spectra = (grid.spectrum_of(each.estimate.pulse) for each in (candidate, candidate.check))
-    distance = match(next(spectra), next(spectra), case.clean.scheme.reversible).distance
+    pulses = candidate.estimate.pulse, candidate.check.estimate.pulse
+    distance = pulse_distance(*pulses, case.clean.scheme.reversible)
     return dataclasses.replace(candidate, distance=distance)

@@ -6,6 +6,7 @@ from frogengine.basics.arrays import RealArray
 from frogengine.basics.fourier import centred_index, resized, to_field, to_spectrum
 from frogengine.basics.units import RAD_PER_FS_PER_THZ
 from frogengine.light.pulse import Pulse
+from frogengine.light.spectrum import Spectrum
 from frogengine.light.widths import centroid, rms_width
 from frogengine.retrieval.case import Case, Estimate
 from frogengine.schemes.forward import trace_of
@@ -49,6 +50,10 @@ def estimate_of(case: Case, result: Result) -> Estimate:
 def instrument_of(case: Case, estimate: Estimate) -> dict[str, float]:
     name = case.clean.scheme.tuning_name
     return {} if name is None else {name: float(case.origin + estimate.tuning)}
+
+
+def response_of(case: Case, estimate: Estimate) -> Spectrum | None:
+    return None if estimate.response is None else case.response_model.curve(estimate.response)
 
 
 def trace_fit(case: Case, model: RealArray) -> TraceFit:

@@ -23,7 +23,7 @@ TUNE = dict(
     core=0.02,
     coarse_t=1.15,
     coarse_f=1.15,
-    fine_t=1.05,
+    fine_t=1.2,
     fine_f=1.05,
 )
 _SMALLEST = 16

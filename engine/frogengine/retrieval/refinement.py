@@ -24,7 +24,7 @@ from frogengine.systems.grid import Grid
 from frogengine.systems.penalties import gauge_directions, spectrogram_precision
 from frogengine.systems.spectrum_hold import HeldSpectrum
 
-TUNE = dict(floor=0.03, rounds=10, settle=10.0, least=2)
+TUNE = dict(floor=0.005, rounds=10, settle=10.0, least=2)
 _TIGHTEST_HOLD = {"soft": 5e-3, "fixed": 2e-4}
 """The least deviation of the held amplitude, as a share of its peak."""
 _FINEST_NOISE = 1e-8

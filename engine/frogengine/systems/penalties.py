@@ -8,7 +8,8 @@ from frogengine.basics.fourier import centred_index
 from frogengine.solvers.problem import Penalty
 from frogengine.systems.grid import real_matrix, real_pair
 
-TUNE = dict(room=3.0, blur=1.0)
+_ROOM = 1.2
+"""The variance allowed at each time and frequency, over the pulse's own. Less biases weak parts."""
 
 
 def curvature_penalty(size: int, zero_boundary: bool) -> Penalty:
@@ -21,7 +22,7 @@ def curvature_penalty(size: int, zero_boundary: bool) -> Penalty:
 def spectrogram_precision(spectrum: ComplexArray, floor: float) -> RealArray:
     """The inverse covariance of pulses with light only near where this one has it.
 
-    It weighs each time and frequency by the inverse of the pulse's own blurred spectrogram, so it
+    It weighs each time and frequency by the inverse of the pulse's own spectrogram, so it
     acts as a Wiener filter: hard on the dark, where noise would gather, and light on the pulse
     whatever its chirp or gaps. `floor`, a share of the peak, is the light allowed anywhere.
     """
@@ -34,10 +35,9 @@ def spectrogram_precision(spectrum: ComplexArray, floor: float) -> RealArray:
     reach = min(int(2.6 * size**0.5), (size - 1) // 2)
     apart = (index + np.arange(reach + 1)[:, None]) % size
     kernel = fft.fft(window * window[apart])
-    blur = abs(kernel / kernel[0, 0]) ** TUNE["blur"]
-    correlation = fft.ifft(fft.fft(spectrum.conj() * spectrum[apart]) * kernel.conj() * blur)
+    correlation = fft.ifft(fft.fft(spectrum.conj() * spectrum[apart]) * kernel.conj())
     spectrogram = fft.irfft(correlation, size, axis=0, norm="forward").clip(min=0)
-    weight = 1 / (TUNE["room"] * spectrogram + floor * spectrogram.max())
+    weight = 1 / (_ROOM * spectrogram + floor * spectrogram.max())
     diagonals = fft.ifft(fft.fft(fft.rfft(weight, axis=0, norm="forward")[: reach + 1]) * kernel)
     precision = np.zeros((size, size), complex)
     precision[index, apart] = diagonals.conj()

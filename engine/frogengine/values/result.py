@@ -89,6 +89,9 @@ class Result:
     fit: TraceFit
     regularisation: float
     """The final Tikhonov factor λ."""
+    window_fs: float
+    grid_size: int
+    """The final grid: so many samples across that window."""
     trials_run: int
     trials_agreed: int
     rivals: tuple[Solution, ...] = ()

@@ -1,0 +1,96 @@
+"""The L-curve: solutions at fixed values of λ, and the corner between noise and bias."""
+
+import dataclasses
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from frogengine.basics.arrays import RealArray, frozen_array, require_whole
+from frogengine.basics.errors import FrogError
+from frogengine.basics.jobs import Runner, StopCheck, never_stop, run_in_process
+from frogengine.basics.threads import one_blas_thread
+from frogengine.ensembles.gathering import gather
+from frogengine.retrieval.plan import retrieve
+from frogengine.retrieval.restart import Resolved, Restart
+from frogengine.retrieval.watch import Watch
+from frogengine.values.l_curve import LCurve
+from frogengine.values.result import Result
+
+_DEFAULT_SWEEP = np.geomspace(1 / 30, 30, 13)
+"""As multiples of the adaptive λ."""
+_FEWEST = 3
+
+
+class SweepTask(NamedTuple):
+    regularisation: float
+    repeat: int
+    seed: int
+
+
+def run_sweep_point(restart: Restart, task: SweepTask, should_stop: StopCheck) -> Resolved | None:
+    with one_blas_thread():
+        resolved = restart.at(*task, Watch(should_stop))
+    return None if should_stop() else resolved
+
+
+def l_curve(
+    result: Result,
+    *,
+    regularisation: Sequence[float] | None = None,
+    repeats: int = 3,
+    seed: int = 0,
+    runner: Runner = run_in_process,
+    progress: Callable[[int, int], None] | None = None,
+    should_stop: StopCheck = never_stop,
+) -> LCurve:
+    require_whole(repeats, "repeats", 1, 1000)
+    require_whole(seed, "seed", 0)
+    if result.settings.regularisation is not None:
+        # Every sweep starts from the adaptive solution, so that it can be repeated.
+        adaptive = dataclasses.replace(result.settings, regularisation=None)
+        result = retrieve(result.trace, adaptive, runner=runner, should_stop=should_stop)
+    if not result.regularisation:
+        raise FrogError("This retrieval was stopped before it had a λ. Run it again first.")
+    values = result.regularisation * _DEFAULT_SWEEP
+    if regularisation is not None:
+        values = np.unique(frozen_array(regularisation, "list of λ", 1))
+    if len(values) < _FEWEST or values[0] <= 0:
+        raise FrogError(f"An L-curve needs at least {_FEWEST} different values of λ above zero.")
+    # The first repeat is the one to adopt, and it is just what retrieve gives at that λ.
+    tasks = [
+        SweepTask(float(value), repeat, seed if repeat else result.settings.seed)
+        for value in values
+        for repeat in range(repeats)
+    ]
+
+    def merge(finished: dict[int, Resolved]) -> LCurve:
+        rows = {
+            task.regularisation: [finished[first + repeat] for repeat in range(repeats)]
+            for first, task in list(enumerate(tasks))[::repeats]
+            if all(first + repeat in finished for repeat in range(repeats))
+        }
+        if len(rows) < _FEWEST:
+            raise FrogError(f"The sweep was stopped before {_FEWEST} values of λ had finished.")
+        swept = np.array(list(rows))
+        residual = np.array([[each.misfit for each in row] for row in rows.values()])
+        roughness = np.array([[each.roughness for each in row] for row in rows.values()])
+        results = tuple(restart.adopted(result, value, row[0]) for value, row in rows.items())
+        return LCurve(swept, residual, roughness, results, corner_index(residual, roughness))
+
+    def report(finished: dict[int, Resolved]) -> None:
+        if progress is not None:
+            progress(len(finished), len(tasks))
+
+    with one_blas_thread():
+        restart = Restart.of(result)
+        return gather(runner, run_sweep_point, restart, tasks, should_stop, report, merge)
+
+
+def corner_index(residual: RealArray, roughness: RealArray) -> int:
+    """Where the curve of log roughness against log residual has its greatest curvature."""
+    points = np.log(residual).mean(axis=1) + 1j * np.log(roughness).mean(axis=1)
+    before, after = points[1:-1] - points[:-2], points[2:] - points[1:-1]
+    # Points that nearly coincide bend sharply by chance, so a turn counts over a least length.
+    length = np.maximum(abs(before) + abs(after), 0.05 * abs(points[-1] - points[0]))
+    return 1 + int(np.argmax(np.angle(after * before.conj()) / (length + 1e-300)))
