@@ -26,10 +26,14 @@ class Misfit:
     """How many standard deviations that part lies above what white noise would give."""
 
     @property
+    def is_white(self) -> bool:
+        return self.significance < _SIGNIFICANT
+
+    @property
     def is_noise(self) -> bool:
         if self.relative < NEGLIGIBLE:
             return True
-        white = self.significance < _SIGNIFICANT or self.structure < NEGLIGIBLE
+        white = self.is_white or self.structure < NEGLIGIBLE
         return white and self.chi_squared < _NOISE_SLACK * self.pixels
 
 

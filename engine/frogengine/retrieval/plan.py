@@ -14,9 +14,11 @@ from frogengine.retrieval.finishing import (
     instrument_of,
     model_of,
     presented,
+    response_of,
     trace_fit,
 )
 from frogengine.retrieval.reporter import Reporter
+from frogengine.retrieval.restart import Restart
 from frogengine.retrieval.search import Search
 from frogengine.retrieval.starts import Starts
 from frogengine.retrieval.verdict import cautions, doubts
@@ -54,7 +56,16 @@ def retrieve(
                 error.partial = _result(trace, search, watch, cut_short=True)  # type: ignore[union-attr]
             raise
         result = _result(trace, search, watch, should_stop())
-        reporter.finish(_best_estimate(search))
+        estimate, fixed = _best_estimate(search), settings.regularisation
+        if fixed is not None and not should_stop():
+            restart = Restart.of(result)
+            resolved = restart.at(fixed, 0, settings.seed, Watch(should_stop))
+            result, estimate = restart.adopted(result, fixed, resolved), resolved.estimate
+            if should_stop():
+                result = dataclasses.replace(
+                    result, converged=False, warnings=(_CUT_SHORT, *result.warnings)
+                )
+        reporter.finish(estimate)
         return result
 
 
@@ -108,6 +119,8 @@ def _result(trace: Trace, search: Search, watch: Watch, cut_short: bool) -> Resu
             case, best.check.model if best and is_pointwise else model_of(case, estimate)
         ),
         regularisation=best.regularisation if best else 0.0,
+        window_fs=len(estimate.pulse.field) * estimate.pulse._step_fs,
+        grid_size=len(estimate.pulse.field),
         trials_run=len(search.trials),
         trials_agreed=search.agreed(best) if best else 0,
         rivals=tuple(
@@ -116,9 +129,7 @@ def _result(trace: Trace, search: Search, watch: Watch, cut_short: bool) -> Resu
             )
             for each in rivals
         ),
-        response=None
-        if estimate.response is None
-        else case.response_model.curve(estimate.response),
+        response=response_of(case, estimate),
         instrument=instrument_of(case, estimate),
         path=tuple(watch.path),
     )

@@ -108,15 +108,20 @@ class Refinement:
             residual = self._recentre_delay(residual)
         weight = self._bins.summed(self.weight)
         target = self._gain * self.system.trace(fit.unknowns(self.system))
-        self._aim(target + self.binned(residual, weight), weight)
+        self._aim(target + self._binned(residual, weight), weight)
 
-    def binned(self, residual: RealArray, weight: RealArray | None = None) -> RealArray:
-        weight = self._cell_weight if weight is None else weight
+    def _binned(self, residual: RealArray, weight: RealArray) -> RealArray:
         return self._bins.summed(self.weight * residual) / np.where(weight > 0, weight, 1)
 
-    def disturb(self, cell_noise: RealArray) -> None:
-        """Add noise to the cells, and change nothing else."""
-        self.system.aim(self._target + cell_noise, self._root_weight, self._cell_gain)
+    def disturb(self, pixel_noise: RealArray, rng: np.random.Generator) -> None:
+        """Add this noise to the trace, and draw some for a held spectrum. Keep λ and the weights."""
+        target = self._target + self._binned(pixel_noise, self._cell_weight)
+        self.system.aim(target, self._root_weight, self._cell_gain)
+        if self.held is not None:
+            amplitude = self._amplitude / np.sqrt(np.nansum(self._amplitude**2))
+            amplitude += self._hold_deviation * rng.normal(size=self.grid.size)
+            weight = self.regularisation / self._hold_deviation
+            self.held = HeldSpectrum(self.system, amplitude, weight)
 
     def penalty(self) -> Penalty:
         """The prior that the present pulse suggests, with the gauge fixed at that pulse."""
