@@ -7,6 +7,7 @@ import numpy as np
 from frogengine.basics.arrays import RealArray
 from frogengine.basics.errors import FrogError
 from frogengine.basics.units import LIGHT_NM_THZ
+from frogengine.light.spectrum import Spectrum
 from frogengine.schemes import Scheme, as_scheme
 from frogengine.values.trace import FEWEST_POINTS, Trace
 from frogwidgets.formats import axes
@@ -49,6 +50,16 @@ def assemble(stored: StoredTrace, scheme: str | Scheme | None, options: ReadOpti
         source=source,
         **axes.spectral_keyword(Axis(spectral_values, spectral.unit), density),
     )
+
+
+def as_spectrum(counts: RealArray, axis: Axis, options: ReadOptions) -> Spectrum:
+    """Points without a value are left out, and repeated ones averaged."""
+    known = np.isfinite(counts) & np.isfinite(axis.values)
+    if known.sum() < FEWEST_POINTS:
+        raise FrogError(f"A spectrum needs at least {FEWEST_POINTS} points.")
+    axis = axes.spectral_axis(Axis(axis.values[known], axis.unit), int(known.sum()), options)
+    counts, values = averaged(counts[known], axis.values)
+    return Spectrum(counts, **axes.spectral_keyword(Axis(values, axis.unit), options.density))
 
 
 def averaged(values: RealArray, axis: RealArray) -> tuple[RealArray, RealArray]:

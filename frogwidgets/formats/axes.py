@@ -9,7 +9,13 @@ from frogengine.schemes import Scheme
 from frogwidgets.formats.evidence import is_even
 from frogwidgets.formats.options import ReadOptions, flag
 from frogwidgets.formats.stored import Axis, stepped
-from frogwidgets.formats.units import DEGREES_PER_UNIT, FS_PER_UNIT, NM_PER_UNIT, THZ_PER_UNIT
+from frogwidgets.formats.units import (
+    DEGREES_PER_UNIT,
+    FS_PER_UNIT,
+    NM_PER_UNIT,
+    SPECTRAL_UNITS,
+    THZ_PER_UNIT,
+)
 
 _LEAST_AREA = 0.5
 """Well under the time-bandwidth area of any real trace: see `evidence.lit_area`."""
@@ -50,10 +56,13 @@ def guess_spectral_unit(values: RealArray) -> str:
 def spectral_axis(stored: Axis | None, count: int, options: ReadOptions) -> Axis:
     """The absolute axis, in the unit that the file or the user names."""
     unit = options.spectral_unit or (stored.unit if stored else None)
+    if unit is not None and unit not in SPECTRAL_UNITS:
+        raise FrogError(f"The spectral unit {unit!r} is not known. Set {flag('spectral_unit')}.")
     if options.spectral_step:
         values, unit = stepped(count, options.spectral_step), unit or "nm"
         if stored and not options.signal_centre_nm and stored.values.min() > 0:
-            old_unit = stored.unit or options.spectral_unit or guess_spectral_unit(stored.values)
+            said = stored.unit if stored.unit in SPECTRAL_UNITS else options.spectral_unit
+            old_unit = said or guess_spectral_unit(stored.values)
             values += from_nm(to_nm(Axis(stored.values[count // 2], old_unit)), unit)
     else:
         assert stored is not None

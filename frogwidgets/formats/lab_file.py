@@ -6,12 +6,15 @@ import io
 import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import IO
 
+import numpy as np
+
 from frogengine.basics.errors import FrogError
+from frogwidgets.formats.containers import Variables, binary_variables, json_variables
 from frogwidgets.formats.limits import MOST_BYTES, MOST_UNPACKED_BYTES, damaged
 from frogwidgets.formats.options import ReadOptions
 from frogwidgets.formats.table import CHUNK_CHARACTERS, Table, parse_table
@@ -32,8 +35,8 @@ _BYTE_ORDER_MARKS = {
 class LabFile:
     """Each view of the file is made once, when a reader first asks for it."""
 
-    def __init__(self, path: Path, options: ReadOptions) -> None:
-        self.path, self.options = path, options
+    def __init__(self, path: Path, options: ReadOptions, stack: ExitStack) -> None:
+        self.path, self.options, self._stack = path, options, stack
         self.start, self.size, self._unpacked = b"", 0, b""
         if path.is_dir():
             return
@@ -76,6 +79,18 @@ class LabFile:
     def is_json(self) -> bool:
         text = self.start.decode(self.encoding, "replace") if self.encoding else ""
         return bool(re.match(r'\s*(```\w*\s*)?(\{\s*["}/]|\[\s*[-\[{\d])', text))
+
+    @cached_property
+    def variables(self) -> Variables:
+        """The named arrays of a container. Other files have none."""
+        if self.is_json:
+            if self.size > MOST_UNPACKED_BYTES:
+                raise FrogError(f"The limit for JSON is {MOST_UNPACKED_BYTES:,} bytes.")
+            with self.text() as stream:
+                return json_variables(stream.read())
+        if not self.size or self.encoding:
+            return {}
+        return binary_variables(self.start, self._stack.enter_context(self.open()), self._stack)
 
     @cached_property
     def sheets(self) -> dict[str, Table]:
@@ -122,8 +137,13 @@ def opened(path: PathLike, options: ReadOptions) -> Iterator[LabFile]:
         raise FrogError(f"Give the path of a file, not {path!r:.60}.")
     name = Path(path).name or os.fspath(path)
     try:
-        yield LabFile(Path(os.path.expanduser(path)), options)  # noqa: PTH111 (never raises)
+        with ExitStack() as stack, np.errstate(all="ignore"):
+            yield LabFile(expanded(path), options, stack)
     except FrogError as error:
         raise FrogError(f"{name}: {error}") from error.__cause__
     except OSError as error:
         raise FrogError(f"{name}: It cannot be read: {error.strerror or error}.") from error
+
+
+def expanded(path: PathLike) -> Path:
+    return Path(os.path.expanduser(path))  # noqa: PTH111 (Path's raises on a name such as ~a.txt)

@@ -1,34 +1,126 @@
 """The formats, in the order in which they are tried, and `load`."""
 
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-import numpy as np
-
 from frogengine.basics.errors import FrogError
 from frogengine.schemes import Scheme, as_scheme
-from frogengine.values.trace import Trace
+from frogengine.values.trace import FEWEST_POINTS, Trace
+from frogwidgets.formats import named
 from frogwidgets.formats.assembly import assemble
-from frogwidgets.formats.lab_file import LabFile, PathLike, opened
+from frogwidgets.formats.columns import is_exported_pulse, is_field
+from frogwidgets.formats.lab_file import LabFile, PathLike, expanded, opened
+from frogwidgets.formats.labels import SCAN
 from frogwidgets.formats.options import ReadOptions
-from frogwidgets.formats.readers import frg, matrix, mesa
+from frogwidgets.formats.readers import (
+    arrays,
+    dwc,
+    folder,
+    frg,
+    gridded,
+    image,
+    matrix,
+    mesa,
+    pymodaq,
+    pypret,
+    stacked,
+)
+from frogwidgets.formats.sidecars import add_axes, sidecars
 from frogwidgets.formats.stored import StoredTrace
 
-READERS: dict[str, ModuleType] = {"mesa": mesa, "frg": frg, "matrix": matrix}
+READERS: dict[str, ModuleType] = {
+    "folder": folder,
+    "image": image,
+    "pypret": pypret,
+    "pymodaq": pymodaq,
+    "arrays": arrays,
+    "mesa": mesa,
+    "dwc": dwc,
+    "gridded": gridded,
+    "frg": frg,
+    "matrix": matrix,
+    "stacked": stacked,
+}
+"""From the most specific signature to the least."""
+
+_IS_A_PULSE = "It holds a pulse's field, not a trace. Open it with fw.load_pulse."
+_FOREIGN = {
+    b"%PDF": "a PDF document",
+    b"\xff\xd8\xff": "a JPEG image, whose compression alters the counts: save a PNG or TIFF",
+    b"\xd0\xcf\x11\xe0": "an old Office document: save it as .xlsx or as text",
+    b"PK\x03\x04": "an archive: unpack it first",
+    b"\x80\x04\x95": "a pickle, which is never opened since it could run code",
+}
 
 
 def load(path: PathLike, scheme: str | Scheme | None = None, **overrides: Any) -> Trace:
-    """The trace in a lab file, whose format is recognised by its content."""
+    """The trace in a lab's file, whose format is recognised by its content.
+
+    `scheme=None` means the scheme that the file names, or else SHG-FROG. `trace.source` records
+    what was guessed, and a keyword of the same name overrides it: see `ReadOptions`.
+    """
     options = ReadOptions.of(overrides)
     scheme = None if scheme is None else as_scheme(scheme)
-    with opened(path, options) as file, np.errstate(all="ignore"):
+    with opened(path, options) as file:
         return assemble(read_stored(file), scheme, options)
 
 
+def companions(path: PathLike, **overrides: Any) -> list[Path]:
+    """The other files that `load` may read for this one, found by their names alone."""
+    options, place = ReadOptions.of(overrides), expanded(path)
+    given = [expanded(name) for name in (options.scan_file, options.spectral_file) if name]
+    inside = folder.members(place) if place.is_dir() else []
+    return list(dict.fromkeys([*inside, *sidecars(place).values(), *given]))
+
+
 def read_stored(file: LabFile) -> StoredTrace:
-    name = next((name for name, reader in READERS.items() if reader.recognises(file)), None)
+    name = file.options.format or recognise(file)
     if name is None:
-        raise FrogError("It is no trace in a known format.")
+        raise FrogError(_what_it_is(file))
     stored: StoredTrace = READERS[name].read(file)
-    stored.source |= {"file": str(file.path), "format": name}
+    stored.source = {"file": str(file.path), "format": name} | stored.source
+    if file.table.decimal:
+        stored.source["decimal"] = file.table.decimal
+    add_axes(stored, file)
     return stored
+
+
+def recognise(file: LabFile) -> str | None:
+    require_no_result(file)
+    if is_exported_pulse(file.preview) or is_field(file.preview):
+        return None
+    return next((name for name, reader in READERS.items() if reader.recognises(file)), None)
+
+
+def require_no_result(file: LabFile) -> None:
+    if "@format" in file.variables and file.variables["@format"].text() == "frogwidgets-result":
+        raise FrogError("It is a saved result. Open it with fw.load_result.")
+
+
+def _what_it_is(file: LabFile) -> str:
+    table, variables = file.preview, file.variables
+    if is_exported_pulse(table) or is_field(table):
+        return _IS_A_PULSE
+    if any(each.leaf == "_field" for each in variables.values()):
+        return _IS_A_PULSE
+    if any(named.role(each) == SCAN for each in named.vectors(variables)):
+        return "It holds axes but no matrix of numbers. If the matrix is beside it, open that."
+    if named.spectrum_pairs(variables) or any(2 in each.shape for each in variables.values()):
+        return stacked.IS_A_SPECTRUM
+    if variables:
+        names = ", ".join(list(variables)[:12])
+        return (
+            f"None of its variables ({names:.300}) is a matrix of at least {FEWEST_POINTS} real "
+            "numbers each way. Pickled objects are never opened."
+        )
+    if table.blocks:
+        rows = sum(len(block.values) for block in table.blocks)
+        return (
+            f"Its numbers (rows: {rows:,}, columns: {table.width:,}) are no trace in a known "
+            "format. The formats are listed in docs/formats.md."
+        )
+    if file.encoding or file.sheets:
+        return "It holds no table of numbers."
+    known = (kind for magic, kind in _FOREIGN.items() if file.start.startswith(magic))
+    return f"It is {next(known, 'a binary file in no known format')}."

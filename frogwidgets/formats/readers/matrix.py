@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from frogengine.basics.errors import FrogError
 from frogengine.values.trace import FEWEST_POINTS
 from frogwidgets.formats.borders import split_borders
+from frogwidgets.formats.evidence import could_be_spectral
 from frogwidgets.formats.lab_file import LabFile
 from frogwidgets.formats.stored import StoredTrace
 from frogwidgets.formats.table import Block, Table
@@ -16,7 +18,10 @@ def recognises(file: LabFile) -> bool:
 
 
 def read(file: LabFile) -> StoredTrace:
-    stored = split_borders(_with_corner(file.table.body()).rectangle())
+    matrix = _with_corner(file.table.body()).rectangle()
+    if len(matrix) == 2 and could_be_spectral(matrix[0]):
+        raise FrogError("It has two rows. If they are a spectrum, open it with fw.load_spectrum.")
+    stored = split_borders(matrix)
     stored.labels = file.table.texts
     return stored
 

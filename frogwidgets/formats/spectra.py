@@ -1,0 +1,89 @@
+"""A spectrum that was measured apart from the trace."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+
+from frogengine.basics.arrays import RealArray
+from frogengine.basics.errors import FrogError
+from frogengine.light.spectrum import Spectrum
+from frogengine.values.trace import FEWEST_POINTS
+from frogwidgets.formats import fields, named
+from frogwidgets.formats.assembly import as_spectrum
+from frogwidgets.formats.columns import (
+    exported_columns,
+    is_exported_pulse,
+    is_field,
+    spectrum_columns,
+)
+from frogwidgets.formats.lab_file import LabFile, PathLike, opened
+from frogwidgets.formats.labels import SPECTRAL
+from frogwidgets.formats.options import ReadOptions, flag
+from frogwidgets.formats.registry import READERS, recognise
+from frogwidgets.formats.stored import Axis
+from frogwidgets.formats.table import Block, Table
+
+_IS_A_TRACE = "It holds a trace, and no spectrum of the fundamental. Open it with fw.load."
+
+
+def load_spectrum(path: PathLike, **overrides: Any) -> Spectrum:
+    """The spectrum in a spectrometer's export, in a Speck.dat, or stored with a trace.
+
+    Of the keywords of `load`, those for the spectral axis, `dataset` and `decimal` apply.
+    """
+    options = ReadOptions.of(overrides)
+    with opened(path, options) as file:
+        format_name = recognise(file)
+        if format_name in ("pypret", "pymodaq", "arrays") and not options.dataset:
+            if (spectrum := READERS[format_name].read(file).spectrum) is None:
+                raise FrogError(_IS_A_TRACE)
+            return spectrum
+        if format_name not in (None, "stacked", "matrix", "pypret", "pymodaq", "arrays"):
+            raise FrogError(_IS_A_TRACE)
+        if is_exported_pulse(file.preview):
+            counts, thz = exported_columns(file.table, "spectral_intensity", "frequency_thz")
+            return as_spectrum(counts, Axis(thz, "THz"), options)
+        if file.preview.width == 5 and is_field(file.table):
+            return _speck(file, options)
+        return as_spectrum(*stored_spectrum(file), options)
+
+
+def stored_spectrum(file: LabFile) -> tuple[RealArray, Axis]:
+    """Counts and axis as the file has them."""
+    variables, dataset = file.variables, file.options.dataset
+    if not variables:
+        return spectrum_columns(file.table if file.preview.blocks else file.preview, dataset)
+    if pairs := named.spectrum_pairs(variables):
+        chosen = named.choose([counts for counts, _ in pairs.values()], dataset, "spectrum")
+        counts, axis = pairs[chosen.name]
+        return counts.array(), Axis(axis.array(), named.unit_of(axis, variables, SPECTRAL))
+    vectors = named.vectors(variables)
+    narrow = [
+        each
+        for each in variables.values()
+        if each.is_real and len(each.shape) == 2 and min(each.shape) < FEWEST_POINTS
+    ]
+    if narrow:
+        matrix = named.choose(narrow, dataset, "spectrum").array()
+    elif len(vectors) == 2 and vectors[0].shape == vectors[1].shape:
+        matrix = np.c_[vectors[0].array(), vectors[1].array()]
+    else:
+        raise FrogError("It holds no spectrum with a spectral axis of the same length.")
+    return spectrum_columns(Table([Block(1, matrix, matrix.shape[1])]))
+
+
+def _speck(file: LabFile, options: ReadOptions) -> Spectrum:
+    columns = fields.field_columns(file.table)
+    if fields.is_in_time(file, columns[0]):
+        raise FrogError("It holds a pulse's field in time. Open it with fw.load_pulse.")
+    densities = {"femtosoft": "wavelength", "trebino": "frequency", None: None}
+    density = options.density or densities[fields.convention_of(columns)]
+    if density is None:
+        raise FrogError(
+            f"Its flat phase does not tell its convention. Set {flag('density')} to wavelength "
+            "(Femtosoft) or frequency (Trebino)."
+        )
+    real = columns[0] > 0
+    options = dataclasses.replace(options, density=density)
+    return as_spectrum(columns[1][real], Axis(columns[0][real], "nm"), options)
