@@ -44,6 +44,8 @@ def serve(
     launch = {"folder": str(Path.cwd()), "file": file and str(Path(file).absolute())}
     os.environ["FROGWIDGETS_APP"] = json.dumps(launch)
     os.environ["FROGWIDGETS_UPLOAD_LIMIT"] = str(_UPLOAD_BYTES)
+    # Tornado warns of Jupyter's own ping times at every visit.
+    logging.getLogger("tornado.general").setLevel(logging.ERROR)
     with tempfile.TemporaryDirectory(prefix="frogwidgets-", ignore_cleanup_errors=True) as folder:
         notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(_CELL)])
         notebook.metadata.title = "frogwidgets"
@@ -94,7 +96,7 @@ def _config(folder: Path, open_browser: bool) -> Config:
     config.Voila.connection_dir_root = str(folder)
     config.Voila.config_file_paths = [str(folder)]  # A voila.py among the data must not be run.
     config.Voila.ip, config.Voila.open_browser = _HOST, open_browser
-    config.Voila.log_level = logging.WARNING
+    config.Voila.log_level = logging.ERROR
     # By default Voila has no token and answers to any host name, which lets other pages in.
     config.Voila.token = secrets.token_hex(24)
     config.Voila.tornado_settings = {

@@ -19,7 +19,7 @@ class Ruler:
     """A scale with its axis."""
 
     def __init__(
-        self, label: str, side: str, *, log: bool = False, ticks: int = 5, colour: str | None = None
+        self, label: str, side: str, *, log: bool = False, ticks: int = 6, colour: str | None = None
     ) -> None:
         self._log, self._ticks = log, ticks
         kind = bq.LogScale if log else bq.LinearScale
@@ -54,7 +54,7 @@ class Chart(widgets.Box):
         self.x, self.y, self._title = x, y, title
         self._caption = text(css="fw-caption")
         axes = [ruler.axis for ruler in (x, y, right) if ruler]
-        self.figure = figure(axes, left=LEFT_PX, bottom=BOTTOM_PX, right=46 if right else 14, top=6)
+        self.figure = figure(axes, left=LEFT_PX, bottom=BOTTOM_PX, right=52 if right else 14, top=6)
         super().__init__([self._caption, self.figure])
         styled(self, "fw-chart")
         self.caption()
@@ -74,8 +74,8 @@ class Chart(widgets.Box):
         self.figure.marks = [*self.figure.marks, mark]
         return mark
 
-    def add_line(self, *colours: str, y: Ruler | None = None, **style: Any) -> bq.Lines:
-        return self.add(bq.Lines, y, colors=list(colours), **{"stroke_width": 1.8} | style)
+    def add_line(self, colour: str, *, y: Ruler | None = None, **style: Any) -> bq.Lines:
+        return self.add(bq.Lines, y, colors=[colour], **{"stroke_width": 1.8} | style)
 
 
 def figure(axes: list[bq.Axis], **margin_px: int) -> bq.Figure:
@@ -85,6 +85,11 @@ def figure(axes: list[bq.Axis], **margin_px: int) -> bq.Figure:
 def draw(mark: bq.Mark, x: ArrayLike = (), y: ArrayLike = ()) -> None:
     """Give a mark new points in one message, or none if they are the same."""
     new_x, new_y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
+    if (known := np.flatnonzero(np.isfinite(new_y))).size:
+        # bqplot places a hidden label at the last point, and complains if that is a gap.
+        new_x, new_y = new_x[: known[-1] + 1], new_y[: known[-1] + 1]
+    else:
+        new_x = new_y = np.empty(0)
     if np.array_equal(mark.x, new_x, True) and np.array_equal(mark.y, new_y, True):
         return
     with mark.hold_sync():

@@ -6,10 +6,11 @@ import bqplot as bq
 import ipywidgets as widgets
 import numpy as np
 
-from frogengine.values.result import PathStep, Solution
+from frogengine.values.progress import Progress
+from frogengine.values.result import PathStep, Result, Solution
 from frogwidgets.charts.chart import Chart, Ruler, draw
 from frogwidgets.charts.layout import BLUE, GREEN, GREY, ORANGE, PINK, row, styled
-from frogwidgets.display.paths import path_of
+from frogwidgets.display.paths import path_of, telling_steps
 from frogwidgets.display.ticks import decade_range, padded_range, positive
 
 _SEGMENT_COLOURS = (BLUE, ORANGE, GREEN, PINK)
@@ -60,9 +61,9 @@ class PathCharts(widgets.Box):
         self.residuals = chart("Distance to the trace", "Residual (relative)", log=True)
         self.shares = chart("Up paths and penalty", "Share (%)")
         self.penalty = chart("Tikhonov factor", "λ", log=True)
-        self.samples = self.unknowns.add_line(*_SEGMENT_COLOURS)
+        self.samples = [self.unknowns.add_line(colour) for colour in _SEGMENT_COLOURS]
         self.reduced = self.residuals.add_line(GREY, stroke_width=1)
-        self.full = self.residuals.add_line(*_SEGMENT_COLOURS)
+        self.full = [self.residuals.add_line(colour) for colour in _SEGMENT_COLOURS]
         self.p_up = self.shares.add_line(BLUE)
         self.delta = self.shares.add_line(ORANGE, line_style="dotted")
         self.regularisation = self.penalty.add_line(BLUE)
@@ -74,8 +75,8 @@ class PathCharts(widgets.Box):
         super().__init__([upper, row(self.shares, self.penalty, css="fw-fill")])
         styled(self, "fw-column fw-fill")
 
-    def show(self, steps: Sequence[PathStep], run: int | None = None) -> None:
-        path, colours = path_of(steps, run), len(_SEGMENT_COLOURS)
+    def show(self, shown: Result | Progress | None, run: int | None = None) -> None:
+        path, colours = path_of(telling_steps(shown, run)), len(_SEGMENT_COLOURS)
         if not len(path.step):
             for chart in (self.unknowns, self.residuals, self.shares, self.penalty):
                 for mark in chart.figure.marks:
@@ -83,8 +84,10 @@ class PathCharts(widgets.Box):
             return
         distance, gap = path.distance, np.full((colours, 1), np.nan)
         unknowns = [np.hstack([path.by_segment(each, colours), gap]) for each in path.samples]
-        draw(self.samples, np.tile(np.r_[distance, 0.0], len(unknowns)), np.hstack(unknowns))
-        draw(self.full, distance, path.by_segment(positive(path.residual), colours))
+        residuals = path.by_segment(positive(path.residual), colours)
+        for colour, samples in enumerate(np.hstack(unknowns)):
+            draw(self.samples[colour], np.tile(np.r_[distance, 0.0], len(unknowns)), samples)
+            draw(self.full[colour], distance, residuals[colour])
         draw(self.reduced, distance, positive(path.reduced_residual))
         draw(self.p_up, distance, 100 * path.p_up)
         draw(self.delta, distance, 100 * path.delta)

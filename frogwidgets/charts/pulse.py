@@ -21,8 +21,8 @@ class ProfileChart(Chart):
 
     def __init__(self, title: str, axis_label: str) -> None:
         self.right = Ruler("Phase (rad)", "right", colour=ORANGE)
-        left = Ruler("Intensity (norm.)", "left", ticks=4, colour=BLUE)
-        super().__init__(title, Ruler(axis_label, "bottom", ticks=6), left, self.right)
+        left = Ruler("Intensity (norm.)", "left", colour=BLUE)
+        super().__init__(title, Ruler(axis_label, "bottom", ticks=7), left, self.right)
         self.y.span(0, 1.08)
         fill = {"fill": "inside", "stroke_width": 0, "fill_opacities": [0.35]}
         self.intensity_band = self.add_line(BLUE, fill_colors=[BLUE], **fill)

@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from frogengine.basics.arrays import RealArray
-from frogengine.values.result import PathStep
+from frogengine.values.progress import Progress
+from frogengine.values.result import PathStep, Result
 
-_MOST_STEPS = 1500
+_MOST_STEPS = 1000
+_LIVE_STEPS = 150
 
 
 class Path(NamedTuple):
@@ -35,10 +37,18 @@ class Path(NamedTuple):
         return np.where(mine, values, np.nan)
 
 
-def path_of(steps: Sequence[PathStep], run: int | None = None) -> Path:
-    """The latest steps, or those of one run."""
-    if run is not None:
-        steps = [step for step in steps if step.run == run]
+def telling_steps(shown: Result | Progress | None, run: int | None) -> Sequence[PathStep]:
+    """The steps of one run. By default the latest while solving, and then the longest run."""
+    if shown is None or not shown.path:
+        return ()
+    if run is None and isinstance(shown, Progress):
+        return shown.path[-_LIVE_STEPS:]
+    if run is None:
+        run = max(shown.path, key=lambda step: step.distance).run
+    return [step for step in shown.path if step.run == run]
+
+
+def path_of(steps: Sequence[PathStep]) -> Path:
     skipped = max(len(steps) - _MOST_STEPS, 0)
     rows, start, distance, segment = [], 0.0, 0.0, 0
     previous: PathStep | None = None

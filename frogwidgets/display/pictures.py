@@ -169,4 +169,7 @@ class _Bins:
 def _marginal(means: RealArray, span: Span) -> tuple[RealArray, RealArray]:
     edges = np.linspace(*span, len(means) + 1)
     lifted = means - means.min()
-    return (edges[1:] + edges[:-1]) / 2, lifted / (lifted.max() or 1.0)
+    # A point that fills several pixels is drawn once, or the curve would be a staircase.
+    starts = np.r_[0, np.flatnonzero(np.diff(lifted)) + 1]
+    middles = (edges[starts] + edges[np.r_[starts[1:], len(means)]]) / 2
+    return middles, lifted[starts] / (lifted.max() or 1.0)

@@ -122,7 +122,8 @@ def figures(shown: Result | Progress | Pulse | None, band: ErrorBand | None = No
     """The row of figures that stands above the charts."""
     if shown is None:
         labels = ("Duration (FWHM)", "Bandwidth", "Transform limit", "GDD", "Trace error G")
-        return _row([_tile(label, _BLANK) for label in labels], "fw-waiting")
+        tiles = [_tile(label, _BLANK) for label in labels]
+        return _row([*tiles, _verdict("busy", "No pulse yet", "")], "fw-waiting")
     if isinstance(shown, Pulse):
         return _row(_pulse_tiles(shown, band))
     tiles = [*_pulse_tiles(shown.pulse, band), _error_tile(shown.fit)]

@@ -32,7 +32,7 @@ class LoadPanel(Panel):
         self.open = self.button("Open", self._open_path, "Open the file at this path")
         on_enter(self.path, self.guarded(self._open_path))
         examples = [(f"{wording.scheme_title(name)}, simulated", name) for name in EXAMPLES]
-        self.example = widgets.Dropdown(options=[("or pick an example", None), *examples])
+        self.example = widgets.Dropdown(options=[("or pick an example", ""), *examples])
         self.on_change(self.example, lambda name: name and loading.open_example(name))
         self.scheme = SchemeControls(controller)
         self.spectrum = Upload(self, "Add spectrum…", self._add_spectrum)
@@ -71,7 +71,7 @@ class LoadPanel(Panel):
         elif changed & {"trace", "colour_scale"}:
             self.chart.show(raw_raster(trace), trace.scheme, self.state.colour_scale)
         guesses = trace.source if trace else {}
-        self.example.value = guesses["example"] if guesses.get("example") in EXAMPLES else None
+        self.example.value = guesses["example"] if guesses.get("example") in EXAMPLES else ""
         self.story.value = wording.hint(source.story if source else "")
         self.form.show(source.read_options if source else {}, guesses)
         set_shown(self.reading, source and isinstance(source.origin, File))

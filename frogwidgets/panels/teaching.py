@@ -40,8 +40,8 @@ class PathPanel(Panel):
         runs = [(f"run {run + 1}: {size} samples", run) for run, size in sizes.items()]
         runs = runs[-_MOST_RUNS:]
         run = self.run.value if self.run.value in dict(runs).values() else None
-        choose(self.run, [("all runs", None), *runs], run)
-        self.charts.show(steps, run)
+        choose(self.run, [("the longest run", None), *runs], run)
+        self.charts.show(shown, run)
 
 
 class SimulatorPanel(Panel):

@@ -115,7 +115,8 @@ class ConvergenceView(View):
 class PathView(View):
     """The tracker's path, its full and reduced residuals, p_up, δ and λ.
 
-    `run` picks one run of the tracker, counted as in `result.path`. By default all are shown.
+    `run` picks one run of the tracker, counted as in `result.path`. By default it shows the
+    latest steps while a retrieval runs, and afterwards its longest run.
     """
 
     def __init__(self, result: Result | Progress | None = None, *, run: int | None = None) -> None:
@@ -126,7 +127,7 @@ class PathView(View):
 
     def show(self, result: Result | Progress) -> None:
         self._require(result, Result | Progress, "a Result")
-        self._charts.show(result.path, self._run)
+        self._charts.show(result, self._run)
 
 
 class BandView(View):
