@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from frogengine.basics.arrays import BoolArray, RealArray
-from frogengine.preparation.cells import tally
-from frogengine.preparation.curves import box_sum, median, running_mean, true_runs, widened
+from frogengine.preparation.cells import Cells
+from frogengine.preparation.curves import median, running_mean, true_runs, widened
 from frogengine.preparation.dark_noise import DarkNoise
 
 _END_SHARES = (0.3, 0.2, 0.1, 0.05)
@@ -21,18 +21,27 @@ class ColumnBackground(NamedTuple):
     level: RealArray
     variance: RealArray
     """Of a dark pixel in each column once the level is gone, or zero where it is as elsewhere."""
-    scattered: float
-    """The height of a band of light under the signal."""
+    band: RealArray
+    """The part of the level that the columns beside the signal do not explain."""
 
 
-def swing_by_column(counts: RealArray, valid: BoolArray, noise: DarkNoise) -> RealArray:
+def swing_by_column(cells: Cells, noise: DarkNoise, flicker: RealArray) -> RealArray:
     """How much each column changes along the scan, or zero where that is only noise."""
-    cells = tally(counts, valid)
-    level = cells.total.sum(axis=0) / np.maximum(cells.pixels.sum(axis=0), 1)
-    pixels = np.maximum(box_sum(cells.pixels, 3), 1)
-    change = box_sum(cells.total - level * cells.pixels, 3) / pixels
-    moves = (change**2 * pixels).max(axis=0) > (4.8 * noise.in_sums) ** 2
-    return (np.ptp(change, axis=0) * moves).repeat(cells.width)[: counts.shape[1]]
+    pixels = cells.smooth_pixels
+    level = (cells.smooth * pixels).sum(axis=0) / np.maximum(pixels.sum(axis=0), 1)
+    change = (cells.smooth - level) * (pixels > 0)
+    variance = noise.in_sums**2 + cells.variance_in_sums(flicker)
+    moves = (change**2 * pixels).max(axis=0) > 4.8**2 * variance
+    swing = (change.max(axis=0) - change.min(axis=0)) * moves
+    return swing.repeat(cells.width)[: len(flicker)]
+
+
+def flicker_by_column(counts: RealArray, noise: DarkNoise) -> RealArray:
+    """The variance at the ends of the scan, where far above the dark's: a stray laser line."""
+    end = min(max(len(counts) // 5, 4), 26)
+    bends = (part[:-2] + part[2:] - 2 * part[1:-1] for part in (counts[:end], counts[-end:]))
+    first, last = (np.einsum("ij,ij->j", bend, bend) / (6 * len(bend)) for bend in bends)
+    return np.where(np.minimum(first, last) > 4 * noise.deviation**2, (first + last) / 2, 0.0)
 
 
 def row_offsets(counts: RealArray, swing: RealArray, noise: DarkNoise) -> RealArray | None:
@@ -43,7 +52,8 @@ def row_offsets(counts: RealArray, swing: RealArray, noise: DarkNoise) -> RealAr
     farthest = np.argsort(-abs(np.arange(len(swing)) - swing.argmax()), kind="stable")
     stride = 1 + band // 128
     outer, inner = (counts[:, farthest[k * band : (k + 1) * band : stride]] for k in (0, 1))
-    first, second = (part.mean(axis=1) - part.mean() for part in (outer, inner))
+    first, second = (part.sum(axis=1) / part.shape[1] for part in (outer, inner))
+    first, second = first - first.sum() / len(first), second - second.sum() / len(first)
     shared = float(first @ second) / len(first)
     chance = noise.deviation**2 / outer.shape[1]
     if shared < max((0.2 * noise.deviation) ** 2, 6 * chance / math.sqrt(len(first))):
@@ -71,26 +81,29 @@ def zero_mode(counts: RealArray, lit_columns: slice) -> RealArray:
     return counts @ weights / weights.sum()
 
 
-def column_background(
-    counts: RealArray, swing: RealArray, noise: DarkNoise, scans_delay: bool, always: bool
+def background_from_ends(
+    counts: RealArray, swing: RealArray, flicker: RealArray, noise: DarkNoise, always: bool
 ) -> ColumnBackground | None:
-    """The background at each wavelength. Unless `always`, None where a constant does as well."""
+    """For a scan that ends in the dark. Unless `always`, None where a constant does as well."""
+    fifth = max(1, len(counts) // 5)
+    outer = (counts[:fifth].sum(axis=0) + counts[-fifth:].sum(axis=0)) / (2 * fifth)
+    if not (always or _is_uneven(outer, noise, 2 * fifth)):
+        return None
     lit = widened(swing > 0, 2)
-    if not scans_delay:
-        return _beside_signal(counts, swing, noise, always)
+    flicker = flicker * (swing == 0)
     end = max(1, len(counts) // 10)
-    ends = counts[:end].mean(axis=0), counts[-end:].mean(axis=0)
-    darker = min(ends, key=lambda spectrum: spectrum @ swing)
+    first, last = counts[:end].sum(axis=0) / end, counts[-end:].sum(axis=0) / end
+    darker = first if first @ swing < last @ swing else last
     under = _bridged(darker, ~lit) if (~lit).any() else np.full(len(lit), darker.min())
-    settled = _settled_ends(counts, swing, under, noise)
+    settled = _settled_ends(counts, swing, under, flicker == 0, noise)
     if settled:
         rows = np.concatenate(settled)
-        level = rows.mean(axis=0)
-        if not (always or _is_uneven(level, noise, len(rows))):
+        level, count = rows.mean(axis=0), len(rows)
+        if not (always or _is_uneven(level, noise, count)):
             return None
-        level = _denoised(level, noise, len(rows))
-        scattered = running_mean(level - under, 5)[lit].max(initial=0.0)
-        return ColumnBackground(level, _noisy_columns(rows - level, noise), float(scattered))
+        level = _denoised(level, noise, count)
+        variance = _noisy_columns(rows - level, noise)
+        return ColumnBackground(level, variance, level - under)
     # The wings reach both ends, so only the columns beside the signal show the background.
     if np.count_nonzero(~lit) < 4 or not (always or _is_uneven(darker[~lit], noise, end)):
         return None
@@ -100,7 +113,7 @@ def column_background(
     if beside > 2 * noise.deviation**2 / end and lit.any():
         wings = _wing_pattern(counts, darker, pattern, lit)
         level[lit] += (pattern - wings)[lit]
-    return ColumnBackground(level, np.zeros(len(level)), 0.0)
+    return ColumnBackground(level, flicker, np.zeros(len(level)))
 
 
 def _wing_pattern(
@@ -114,7 +127,7 @@ def _wing_pattern(
 
 
 def _settled_ends(
-    counts: RealArray, swing: RealArray, under: RealArray, noise: DarkNoise
+    counts: RealArray, swing: RealArray, under: RealArray, steady: BoolArray, noise: DarkNoise
 ) -> list[RealArray]:
     """The longest stretch at each end of the scan over which the spectrum no longer changes."""
     weights = swing / swing.sum() if swing.any() else np.full(len(swing), 1 / len(swing))
@@ -133,8 +146,8 @@ def _settled_ends(
                 continue
             if level - running_mean(curve, half).min() > 5 * error + slack:
                 continue  # A satellite: no background is brighter than the darkest rows.
-            end = rows[:half].mean(axis=0)
-            change = rows[half : 2 * half].mean(axis=0) - end
+            end = rows[:half].sum(axis=0) / half
+            change = (rows[half : 2 * half].sum(axis=0) / half - end) * steady
             allowed = share * running_mean(abs(end - under), 5)
             if not _stands_out(change - change.clip(-allowed, allowed), noise, half / 2):
                 found.append(rows[: 2 * half])
@@ -142,7 +155,7 @@ def _settled_ends(
     return found
 
 
-def _beside_signal(
+def background_from_sides(
     counts: RealArray, swing: RealArray, noise: DarkNoise, always: bool
 ) -> ColumnBackground | None:
     """For a scan with light at every point: the dark columns, bridged under the signal."""
@@ -159,14 +172,14 @@ def _beside_signal(
     chance = noise.deviation**2 / len(counts)
     pattern = 1.1 * median(np.diff(means[dark]) ** 2) - chance
     rough = pattern > chance * (0.5 + 12 / math.sqrt(np.count_nonzero(dark)))
-    count = max(4, np.count_nonzero(dark) // 6)
+    count = max(4, int(dark.sum()) // 6)
     tilt = abs(means[dark][:count].mean() - means[dark][-count:].mean())
     if not (always or rough or tilt > 6 * noise.in_sums * math.sqrt(2 / count / len(counts))):
         return None
     level = _bridged(means, dark)
     level[dark] = _denoised(means[dark], noise, len(counts))
     variance = np.where(dark | (not rough), 0.0, noise.deviation**2 + pattern)
-    return ColumnBackground(level, variance, 0.0)
+    return ColumnBackground(level, variance, np.zeros(len(level)))
 
 
 def _bridged(spectrum: RealArray, known: BoolArray) -> RealArray:
@@ -176,7 +189,7 @@ def _bridged(spectrum: RealArray, known: BoolArray) -> RealArray:
     for start, stop in true_runs(~known):
         split, count = int(np.searchsorted(index, start)), max(8, (stop - start) // 3)
         sides = index[max(split - count, 0) : split], index[split : split + count]
-        places = [side.mean() for side in sides if len(side)]
+        places = [(side[0] + side[-1]) / 2 for side in sides if len(side)]
         levels = [median(spectrum[side]) for side in sides if len(side)]
         bridged[start:stop] = np.interp(np.arange(start, stop), places, levels)
     return bridged
@@ -193,9 +206,10 @@ def _stands_out(rest: RealArray, noise: DarkNoise, rows: float) -> bool:
         if bins < 2:
             break
         deviation = noise.deviation if width == 1 else noise.in_sums
-        sums = rest[: bins * width].reshape(bins, width).sum(axis=1)
-        scores = sums**2 * (rows / width / deviation**2)
-        if scores.max() > 30 or scores.sum() > 1.2 * bins + 6 * math.sqrt(2 * bins) + 12:
+        sums = np.add.reduceat(rest[: bins * width], np.arange(0, bins * width, width))
+        chance = width * deviation**2 / rows
+        limit = 1.2 * bins + 6 * math.sqrt(2 * bins) + 12
+        if sums @ sums > limit * chance or abs(sums).max() ** 2 > 30 * chance:
             return True
     return False
 

@@ -6,6 +6,7 @@ import numpy as np
 from numba import njit
 
 from frogengine.basics.arrays import BoolArray, RealArray
+from frogengine.preparation.curves import box_sum
 
 _MOST_CELLS = 64
 
@@ -20,16 +21,28 @@ class Cells(NamedTuple):
     highest: RealArray
     pixels: RealArray
     """How many valid pixels went into the sums."""
+    smooth: RealArray
+    """The mean over each cell and its eight neighbours."""
+    smooth_pixels: RealArray
+
+    def lowered(self, level: float) -> "Cells":
+        """The tally that the counts less this constant would give."""
+        return self._replace(
+            total=self.total - level * self.pixels,
+            squares=self.squares - level * (2 * self.total - level * self.pixels),
+            highest=self.highest - level,
+            smooth=(self.smooth - level) * (self.smooth_pixels > 0),
+        )
 
     def spread(self, values: RealArray, shape: tuple[int, ...]) -> RealArray:
         """One value a cell as one a pixel."""
         by_column = values.repeat(self.width, axis=1)[:, : shape[1]]
         return by_column.repeat(self.height, axis=0)[: shape[0]]
 
-    def by_column(self, values: RealArray) -> RealArray:
-        """The mean of a curve over each column of cells."""
-        starts = np.arange(0, len(values), self.width)
-        return np.add.reduceat(values, starts) / np.minimum(len(values) - starts, self.width)
+    def variance_in_sums(self, variance: RealArray) -> RealArray:
+        """What the variance of some columns acts like in `smooth`, if they flicker together."""
+        deviation = np.add.reduceat(np.sqrt(variance), np.arange(0, len(variance), self.width))
+        return np.convolve(deviation, np.ones(3), "same") ** 2 / (2 * self.width)
 
 
 def tally(counts: RealArray, valid: BoolArray) -> Cells:
@@ -39,7 +52,10 @@ def tally(counts: RealArray, valid: BoolArray) -> Cells:
     width = min(-(-columns // _MOST_CELLS), max(4, -(-columns // (4 * _MOST_CELLS))))
     sums = np.zeros((4, -(-len(counts) // height), -(-columns // width)))
     _add_up(counts, valid, height, width, sums)
-    return Cells(height, width, *sums)
+    total, squares, highest, pixels = sums
+    around = box_sum(pixels, 3)
+    smooth = box_sum(total, 3) / np.maximum(around, 1)
+    return Cells(height, width, total, squares, highest, pixels, smooth, around)
 
 
 @njit(cache=True, nogil=True)

@@ -1,7 +1,8 @@
 """Small tools for sampled curves, cheaper on short arrays than their general namesakes."""
 
+import functools
+
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from frogengine.basics.arrays import BoolArray, RealArray
 
@@ -17,28 +18,32 @@ def median(values: RealArray) -> float:
 
 def running_mean(curve: RealArray, width: int) -> RealArray:
     """The mean of an odd number of points, with the ends mirrored."""
-    return uniform_filter1d(curve, width | 1, mode="mirror")
+    half = min(width // 2, len(curve) - 1)
+    padded = np.concatenate((curve[half:0:-1], curve, curve[-2 : -2 - half : -1]))
+    return np.correlate(padded, np.full(2 * half + 1, 1 / (2 * half + 1)))
 
 
 def box_sum(values: RealArray, width: int) -> RealArray:
     """The sum over a square of odd width, with zeros beyond the edges."""
-    along = uniform_filter1d(values, width, axis=0, mode="constant")
-    return uniform_filter1d(along, width, axis=1, mode="constant") * width**2
+    return _band(len(values), width) @ values @ _band(values.shape[1], width)
+
+
+@functools.lru_cache(maxsize=16)
+def _band(size: int, width: int) -> RealArray:
+    index = np.arange(size)
+    return 1.0 * (abs(index[:, None] - index) <= width // 2)
 
 
 def widened(flags: BoolArray, reach: int) -> BoolArray:
     """True within `reach` of a true flag, along every axis."""
-    grown = flags.copy()
-    for view in (grown, grown.T)[: flags.ndim]:
-        for _ in range(reach):
-            view[1:] |= view[:-1].copy()
-            view[:-1] |= view[1:].copy()
-    return grown
+    if flags.ndim == 2:
+        return box_sum(1.0 * flags, 2 * reach + 1) > 0
+    return np.convolve(flags, np.ones(2 * reach + 1))[reach : reach + len(flags)] > 0
 
 
 def bin_widths(axis: RealArray) -> RealArray:
     """The stretch of an uneven axis that each point stands for."""
-    steps = np.diff(axis)
+    steps = axis[1:] - axis[:-1]
     return (np.concatenate((steps[:1], steps)) + np.concatenate((steps, steps[-1:]))) / 2
 
 

@@ -1,6 +1,5 @@
 """What is wrong with a measurement, in plain sentences with a remedy."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -19,17 +18,14 @@ class Fault(NamedTuple):
     """True if no pulse from such a trace can be relied on."""
 
 
-def edge_heights(light: RealArray, deviation: RealArray | float) -> tuple[float, float]:
-    """The height of the light in the first and the last row, or 0 where it is only noise."""
+def edge_heights(light: RealArray, deviation: RealArray | float, peak: float) -> list[float]:
+    """The light in the first and last row as a share of the peak, or 0 where it is only noise."""
     heights = []
     for line in (light[0], light[-1]):
-        height = 0.0
-        for width in (1, 5, 15):
-            smooth = running_mean(line, width)
-            seen = smooth > (2 + 6 / math.sqrt(width) - 1.5 * (width > 1)) * deviation
-            height = max(height, float(smooth[seen].max(initial=0.0)))
-        heights.append(min(height, 1.0))
-    return heights[0], heights[1]
+        smooth = running_mean(line, 9)
+        seen = np.maximum(line * (line > 8 * deviation), smooth * (smooth > 2 * deviation))
+        heights.append(min(float(seen.max()) / peak, 1.0))
+    return heights
 
 
 def clipped_in_delay(scheme: Scheme, first: float, last: float) -> Fault | None:

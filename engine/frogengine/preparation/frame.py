@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from frogengine.basics.arrays import BoolArray, RealArray
 from frogengine.basics.errors import FrogError
@@ -94,7 +95,7 @@ def arrange(trace: Trace, cleaning: Cleaning) -> Frame:
     return frame
 
 
-def true_range(flags: BoolArray) -> slice:
+def true_range(flags: ArrayLike) -> slice:
     """From the first true flag to the last."""
     where = np.flatnonzero(flags)
     return slice(int(where[0]), int(where[-1]) + 1) if len(where) else slice(0, 0)

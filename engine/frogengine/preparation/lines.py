@@ -58,9 +58,8 @@ def dropouts(marginal: RealArray, deviation: float, deepest: float) -> BoolArray
     return lost
 
 
-def hot_columns(light: RealArray, deviation: float) -> BoolArray:
+def hot_columns(light: RealArray, profile: RealArray, deviation: float) -> BoolArray:
     """Spectrometer pixels that stand off from their neighbours by the same all along the scan."""
-    profile = light.mean(axis=0)
     bump = np.zeros(len(profile))
     bump[1:-1] = profile[1:-1] - (profile[:-2] + profile[2:]) / 2
     size = abs(bump)

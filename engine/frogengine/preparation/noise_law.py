@@ -12,7 +12,7 @@ import numpy as np
 from frogengine.basics.arrays import BoolArray, RealArray
 
 _ORDERS = (6, 12)
-_MOST_SAMPLES = 2000
+_MOST_SAMPLES = 1500
 _GROUP_STARTS = 1 - np.linspace(1, 0, 10, endpoint=False) ** 1.7
 _SIGNIFICANT = 30.0
 """The gain in twice the log-likelihood that a further term must bring."""
@@ -38,7 +38,7 @@ _TAPS = np.array([_taps(order) for order in _ORDERS])
 def noise_law(
     light: RealArray, valid: BoolArray, lit: BoolArray, floor: float, floor_is_known: bool
 ) -> NoiseLaw:
-    """`floor` is the variance in the dark; if it is not known well, the faint signal may mend it."""
+    """`floor` is the variance in the dark; if that is in doubt, the faint signal may raise it."""
     # Along the scan comes first, because only there does the laser's own jitter show.
     ceiling = math.inf
     for arrays in ((light, valid, lit), (light.T, valid.T, lit.T)):

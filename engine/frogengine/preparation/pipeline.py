@@ -67,9 +67,8 @@ def clean(trace: Trace, cleaning: Cleaning) -> CleanTrace:
     if cleaning.calibration is not None:
         gain /= response.calibrated_efficiency(cleaning.calibration, frequency_thz, marginal)
         frame.notes.append("Divided by the calibration.")
-    ends = diagnosis.edge_heights(
-        found.light[:, signal.columns] / peak, floor[within] ** 0.5 / peak
-    )
+    deviation = np.sqrt(floor[within]) * max(found.noise.in_sums / found.noise.deviation, 1)
+    ends = diagnosis.edge_heights(found.light[:, signal.columns], deviation, peak)
     spectrum = _fundamental(trace, frequency_thz, marginal * gain)
     mismatch = 0.0
     if _compares_marginal(trace, cleaning, max(ends)):
@@ -162,7 +161,7 @@ def _centre_and_asymmetry(
     centre = float(np.clip(centre, scan[0], scan[-1]))
     if not frame.scheme.reversible:
         return centre, 0.0
-    floor = max(law.floor, found.noise.in_sums**2 if found.noise.in_sums > found.noise[0] else 0)
+    floor = law.floor * (found.noise.in_sums / found.noise.deviation) ** 2
     variance = floor + _growth(law, signal.light)
     return mirror_symmetry(scan, found.light[box], variance, frame.valid[box], centre)
 
@@ -217,8 +216,8 @@ def _other_faults(
 ) -> list[Fault | None]:
     found, scheme = repaired.survey, frame.scheme
     ends = [0, -1]
-    deviation = math.sqrt(max(law.floor, found.column_variance[ends].max())) / peak
-    sides = diagnosis.edge_heights(found.light[signal.rows, ends].T / peak, deviation)
+    deviation = math.sqrt(max(law.floor, found.column_variance[ends].max()))
+    sides = diagnosis.edge_heights(found.light[signal.rows, ends].T, deviation, peak)
     reached = signal.columns.start == 0, signal.columns.stop == len(frame.frequency_thz)
     faults = [
         diagnosis.clipped_in_wavelength(scheme, sides[0] * reached[0], sides[1] * reached[1]),
@@ -226,7 +225,9 @@ def _other_faults(
         diagnosis.undersampled_in_wavelength(signal.light.sum(axis=0)),
     ]
     if cleaning.background in ("auto", "per-wavelength"):
-        faults.append(diagnosis.scattered_light(found.scattered / peak))
+        weights = signal.light.sum(axis=0) ** 2
+        band = found.band[signal.columns] @ weights / weights.sum()
+        faults.append(diagnosis.scattered_light(band / peak))
     if repaired.saturated is not None:
         hidden = repaired.saturated[signal.rows, signal.columns]
         if hidden.any():

@@ -28,37 +28,31 @@ class Region:
     cells: Cells
     lit: BoolArray
     specks: BoolArray
-    dark: BoolArray
     level: float
-    """The constant that is left in the dark, or zero if that is not significant."""
+    """The constant that is left in the dark."""
     peak: float
     """The height of the signal."""
     floor: float
     """The faintest light that counts."""
     in_sums: float
     """The deviation that a pixel seems to have, judged by sums over many."""
-
-    def dark_variance(self) -> tuple[float, float]:
-        """The variance of the dark pixels about their mean, and their number."""
-        pixels = float(self.cells.pixels[self.dark].sum())
-        total, squares = self.cells.total[self.dark].sum(), self.cells.squares[self.dark].sum()
-        return float(squares - total**2 / max(pixels, 1)) / max(pixels - 1, 1), pixels
+    dark_pixels: float
+    dark_variance: float
 
 
 def dark_level(cells: Cells, noise: DarkNoise) -> float:
     """The level at which the darkest cells gather, or zero if the signal covers them all."""
-    pixels = box_sum(cells.pixels, 3)
-    full = pixels > 0.6 * pixels.max()
-    means = np.sort(box_sum(cells.total, 3)[full] / pixels[full])
-    white = noise.in_sums / math.sqrt(pixels.max())
+    most = cells.smooth_pixels.max()
+    means = np.sort(cells.smooth[cells.smooth_pixels > 0.6 * most])
+    white = noise.in_sums / math.sqrt(most)
     lowest = float(means[len(means) // 50])
     # Most of a roomy frame is dark, and then shows by itself how uneven the dark is.
     for widest, least_share in ((noise.deviation, 0.5), (white, 0.1)):
         level = lowest
         for _ in range(6):
-            below = means[: np.searchsorted(means, level, "right")] - level
+            below = means[: means.searchsorted(level, "right")] - level
             spread = max(white, min(math.sqrt(below @ below / len(below)), widest))
-            within = int(np.searchsorted(means, level + 2.5 * spread, "right"))
+            within = int(means.searchsorted(level + 2.5 * spread, "right"))
             level = float(means[within // 2])
         if within >= least_share * len(means):
             return level
@@ -70,23 +64,22 @@ def find_region(
     frame: Frame, cells: Cells, noise: DarkNoise, column_variance: RealArray, faintest: float
 ) -> Region:
     """`cells` is a tally of light whose dark level is near zero. `faintest` is a share."""
-    pixels = np.maximum(box_sum(cells.pixels, 3), 1)
-    smooth = box_sum(cells.total, 3) / pixels
-    scores = smooth * np.sqrt(pixels)
+    smooth = cells.smooth
+    scores = smooth * np.sqrt(cells.smooth_pixels)
     # Signal is never negative, so the negative side shows the noise, stripes and all.
     negative = scores[scores < 0]
     in_sums = noise.in_sums
     if len(negative) > 0.1 * scores.size and -median(negative) > 0.85 * in_sums:
         in_sums = -median(negative) / 0.6745
-    excess = np.maximum(cells.by_column(column_variance) / noise.deviation**2, 1)
-    deviation = in_sums * np.sqrt(excess * np.where(excess > 1, cells.height, 1))
+    excess = cells.variance_in_sums(np.maximum(column_variance - noise.deviation**2, 0))
+    deviation = np.sqrt(in_sums**2 + excess)
     peak = float(cells.highest[smooth > 0.5 * smooth.max()].max(initial=0.0))
     floor = max(faintest * peak, noise.rounding)
 
     islands, count = _islands(scores / deviation * (smooth > floor))
     lit, specks = _sorted_islands(frame, cells, islands, count, noise.deviation)
     # A second look, through a wider blur, for what is broad and faint.
-    rest = islands == 0
+    rest = (islands == 0) & (excess < in_sums**2)
     pixels = np.maximum(box_sum(cells.pixels * rest, 7), 1)
     smooth = box_sum(cells.total * rest, 7) / pixels
     visible = rest & (smooth > max(floor, 0.1 * noise.deviation))
@@ -94,13 +87,16 @@ def find_region(
     if count:
         lit |= _sorted_islands(frame, cells, faint, count, noise.deviation, lit)[0]
 
-    taken = (islands > 0) | (faint > 0) | (excess > 1)
+    taken = (islands > 0) | (faint > 0) | (excess > 0)
     dark = ~widened(taken, 3)
     if cells.pixels[dark].sum() < min(8000, 0.3 * cells.pixels.sum()):
         dark = ~widened(taken, 1)
-    dark_pixels = cells.pixels[dark].sum()
-    level = float(cells.total[dark].sum() / dark_pixels) if dark_pixels > 30 else 0.0
-    return Region(cells, lit, specks, dark, level, peak, floor, in_sums)
+    number, total, squares = (
+        float(np.vdot(dark, sums)) for sums in (cells.pixels, cells.total, cells.squares)
+    )
+    level = total / number if number > 30 else 0.0
+    variance = (squares - level * total) / max(number - 1, 1)
+    return Region(cells, lit, specks, level, peak, floor, in_sums, number, variance)
 
 
 def _islands(scores: RealArray) -> tuple[RealArray, int]:
@@ -162,9 +158,9 @@ def lit_extent(light: RealArray, lit: BoolArray, region: Region) -> tuple[slice,
     inside = lit[rows, columns]
     signal = light[rows, columns] * inside
     extent = []
-    for axis, outer, blur in ((1, rows, 4 * cells.height), (0, columns, 4 * cells.width)):
+    for axis, outer, blur in ((1, rows, 7 * cells.height), (0, columns, 7 * cells.width)):
         pixels = inside.sum(axis=axis)
-        cost = np.maximum(0.7 * region.in_sums * np.sqrt(pixels), region.floor * pixels)
+        cost = np.maximum(0.85 * region.in_sums * np.sqrt(pixels), region.floor * pixels)
         gain = signal.sum(axis=axis) - cost
         # From each end, give up the stretch that holds the least light for its noise.
         best = int(gain.argmax())

@@ -55,24 +55,24 @@ def repair(frame: Frame, cleaning: Cleaning) -> Repaired:
         frame.notes.append(f"Masked {counted(saturated.sum(), 'saturated pixel')}.")
 
     per_wavelength = cleaning.background == "per-wavelength"
-    found = survey(frame, noise, least, per_wavelength)
-    unclipped = None
+    found = survey(frame, noise, per_wavelength)
+    unclipped, is_piled = None, _has_piled_floor(frame)
     if found.region.lit.any():
         changed = search and _mask_against_light(frame, found)
         if changed and saturated is not None:
             frame.mask(saturated, peaked=True)
-        if _has_piled_floor(frame):
+        if is_piled:
             unclipped = restore_clipped_noise(frame, found.pixels(~found.region.lit))
         if changed or unclipped:
             noise = dark_noise(frame.counts, frame.valid, least)
-            found = survey(frame, noise, least, per_wavelength)
+            found = survey(frame, noise, per_wavelength)
     if not found.region.lit.any():
         raise FrogError(NO_SIGNAL)
     if unclipped:
         return Repaired(found, saturated, unclipped**2, True)
-    variance, pixels = found.region.dark_variance()
-    floor = max(variance if pixels > 300 else found.noise.deviation**2, least**2)
-    return Repaired(found, saturated, floor, not _has_piled_floor(frame))
+    region = found.region
+    floor = region.dark_variance if region.dark_pixels > 300 else found.noise.deviation**2
+    return Repaired(found, saturated, max(floor, least**2), not is_piled)
 
 
 def _has_piled_floor(frame: Frame) -> bool:
@@ -104,20 +104,20 @@ def _mask_spikes(frame: Frame, deviation: float) -> None:
 def _mask_against_light(frame: Frame, found: Survey) -> bool:
     """The faults that show only once the background is gone."""
     light, noise, region = found.light, found.noise, found.region
-    lit_columns = region.lit.any(axis=0).repeat(region.cells.width)[: light.shape[1]]
+    lit_columns = 1.0 * region.lit.any(axis=0).repeat(region.cells.width)[: light.shape[1]]
+    profile = np.ones(len(light)) @ light / len(light)
     rows = dropouts(light @ lit_columns, noise.in_sums * lit_columns.sum() ** 0.5, 0.15)
-    columns = dropouts(light.sum(axis=0), noise.deviation * len(light) ** 0.5, 0.03)
-    hot = hot_columns(light, noise.deviation)
-    changed = _mask_lines(frame, rows, columns, "dark")
-    changed |= _mask_lines(frame, None, hot, "hot")
+    columns = dropouts(profile, noise.deviation / len(light) ** 0.5, 0.03)
+    hot = hot_columns(light, profile, noise.deviation)
+    changed = False
     if region.specks.any():
         specks = found.pixels(region.specks) & frame.valid
         specks &= light > max(4 * noise.deviation, 1e-3 * region.peak)
-        if specks.any():
+        if changed := bool(specks.any()):
             frame.mask(specks)
             frame.notes.append(f"Masked {counted(specks.sum(), 'pixel')} in specks.")
-            changed = True
-    return changed
+    changed |= _mask_lines(frame, rows, columns, "dark")
+    return _mask_lines(frame, None, hot, "hot") or changed
 
 
 def _mask_lines(frame: Frame, rows: BoolArray | None, columns: BoolArray | None, kind: str) -> bool:

@@ -56,7 +56,9 @@ def expected_marginal(scheme: Scheme, spectrum: Spectrum, frequency_thz: RealArr
     steps_thz = np.diff(spectrum.frequency_thz)
     is_even = np.ptp(steps_thz) < 1e-3 * steps_thz.mean()
     size = len(steps_thz) * (1 if is_even else 2) + 1
-    grid_thz, step_thz = np.linspace(*spectrum.frequency_thz[[0, -1]], size, retstep=True)
+    grid_thz, step_thz = np.linspace(
+        spectrum.frequency_thz[0], spectrum.frequency_thz[-1], size, retstep=True
+    )
     first = second = spectrum.density_at(grid_thz)
     lowest_thz = 2 * grid_thz[0]
     if scheme.order == 1:
@@ -81,7 +83,7 @@ def check_marginal(measured: RealArray, variance: RealArray, expected: RealArray
     if excess < chance + _AGREES**2 * (measured @ measured):
         return MarginalCheck(0.0, np.ones(len(measured)))
 
-    width = np.count_nonzero(expected > 0.05 * expected.max()) // 24
+    width = int(np.sum(expected > 0.05 * expected.max())) // 24
 
     def local(curve: RealArray) -> RealArray:
         return running_mean(running_mean(curve, width), width)

@@ -18,23 +18,23 @@ def spiked_pixels(frame: Frame, deviation: float) -> BoolArray:
     spikes = np.zeros(frame.counts.shape, bool)
     sample = frame.counts.ravel()[:: 1 + 2 * (frame.counts.size // 2000)]
     low = float(np.partition(sample, len(sample) // 5)[len(sample) // 5])
+    roughness, height = _roughness(frame.counts, low)
+    least = max(_SMOOTH_FACTOR * deviation, _FAINTEST * height)
     for reach in (1, 2):
-        roughness, height = _roughness(frame.counts, low, reach)
-        factor = _SMOOTH_FACTOR + _ROUGH_FACTOR * roughness
-        least = max(_SMOOTH_FACTOR * deviation, _FAINTEST * height)
+        factor = _SMOOTH_FACTOR + _ROUGH_FACTOR * roughness * reach**2
         _mark_spikes(frame.counts, reach, factor, least, deviation, spikes)
     return spikes & frame.valid
 
 
 @njit(cache=True, nogil=True)
-def _roughness(counts: RealArray, low: float, reach: int) -> tuple[float, float]:
+def _roughness(counts: RealArray, low: float) -> tuple[float, float]:
     """How far the bright pixels depart from their neighbours, as a share; and their height."""
     along = across = total = 1e-300
     height = 0.0
-    for row in range(reach, len(counts) - reach, 2):
-        for column in range(reach, counts.shape[1] - reach):
-            up, down = counts[row - reach, column], counts[row + reach, column]
-            left, right = counts[row, column - reach], counts[row, column + reach]
+    for row in range(1, len(counts) - 1, 2):
+        for column in range(1, counts.shape[1] - 1):
+            up, down = counts[row - 1, column], counts[row + 1, column]
+            left, right = counts[row, column - 1], counts[row, column + 1]
             light = max(min(min(up, down), min(left, right)) - low, 0.0)
             along += light * light * abs(counts[row, column] - (up + down) / 2)
             across += light * light * abs(counts[row, column] - (left + right) / 2)

@@ -5,8 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from frogengine.basics.arrays import BoolArray, RealArray
-from frogengine.preparation.background import column_background, row_offsets, swing_by_column
-from frogengine.preparation.cells import tally
+from frogengine.preparation.background import (
+    background_from_ends,
+    background_from_sides,
+    flicker_by_column,
+    row_offsets,
+    swing_by_column,
+)
+from frogengine.preparation.cells import Cells, tally
 from frogengine.preparation.dark_noise import NOISELESS, DarkNoise, dark_noise
 from frogengine.preparation.frame import Frame
 from frogengine.preparation.region import Region, dark_level, find_region
@@ -15,12 +21,12 @@ from frogengine.preparation.region import Region, dark_level, find_region
 @dataclass(frozen=True, eq=False)
 class Survey:
     light: RealArray
-    """The counts less every background that was found."""
+    """The counts less every background that was found. It may be the frame's own array."""
     by_row: RealArray | None
     by_column: RealArray | None
     constant: float
-    scattered: float
-    """The height of a band of light under the signal, which is part of `by_column`."""
+    band: RealArray
+    """Light that lies under the signal at every delay. It is part of `by_column`."""
     column_variance: RealArray
     """Zero, but for columns that are noisier than the rest."""
     noise: DarkNoise
@@ -30,27 +36,37 @@ class Survey:
         return self.region.cells.spread(cells, self.light.shape)
 
 
-def survey(frame: Frame, noise: DarkNoise, least_noise: float, per_wavelength: bool) -> Survey:
+def survey(frame: Frame, noise: DarkNoise, per_wavelength: bool) -> Survey:
     """With `per_wavelength`, that background is taken even where a constant would do."""
-    light, valid = frame.counts.copy(), frame.valid
-    swing = swing_by_column(light, valid, noise)
+    light, valid, scans_delay = frame.counts, frame.valid, frame.scheme.scans_delay
+    nothing = np.zeros(light.shape[1])
+
+    def look() -> tuple[Cells, RealArray, RealArray]:
+        cells = tally(light, valid)
+        flicker = flicker_by_column(light, noise) if scans_delay else nothing
+        return cells, flicker, swing_by_column(cells, noise, flicker)
+
+    cells, flicker, swing = look()
     by_row = row_offsets(light, swing, noise)
     if by_row is not None:
-        light -= by_row[:, None]
-        noise = dark_noise(light, valid, least_noise)
-        swing = swing_by_column(light, valid, noise)
-    columns = column_background(light, swing, noise, frame.scheme.scans_delay, per_wavelength)
-    variance = np.zeros(light.shape[1])
-    if columns is not None:
-        light -= columns.level
-        variance = columns.variance
+        light = light - by_row[:, None]
+        noise = dark_noise(light, valid, noise.rounding)
+        cells, flicker, swing = look()
+    if scans_delay:
+        columns = background_from_ends(light, swing, flicker, noise, per_wavelength)
+    else:
+        columns = background_from_sides(light, swing, noise, per_wavelength)
+    by_column, variance, band = columns or (None, nothing, nothing)
+    if by_column is not None:
+        light = light - by_column
+        cells = tally(light, valid)
 
-    constant = dark_level(tally(light, valid), noise)
-    light -= constant
-    region = find_region(frame, tally(light, valid), noise, variance, NOISELESS)
-    dark_pixels = max(region.dark_variance()[1], 1)
-    error = max(4 * region.in_sums / dark_pixels**0.5, NOISELESS * region.peak)
-    precise = constant + region.level if abs(constant + region.level) > error else 0.0
-    light -= precise - constant
-    by_column, scattered = (None, 0.0) if columns is None else (columns.level, columns.scattered)
-    return Survey(light, by_row, by_column, precise, scattered, variance, noise, region)
+    constant = dark_level(cells, noise)
+    region = find_region(frame, cells.lowered(constant), noise, variance, NOISELESS)
+    error = max(4 * region.in_sums / max(region.dark_pixels, 1) ** 0.5, NOISELESS * region.peak)
+    constant += region.level
+    if abs(constant) > error:
+        light = light - constant
+    else:
+        constant = 0.0
+    return Survey(light, by_row, by_column, constant, band, variance, noise, region)
