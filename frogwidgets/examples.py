@@ -1,12 +1,13 @@
 """Simulated traces to try, one for each scheme, with the defects of a real instrument."""
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from frogengine import simulation
-from frogengine.basics.arrays import require_choice
+from frogengine.basics.arrays import RealArray, require_choice
 from frogengine.light.pulse import Pulse
 from frogengine.schemes import AmplitudeSwing, DScan, Scheme, XFrog, as_scheme
 from frogengine.values.trace import Trace
@@ -88,6 +89,12 @@ def example(name: str = "shg-frog") -> Trace:
     return Trace(counts.round(), scan, wavelength_nm, scheme=scheme, source=source)
 
 
+@functools.cache
+def sketch_frame() -> Pulse:
+    """A pulse as long and as broad as the simulator's axes usually hold."""
+    return simulation.gaussian(22, 800).dispersed(420)
+
+
 def sketch(
     scheme: str,
     *,
@@ -104,8 +111,25 @@ def sketch(
     time_fs = np.arange(main.time_fs[0], main.time_fs[-1] + separation_fs, step_fs)
     field = main.field_at(time_fs) + satellite**0.5 * main.field_at(time_fs - separation_fs)
     pulse = Pulse(field, time_fs, main.carrier_thz).dispersed(gdd_fs2, tod_fs3)
-    size = 128 if pulse.rms_tbp < 4 else 256
-    return pulse, simulation.trace(pulse, _scheme(scheme), noise=noise, size=size)
+    chosen, size = _scheme(scheme), 128 if pulse.rms_tbp < 3 else 256
+    # Axes that followed the pulse would hide what a slider does to the trace.
+    scan = _steady(*(chosen.typical_scan(each, size) for each in (pulse, sketch_frame())))
+    axis_thz = _steady(*(_signal_axis_thz(each, chosen) for each in (pulse, sketch_frame())))
+    frequency_thz = np.linspace(max(axis_thz[0], axis_thz[-1] / 10), axis_thz[-1], size)
+    return pulse, simulation.trace(
+        pulse, chosen, noise=noise, scan=scan, frequency_thz=frequency_thz
+    )
+
+
+def _signal_axis_thz(pulse: Pulse, scheme: Scheme) -> RealArray:
+    return simulation.trace(pulse, scheme, size=9).frequency_thz
+
+
+def _steady(needed: RealArray, usual: RealArray) -> RealArray:
+    """The usual axis, widened in coarse steps until it nearly holds the needed one."""
+    middle = usual.mean()
+    growth = 0.85 * abs(needed - middle).max() / abs(usual - middle).max()
+    return middle + (usual - middle) * 1.5 ** np.ceil(np.log(max(growth, 1)) / np.log(1.5))
 
 
 def _scheme(name: str) -> Scheme:

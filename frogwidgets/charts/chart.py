@@ -57,7 +57,15 @@ class Chart(widgets.Box):
         self.figure = figure(axes, left=LEFT_PX, bottom=BOTTOM_PX, right=52 if right else 14, top=6)
         super().__init__([self._caption, self.figure])
         styled(self, "fw-chart")
-        self.caption()
+        Chart.clear(self)
+
+    def clear(self, placeholder: str = "") -> None:
+        for mark in self.figure.marks:
+            if isinstance(mark, bq.Image):
+                mark.visible = False
+            else:
+                draw(mark)
+        self.caption(extra_html=f'<span class="fw-empty">{placeholder}</span>')
 
     def caption(
         self, keys: Sequence[tuple[str, str]] = (), title: str | None = None, extra_html: str = ""

@@ -23,11 +23,14 @@ class ConvergenceChart(Chart):
         self.residual = self.add_line(BLUE, stroke_width=1.4)
 
     def show(self, steps: Sequence[PathStep]) -> None:
+        if not steps:
+            self.clear()
+            return
         path = path_of(steps)
         draw(self.residual, path.step, positive(path.residual))
-        if steps:
-            self.x.span(*count_range(path.step[0], path.step[-1]))
-            self.y.span(*decade_range(path.residual))
+        self.x.span(*count_range(path.step[0], path.step[-1]))
+        self.y.span(*decade_range(path.residual))
+        self.caption()
 
 
 class TrialsChart(Chart):
@@ -67,9 +70,6 @@ class PathCharts(widgets.Box):
         self.p_up = self.shares.add_line(BLUE)
         self.delta = self.shares.add_line(ORANGE, line_style="dotted")
         self.regularisation = self.penalty.add_line(BLUE)
-        self.unknowns.caption(extra_html='<span class="fw-key">a colour for each projection</span>')
-        self.residuals.caption([("full", f"solid {BLUE}"), ("reduced", f"solid {GREY}")])
-        self.shares.caption([("p_up", f"solid {BLUE}"), ("δ", f"dotted {ORANGE}")])
         self.shares.y.span(0, 104)
         upper = row(self.unknowns, self.residuals, css="fw-fill")
         super().__init__([upper, row(self.shares, self.penalty, css="fw-fill")])
@@ -79,8 +79,7 @@ class PathCharts(widgets.Box):
         path, colours = path_of(telling_steps(shown, run)), len(_SEGMENT_COLOURS)
         if not len(path.step):
             for chart in (self.unknowns, self.residuals, self.shares, self.penalty):
-                for mark in chart.figure.marks:
-                    draw(mark)
+                chart.clear()
             return
         distance, gap = path.distance, np.full((colours, 1), np.nan)
         unknowns = [np.hstack([path.by_segment(each, colours), gap]) for each in path.samples]
@@ -92,6 +91,10 @@ class PathCharts(widgets.Box):
         draw(self.p_up, distance, 100 * path.p_up)
         draw(self.delta, distance, 100 * path.delta)
         draw(self.regularisation, distance, positive(path.regularisation))
+        self.unknowns.caption(extra_html='<span class="fw-key">a colour for each projection</span>')
+        self.residuals.caption([("full", f"solid {BLUE}"), ("reduced", f"solid {GREY}")])
+        self.shares.caption([("p_up", f"solid {BLUE}"), ("δ", f"dotted {ORANGE}")])
+        self.penalty.caption()
         self.unknowns.y.span(*padded_range(path.samples))
         low, high = decade_range(path.residual)
         self.residuals.y.span(max(decade_range(path.reduced_residual)[0], low / 10), high)

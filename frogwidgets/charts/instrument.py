@@ -14,13 +14,12 @@ class BackgroundChart(Chart):
         super().__init__("Background", Ruler("Wavelength (nm)", "bottom"), share)
         self.noise = self.add_line(GREY, line_style="dotted", stroke_width=1.3)
         self.background = self.add_line(BLUE, stroke_width=1.3)
-        self.caption([("removed", f"solid {BLUE}"), ("noise", f"dotted {GREY}")])
 
     def show(self, clean: CleanTrace | None) -> None:
         if clean is None:
-            draw(self.background)
-            draw(self.noise)
+            self.clear()
             return
+        self.caption([("removed", f"solid {BLUE}"), ("noise", f"dotted {GREY}")])
         wavelength_nm = LIGHT_NM_THZ / clean.frequency_thz
         draw(self.background, wavelength_nm, 100 * clean.background)
         draw(self.noise, wavelength_nm, 100 * clean.floor_variance**0.5)
@@ -37,4 +36,5 @@ class ResponseChart(Chart):
 
     def show(self, response: Spectrum) -> None:
         draw(self.response, response.wavelength_nm, response.intensity / response.intensity.max())
+        self.caption()
         self.x.span(response.wavelength_nm.min(), response.wavelength_nm.max())

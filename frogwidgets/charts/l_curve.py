@@ -1,6 +1,7 @@
 """The L-curve, whose points can be clicked."""
 
 from collections.abc import Callable
+from typing import Any
 
 import bqplot as bq
 
@@ -17,7 +18,7 @@ class LCurveChart(Chart):
         super().__init__("L-curve", misfit, Ruler("Roughness (a.u.)", "left", log=True))
         self.repeats = self.add(bq.Scatter, colors=[GREY], default_size=9, opacities=[0.6])
         self.line = self.add_line(BLUE, stroke_width=1.2)
-        ring = {"fill": False, "default_size": 330, "stroke_width": 2}
+        ring: dict[str, Any] = {"fill": False, "default_size": 330, "stroke_width": 2}
         self.corner = self.add(bq.Scatter, colors=[GREY], marker="square", **ring)
         self.adopted = self.add(bq.Scatter, colors=[ORANGE], **ring)
         self.points = self.add(bq.Scatter, colors=[BLUE], default_size=80)
@@ -26,9 +27,7 @@ class LCurveChart(Chart):
 
     def show(self, curve: LCurve | None, adopted: int | None = None) -> None:
         if curve is None:
-            for mark in self.figure.marks:
-                draw(mark)
-            self.caption()
+            self.clear("Sweep λ to draw it")
             return
         residual, roughness = positive(curve.residual), positive(curve.roughness)
         x, y = residual.mean(axis=1), roughness.mean(axis=1)

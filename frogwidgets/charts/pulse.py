@@ -1,5 +1,7 @@
 """A pulse in time and in wavelength."""
 
+from typing import Any
+
 import ipywidgets as widgets
 import numpy as np
 
@@ -24,7 +26,7 @@ class ProfileChart(Chart):
         left = Ruler("Intensity (norm.)", "left", colour=BLUE)
         super().__init__(title, Ruler(axis_label, "bottom", ticks=7), left, self.right)
         self.y.span(0, 1.08)
-        fill = {"fill": "inside", "stroke_width": 0, "fill_opacities": [0.35]}
+        fill: dict[str, Any] = {"fill": "inside", "stroke_width": 0, "fill_opacities": [0.35]}
         self.intensity_band = self.add_line(BLUE, fill_colors=[BLUE], **fill)
         self.phase_band = self.add_line(ORANGE, y=self.right, fill_colors=[ORANGE], **fill)
         self.measured = self.add_line(GREEN, stroke_width=1.2)
@@ -60,14 +62,11 @@ class ProfileChart(Chart):
         self.right.span(*padded_range(phases, least=2.2))
         self.caption(keys)
 
-    def clear(self) -> None:
-        for mark in self.figure.marks:
-            draw(mark)
-        self.caption()
-
 
 class PulseCharts(widgets.Box):
-    def __init__(self) -> None:
+    def __init__(self, frame: Pulse | None = None) -> None:
+        """The axes leave room for the pulse `frame` too, so that they hold still under a slider."""
+        self._frame = frame
         self.time = ProfileChart("Pulse in time", "Time (fs)")
         self.spectrum = ProfileChart("Spectrum", "Wavelength (nm)")
         super().__init__([self.time, self.spectrum])
@@ -86,7 +85,7 @@ class PulseCharts(widgets.Box):
             self.time.clear()
             self.spectrum.clear()
             return
-        both = [pulse, other] if other else [pulse]
+        both = [each for each in (pulse, other, self._frame) if each]
         time_fs, wavelength_nm = curves.time_axis_fs(*both), curves.wavelength_axis_nm(*both)
         profile = curves.in_time(pulse, time_fs)
         self.time.show(

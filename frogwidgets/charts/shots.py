@@ -22,6 +22,9 @@ class ShotsChart(Chart):
         self.doubtful = self.add(bq.Scatter, colors=[ORANGE], marker="cross", default_size=48)
 
     def show(self, widths_fs: Sequence[float], converged: Sequence[bool]) -> None:
+        if not widths_fs:
+            self.clear("No shots yet")
+            return
         numbers = np.arange(1, len(widths_fs) + 1)[-_LATEST:]
         widths, good = np.array(widths_fs[-_LATEST:]), np.array(converged[-_LATEST:], bool)
         draw(self.line, numbers, np.where(good, widths, np.nan))
@@ -29,6 +32,5 @@ class ShotsChart(Chart):
         draw(self.doubtful, numbers[~good], widths[~good])
         key = f'<span class="fw-key"><b style="color:{ORANGE}">✚</b> not converged</span>'
         self.caption(extra_html="" if good.all() else key)
-        if len(numbers):
-            self.x.span(*count_range(numbers[0], numbers[-1]))
-            self.y.span(*padded_range(widths, least=0.05 * widths.max()))
+        self.x.span(*count_range(numbers[0], numbers[-1]))
+        self.y.span(*padded_range(widths, least=0.05 * widths.max()))

@@ -2,7 +2,6 @@
 
 import bqplot as bq
 import ipywidgets as widgets
-import numpy as np
 
 from frogengine.schemes import Scheme
 from frogengine.values.result import TraceFit
@@ -41,10 +40,6 @@ class TraceChart(Chart):
         masked = [("masked", f"solid rgb{pictures.MASK_COLOUR}")] * bool(raster.masked.any())
         self.caption(masked, extra_html=f'<span class="fw-bar" style="{ramp}">{ticks}</span>')
 
-    def clear(self) -> None:
-        self.picture.visible = False
-        self.caption()
-
 
 class MarginalChart(TraceChart):
     """A trace with its sums over wavelength above it, and over the scan beside it."""
@@ -58,7 +53,8 @@ class MarginalChart(TraceChart):
         above = figure([], left=LEFT_PX, right=14, top=2, bottom=0)
         beside = figure([], left=0, right=2, top=6, bottom=BOTTOM_PX)
         above.marks, beside.marks = [self.scan_marginal], [self.spectral_marginal]
-        self.children = [*self.children, styled(above, "fw-above"), styled(beside, "fw-beside")]
+        marginals = styled(above, "fw-above"), styled(beside, "fw-beside")
+        self.children = (self._caption, self.figure, *marginals)
         styled(self, "fw-marginals")
 
     def show(self, raster: Raster, scheme: Scheme | None, colour_scale: str) -> None:
@@ -66,8 +62,8 @@ class MarginalChart(TraceChart):
         draw(self.scan_marginal, *raster.scan_marginal())
         draw(self.spectral_marginal, *raster.spectral_marginal()[::-1])
 
-    def clear(self) -> None:
-        super().clear()
+    def clear(self, placeholder: str = "") -> None:
+        super().clear(placeholder)
         draw(self.scan_marginal)
         draw(self.spectral_marginal)
 
@@ -96,7 +92,3 @@ class FitCharts(widgets.Box):
 def colour_switch(value: str = "sqrt") -> widgets.ToggleButtons:
     options = list(zip(("Linear", "Square root", "Log"), pictures.COLOUR_SCALES, strict=True))
     return styled(widgets.ToggleButtons(options=options, value=value), "fw-switch")
-
-
-def box_outline(scan: tuple[float, float], nm: tuple[float, float]) -> tuple[np.ndarray, ...]:
-    return np.array(scan)[[0, 1, 1, 0, 0]], np.array(nm)[[0, 0, 1, 1, 0]]

@@ -150,7 +150,7 @@ class _Bins:
         if shown is not None and max(low, shown[0]) < min(high, shown[1]):
             low, high = max(low, shown[0]), min(high, shown[1])
         self.span = float(low), float(high)
-        inside = max(np.count_nonzero((low <= points) & (points <= high)), 1)
+        inside = int(np.count_nonzero((low <= points) & (points <= high))) or 1
         count = inside * (_MOST_PIXELS // inside) or _MOST_PIXELS
         edges = np.linspace(low, high, count + 1)
         bounds = np.searchsorted(points, edges)

@@ -98,7 +98,7 @@ def result_facts(result: Result) -> str:
     for name, value in result.instrument.items():
         words, _, unit = name.rpartition("_")
         rows.append((words.replace("_", " ").capitalize(), f"{number(value)} {unit}"))
-    direction = "This scheme cannot tell the direction of time, so GDD may have either sign. Flip it under Use."
+    direction = "The direction of time, and so the sign of GDD, is a guess. Flip it under Use."
     return table(rows) + hint(direction * result.trace.scheme.reversible)
 
 

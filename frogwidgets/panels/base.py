@@ -56,9 +56,9 @@ class Panel(widgets.Box):
     def colour_switch(self) -> widgets.ToggleButtons:
         return self.on_change(colour_switch(), lambda scale: self.state.update(colour_scale=scale))
 
-    def lay_out(self, *children: widgets.Widget) -> None:
+    def lay_out(self, *children: widgets.Widget, css: str = "fw-row fw-panel") -> None:
         self.children = children
-        styled(self, "fw-row fw-panel")
+        styled(self, css)
 
 
 def heading(title: str) -> widgets.HTML:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from html import escape
 
-from frogwidgets.charts.layout import row, set_shown, styled, text
+from frogwidgets.charts.layout import row, set_shown, text
 from frogwidgets.display import wording
 from frogwidgets.panels.base import Panel
 from frogwidgets.state.controller import Controller
@@ -32,8 +32,7 @@ class Header(Panel):
         dismiss = self.button("Dismiss", lambda: self.state.update(error=""), "Hide this message")
         self._banner = row(self.error, dismiss, css="fw-error")
         top = row(self.retrieve, self.stop, self.title, self.status, css="fw-centred")
-        self.children = [top, self.figures, self._banner]
-        styled(self, "fw-column")
+        self.lay_out(top, self.figures, self._banner, css="fw-column")
 
     def draw(self, changed: set[str]) -> None:
         state = self.state

@@ -33,7 +33,7 @@ class LoadPanel(Panel):
         on_enter(self.path, self.guarded(self._open_path))
         examples = [(f"{wording.scheme_title(name)}, simulated", name) for name in EXAMPLES]
         self.example = widgets.Dropdown(options=[("or pick an example", ""), *examples])
-        self.on_change(self.example, lambda name: name and loading.open_example(name))
+        self.on_change(self.example, lambda name: loading.open_example(name) if name else None)
         self.scheme = SchemeControls(controller)
         self.spectrum = Upload(self, "Add spectrum…", self._add_spectrum)
         self.dark = Upload(self, "Add dark…", self._add_dark)
@@ -67,7 +67,7 @@ class LoadPanel(Panel):
         self.scheme.refresh(changed)
         self.colour.value = self.state.colour_scale
         if trace is None:
-            self.chart.clear()
+            self.chart.clear("No trace")
         elif changed & {"trace", "colour_scale"}:
             self.chart.show(raw_raster(trace), trace.scheme, self.state.colour_scale)
         guesses = trace.source if trace else {}

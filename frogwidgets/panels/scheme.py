@@ -10,7 +10,7 @@ from frogengine.basics.errors import FrogError
 from frogengine.light.materials import MATERIALS
 from frogengine.light.pulse import Pulse
 from frogengine.schemes import Scheme, scheme_classes
-from frogwidgets.charts.layout import column, row, set_shown, styled, text
+from frogwidgets.charts.layout import column, row, set_shown, text
 from frogwidgets.display import wording
 from frogwidgets.panels.base import Panel
 from frogwidgets.panels.form import Field, Form, choose, label_of
@@ -48,8 +48,7 @@ class SchemeControls(Panel):
             widgets.Checkbox(indent=False),
             lambda reverse: controller.loading.set_cleaning(reverse_scan=reverse),
         )
-        self.children = [self.scheme, self._options, self.gate, self.reverse]
-        styled(self, "fw-column")
+        self.lay_out(self.scheme, self._options, self.gate, self.reverse, css="fw-column")
 
     def draw(self, changed: set[str]) -> None:
         name, options = self._chosen()

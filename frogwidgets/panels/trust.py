@@ -103,7 +103,9 @@ class TrustPanel(Panel):
         if result is not None and state.rival is not None:
             reversible = result.trace.scheme.reversible
             other, _ = curves.aligned(rivals[state.rival].pulse, result.pulse, reversible)
-        self.pulse.show(result and result.pulse, band=band, other=other, other_name="rival")
+        self.pulse.show(
+            result.pulse if result else None, band=band, other=other, other_name="rival"
+        )
 
     def _connect(self) -> None:
         self.state.update(error="")

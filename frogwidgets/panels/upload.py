@@ -34,12 +34,13 @@ class Upload(widgets.Box):
         super().__init__()
         self._panel, self._label, self._on_file, self._main = panel, label, on_file, main
         self._retired: list[widgets.Widget] = []
+        self._shown: tuple[widgets.Widget, ...] = ()
         styled(self, "fw-column")
         self._renew()
 
     def _renew(self) -> None:
         """Show a new button. One whose message was lost waits for an answer for ever."""
-        self._retired += self.children
+        self._retired += self._shown
         button = widgets.FileUpload(
             description=self._label, tooltip=self._label, icon="", multiple=self._main
         )
@@ -49,7 +50,7 @@ class Upload(widgets.Box):
         self.herald.observe(self._panel.guarded(lambda news: self._expect(news["new"])), "files")
         button.observe(self._panel.guarded(lambda news: self._receive(news["owner"])), "value")
         button.observe(self._panel.guarded(self._refuse), "error")
-        self.children = [button, self.herald]
+        self.children = self._shown = (button, self.herald)
 
     def _expect(self, files: list[dict[str, Any]] | None) -> None:
         if not files:

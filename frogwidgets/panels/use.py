@@ -8,7 +8,7 @@ from frogengine.basics.errors import FrogError
 from frogengine.light.materials import MATERIALS
 from frogengine.light.pulse import Pulse
 from frogwidgets.api import Result
-from frogwidgets.charts.layout import column, row, set_shown, styled, text
+from frogwidgets.charts.layout import column, row, set_shown, text
 from frogwidgets.charts.pulse import PulseCharts
 from frogwidgets.display import dispersion, wording
 from frogwidgets.panels.base import Panel, heading
@@ -41,15 +41,15 @@ class Compressor(Panel):
         self.flip = self.button("Flip time", controller.solving.flip, "Take E*(−t) for E(t)")
         self.best = self.button("Compress", self._compress, "Add the GDD of highest peak power")
         self.zero = self.button("Zero", lambda: self.refresh({"result"}), "Add nothing")
-        self.children = [
+        self.lay_out(
             heading("Add dispersion"),
             *self.sliders.values(),
             self.material,
             row(self.best, self.zero, self.flip, css="fw-wrap"),
             self.facts,
             text(wording.hint("This is a preview. The files hold the pulse as it was measured.")),
-        ]
-        styled(self, "fw-column")
+            css="fw-column",
+        )
 
     def draw(self, changed: set[str]) -> None:
         result = self.state.result

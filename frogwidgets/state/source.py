@@ -15,7 +15,10 @@ from frogengine.light.spectrum import Spectrum
 from frogengine.schemes import Scheme, as_scheme
 from frogengine.values.trace import Trace
 from frogwidgets.api import load_result
-from frogwidgets.formats import registry
+from frogwidgets.formats.darks import load_dark
+from frogwidgets.formats.fields import load_pulse
+from frogwidgets.formats.registry import load
+from frogwidgets.formats.spectra import load_spectrum
 
 _HDF5 = b"\x89HDF"
 
@@ -95,7 +98,7 @@ class Source:
         return trace
 
     def _loaded(self, file: File, scheme: Scheme | None) -> Trace:
-        trace: Trace = file.read(registry.load, scheme, **self.read_options)
+        trace: Trace = file.read(load, scheme, **self.read_options)
         return trace.replace(source=trace.source | {"file": file.name}) if file.is_upload else trace
 
 
@@ -105,14 +108,14 @@ def options_of(scheme: Scheme) -> dict[str, Any]:
 
 def read_pulse(file: File) -> Pulse:
     """The pulse of a saved result, or a stored field."""
-    return file.read(load_result).pulse if file.is_result() else file.read(registry.load_pulse)
+    return file.read(load_result).pulse if file.is_result() else file.read(load_pulse)
 
 
 def read_spectrum(file: File) -> Spectrum:
-    return file.read(registry.load_spectrum)
+    return file.read(load_spectrum)
 
 
 def read_dark(file: File, trace: Trace | None) -> RealArray:
     if trace is None:
         raise FrogError("Open the trace before its dark frame.")
-    return file.read(registry.load_dark, trace)
+    return file.read(load_dark, trace)

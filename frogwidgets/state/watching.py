@@ -97,7 +97,7 @@ class _Shots:
         self._task.publish(shots=tuple(self._shots.values()), **found)
 
     def _number(self, path: Path) -> int:
-        """A file that grew, or that had failed, takes its own place. One written anew is a new shot."""
+        """A file that grew or had failed keeps its place. One written anew is a new shot."""
         earlier = self._shots.get(self._numbers.get(path, -1))
         if not (self._folder.continues(path) or (earlier and earlier.problem)):
             self._count += 1

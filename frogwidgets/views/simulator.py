@@ -12,7 +12,7 @@ from frogwidgets.charts.pulse import PulseCharts
 from frogwidgets.charts.trace import TraceChart, colour_switch
 from frogwidgets.display import wording
 from frogwidgets.display.pictures import raw_raster
-from frogwidgets.examples import EXAMPLES, SKETCH_FWHM_FS, sketch
+from frogwidgets.examples import EXAMPLES, SKETCH_FWHM_FS, sketch, sketch_frame
 from frogwidgets.state.store import State
 from frogwidgets.state.tasks import Task, Tasks
 from frogwidgets.views.base import View
@@ -40,7 +40,10 @@ class Sketchpad:
         self.scheme = widgets.Dropdown(options=schemes, value=scheme, description="Scheme")
         self.colour = colour_switch()
         self.button = styled(widgets.Button(description=action), "fw-main")
-        self.trace_chart, self.pulse_charts = TraceChart("Simulated trace"), PulseCharts()
+        self.trace_chart, self.pulse_charts = (
+            TraceChart("Simulated trace"),
+            PulseCharts(sketch_frame()),
+        )
         self.pulse_charts.layout.flex_flow = "column"
         self.facts = text()
         self.controls = [self.scheme, self.colour, *self.sliders.values()]

@@ -153,7 +153,7 @@ class BandView(View):
 
 
 class LCurveView(View):
-    """An L-curve. Click a point to see its pulse; `result` is the one picked, at first the corner."""
+    """Click a point to see its pulse. `result` is the one picked, at first the corner."""
 
     result = traitlets.Instance(Result, allow_none=True, read_only=True)
 
