@@ -74,7 +74,8 @@ def find_region(
     excess = cells.variance_in_sums(np.maximum(column_variance - noise.deviation**2, 0))
     deviation = np.sqrt(in_sums**2 + excess)
     peak = float(cells.highest[smooth > 0.5 * smooth.max()].max(initial=0.0))
-    floor = max(faintest * peak, noise.rounding)
+    # In a file of whole counts, the last few are as often an artefact of its making as light.
+    floor = max(faintest * peak, noise.rounding, min(30 * noise.rounding, 1e-4 * peak))
 
     islands, count = _islands(scores / deviation * (smooth > floor))
     lit, specks = _sorted_islands(frame, cells, islands, count, noise.deviation)

@@ -18,12 +18,11 @@ def mirror_symmetry(
 
     What noise and the interpolation between coarse delays could explain is not counted.
     """
-    rows, columns = -(-len(scan) // _MOST_ROWS), -(-light.shape[1] // _MOST_COLUMNS)
-    scan = _binned(scan[:, None], rows, 1)[:, 0] / rows
     if len(scan) < 6:
         return guess, 0.0
-    masked = None if valid.all() else _binned(1.0 * ~valid, rows, columns) > 0.3 * rows * columns
-    light, variance = _binned(light, rows, columns), _binned(variance, rows, columns)
+    width = -(-light.shape[1] // _MOST_COLUMNS)
+    masked = None if valid.all() else _binned(1.0 * ~valid, width) > 0.3 * width
+    light, variance = _binned(light, width), _binned(variance, width)
     centre = _centre(scan, light.sum(axis=1), guess)
     asymmetry, shift = _odd_part(scan, light, variance, masked, centre)
     # Lopsided wings pull the centroid away from the axis of the bright core.
@@ -41,21 +40,23 @@ def _odd_part(
     scan: RealArray, light: RealArray, variance: RealArray, masked: BoolArray | None, centre: float
 ) -> tuple[float, float]:
     """The significant asymmetry about `centre`, and a Gauss-Newton step towards less of it."""
-    paired = abs(scan - centre) <= min(centre - scan[0], scan[-1] - centre)
-    if np.count_nonzero(paired) < 4:
+    paired = np.flatnonzero(abs(scan - centre) <= min(centre - scan[0], scan[-1] - centre))
+    if len(paired) < 4:
         return 0.0, 0.0
+    paired = paired[:: 1 + len(paired) // _MOST_ROWS]
     mirrored = 2 * centre - scan[paired]
-    mirror = _interpolation(scan, mirrored, 6)
-    image = mirror @ light
+    index, weights = _interpolation(scan, mirrored, 6)
+    image = (weights @ light[index])[:, 0]
     used = np.ones(image.shape, bool)
     if masked is not None:
-        used = ~masked[paired] & (abs(mirror) @ masked < 0.3)
+        used = ~masked[paired] & ((abs(weights) @ masked[index])[:, 0] < 0.3)
     odd = (light[paired] - image)[used]
-    chance = (variance[paired] + mirror**2 @ variance)[used]
+    chance = (variance[paired] + (weights**2 @ variance[index])[:, 0])[used]
     excess = odd @ odd - chance.sum()
     if excess <= 0.3 * chance.sum() + 12 * math.sqrt(chance @ chance):
         return 0.0, 0.0
-    doubt = (image - _interpolation(scan, mirrored, 4) @ light)[used]
+    index, weights = _interpolation(scan, mirrored, 4)
+    doubt = (image - (weights @ light[index])[:, 0])[used]
     asymmetry = math.sqrt(excess / np.sum(((light[paired] + image)[used]) ** 2))
     if excess < 25 * doubt @ doubt or asymmetry < _SLIGHTEST:
         return 0.0, 0.0
@@ -81,21 +82,15 @@ def _centre(scan: RealArray, marginal: RealArray, guess: float) -> float:
     return centre
 
 
-def _binned(values: RealArray, rows: int, columns: int) -> RealArray:
-    height, width = len(values) // rows, values.shape[1] // columns
-    cut = values[: height * rows, : width * columns]
-    if rows > 1:
-        cut = cut.reshape(height, rows, -1).sum(axis=1)
-    return cut.reshape(height, width, columns) @ np.ones(columns)
+def _binned(values: RealArray, width: int) -> RealArray:
+    return np.add.reduceat(values, np.arange(0, values.shape[1], width), axis=1)
 
 
-def _interpolation(axis: RealArray, at: RealArray, points: int) -> RealArray:
-    """The matrix of Lagrange interpolation through the nearest points of an uneven axis."""
+def _interpolation(axis: RealArray, at: RealArray, points: int) -> tuple[RealArray, RealArray]:
+    """The nearest points of an uneven axis, and their Lagrange weights as rows of one."""
     first = (np.searchsorted(axis, at) - points // 2).clip(0, len(axis) - points)
     index = first[:, None] + np.arange(points)
     nodes, same = axis[index], np.eye(points, dtype=bool)
     above = np.where(same, 1.0, (at[:, None] - nodes)[:, None, :]).prod(axis=2)
     below = (nodes[:, :, None] - nodes[:, None, :] + same).prod(axis=2)
-    matrix = np.zeros((len(at), len(axis)))
-    matrix[np.arange(len(at))[:, None], index] = above / below
-    return matrix
+    return index, (above / below)[:, None, :]
