@@ -41,7 +41,7 @@ def assemble(stored: StoredTrace, scheme: str | Scheme | None, options: ReadOpti
     if len(scan_values) < len(scan):
         source["repeats"] = f"{len(scan)} spectra averaged to {len(scan_values)} scan points"
     return Trace(
-        by_column.T,
+        np.where(missing, np.nan, by_column.T) if missing.any() else by_column.T,
         scan_values,
         scheme=scheme,
         missing=missing if missing.any() else None,
@@ -110,9 +110,9 @@ def _absolute_axes(
 ) -> tuple[RealArray, Axis]:
     """The scan in the scheme's unit, and the spectral axis in that of the file."""
     rows, columns = stored.values.shape
-    for axis in (stored.scan, stored.spectral):
-        if axis and not np.isfinite(axis.values).all():
-            raise FrogError("An axis has an empty cell, or one that is no finite number.")
+    for role, axis in [(SCAN, stored.scan), (SPECTRAL, stored.spectral)]:
+        if axis and not (known := np.isfinite(axis.values)).all():
+            raise FrogError(f"Point {np.argmin(known) + 1} of the {role} axis is no finite number.")
     target, passes = axes.own_unit(scheme), options.stage_passes
     if options.scan_step:
         scan = stepped(rows, options.scan_step)

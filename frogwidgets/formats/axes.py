@@ -58,16 +58,16 @@ def spectral_axis(stored: Axis | None, count: int, options: ReadOptions) -> Axis
     unit = options.spectral_unit or (stored.unit if stored else None)
     if unit is not None and unit not in SPECTRAL_UNITS:
         raise FrogError(f"The spectral unit {unit!r} is not known. Set {flag('spectral_unit')}.")
+    is_relative = stored is None or stored.values.min() <= 0
     if options.spectral_step:
         values, unit = stepped(count, options.spectral_step), unit or "nm"
-        if stored and not options.signal_centre_nm and stored.values.min() > 0:
+        if stored and not is_relative:
             said = stored.unit if stored.unit in SPECTRAL_UNITS else options.spectral_unit
             old_unit = said or guess_spectral_unit(stored.values)
             values += from_nm(to_nm(Axis(stored.values[count // 2], old_unit)), unit)
     else:
         assert stored is not None
         values, unit = stored.values, unit or guess_spectral_unit(stored.values)
-    is_relative = values.min() <= 0
     if options.signal_centre_nm:
         origin = 0.0 if is_relative else values[count // 2]
         values = values - origin + from_nm(options.signal_centre_nm, unit)

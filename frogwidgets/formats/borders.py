@@ -23,11 +23,9 @@ def split_borders(matrix: RealArray) -> StoredTrace:
         return _without_indices(rows[:, 1:], rows[:, 0], None)
     if _is_axis(matrix[0], matrix[1]):
         return _without_indices(matrix[1:], None, matrix[0])
-    for name, line, other in [
-        ("row", matrix[0, 1:], matrix[1:, 0]),
-        ("column", matrix[1:, 0], matrix[0, 1:]),
-    ]:
-        if _is_axis(other, np.zeros(1)) and len(other) >= 2 * FEWEST_POINTS:
+    for name, turned in [("row", matrix), ("column", matrix.T)]:
+        line = turned[0, 1:]
+        if len(turned) > 2 * FEWEST_POINTS and _is_axis(turned[1:, 0], turned[1:, 1]):
             raise FrogError(
                 f"One border of the matrix is an axis, but its first {name} is not: it starts "
                 f"with {', '.join(f'{value:g}' for value in line[:4])}."
@@ -45,7 +43,10 @@ def _with_both(matrix: RealArray) -> StoredTrace | None:
             whole = rows[1:].all() and columns[1:].all()
             values = matrix[1:, 1:] if whole else matrix[np.ix_(rows, columns)]
             if not (_resembles(down, values[:, 0]) and _resembles(across, values[0])):
-                return _without_indices(values, down, across)
+                stored = _without_indices(values, down, across)
+                if lost := np.isfinite(matrix[1:, 1:]).sum() - np.isfinite(values).sum():
+                    stored.source["left_out"] = f"{lost} numbers that have no place on an axis"
+                return stored
     return None
 
 
@@ -68,8 +69,6 @@ def _is_axis(line: RealArray, neighbour: RealArray) -> bool:
 
 def _resembles(line: RealArray, neighbour: RealArray) -> bool:
     """Whether a border is just the first of many similar lines of data."""
-    if len(line) != len(neighbour):
-        return False
     return bool(np.median(abs(line - neighbour)) < 0.02 * np.ptp(line))
 
 

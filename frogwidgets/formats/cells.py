@@ -49,6 +49,8 @@ class Dialect:
     thousands: str | None = None
     lone_comma_separates: bool | None = None
     """Whether a line such as 400,25 holds two numbers."""
+    mixed: bool = False
+    """Whether the thousands mark is also decimal, in cells where it cannot part thousands."""
 
     @classmethod
     def named(cls, decimal: str | None) -> "Dialect":
@@ -79,7 +81,7 @@ class Dialect:
                 return separator
         if "," not in line or (not self.lone_comma_separates and _LONE_COMMA.fullmatch(line)):
             return None
-        start = line[:2000].strip()
+        start = line[:2000].replace('"', "").strip()
         spaced = re.search(r"\d +[-+−]?\d", start) and not re.search(r",[^\s,]*,|,\s|\s,", start)
         return None if spaced else ","
 
@@ -106,14 +108,15 @@ class Dialect:
         return line.split(separator)
 
     def parse(self, line: str) -> Line:
+        joint = "\t" if self.separator(line) else " "
         if not re.search(r"\d|nan", line, re.I):
-            return Line([], text="\t".join(self.split(line)).strip())
+            return Line([], text=joint.join(self.split(line)).strip())
         cells = [cell.strip(" ,'") for cell in self.split(re.sub(r"(?<=\d)\s+[#%] .*", "", line))]
         count, units = len(cells), set[str]()
         values = [self._number(cell, units) for cell in cells]
         words = [at for at, value in enumerate(values) if value is None]
         found = [at for at, value in enumerate(values) if value is not None and cells[at]]
-        whole = "\t".join(cells).strip() if self.separator(line) else " ".join(cells)
+        whole = joint.join(cells).strip()
         if not found:
             return Line([], text=whole)
         first, last = found[0], found[-1]
@@ -121,13 +124,14 @@ class Dialect:
         inner = [at for at in words if first < at < last]
         if label and (len(found) < FEWEST_POINTS or _SUMMARY.fullmatch(label)):
             return Line([], text=whole)
-        if inner or (words and len(found) < max(2, len(words)) and not label):
+        fewest = max(1 if joint == "\t" else 2, len(words))
+        if inner or (words and len(found) < fewest and not label):
             mostly_numbers = len(found) >= len(words)
             return Line([], text=whole, flaw=cells[(inner or words)[0]] if mostly_numbers else "")
-        if units and len(found) == 1:
+        if len(units) == len(found):  # A title such as "800 nm, 30 fs".
             return Line([], text=whole)
         # Split at spaces, a label of several words is still one cell.
-        start = first - 1 if label and self.separator(line) is None else 0
+        start = first - 1 if label and joint == " " else 0
         numbers = [math.nan if value is None else value for value in values[start : last + 1]]
         remark = [cells[at] for at in words if at > last][:1] if len(found) >= FEWEST_POINTS else []
         return Line(numbers, count - start, "\t".join(filter(None, [label, *remark, *units])))
@@ -154,6 +158,8 @@ class Dialect:
             grouping = min(".,", key=digits.index)
         else:
             grouping = self.thousands or " "
+            if self.mixed and not _GROUPED[grouping].fullmatch(digits):
+                grouping = " "
         if grouping in digits:
             if not _GROUPED[grouping].fullmatch(digits.partition(_OTHER[grouping])[0]):
                 return None
@@ -172,6 +178,7 @@ class Dialect:
         proven = [mark for mark in present if _SURELY_DECIMAL[mark].search(text)]
         if both := re.search(r"\d([.,])\d{3}(?!\1)([.,])\d", text):
             self.thousands, self.decimal = both.groups()
+            self.mixed = self.thousands in proven
         elif len(proven) == 2:
             self.decimal = ","  # Both marks are decimal, as when a header was typed by hand.
         elif proven:

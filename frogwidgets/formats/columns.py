@@ -14,7 +14,7 @@ from frogwidgets.formats.stored import Axis
 from frogwidgets.formats.table import Table
 from frogwidgets.formats.units import unit_named
 
-_COUNTS = re.compile(r"intens|count|signal|sample|scope|power", re.I)
+_COUNTS = re.compile(r"intens|count|signal|sample|power", re.I)
 
 
 def headings(table: Table, width: int) -> list[str]:
@@ -24,7 +24,7 @@ def headings(table: Table, width: int) -> list[str]:
         text = note.text.lstrip("#% \t")
         cells = text.split("\t") if "\t" in text else re.split(r"\s+(?![\s(\[])", text)
         cells = [cell.strip() for cell in cells if cell.strip()]
-        are_units = all(unit_named(cell) or cell == "-" for cell in cells[: max(1, width - 1)])
+        are_units = any(unit_named(cell) for cell in cells if len(cell) > 1)
         if width <= len(cells) <= width + 1 and not are_units:
             return cells[:width]
     return [""] * width
@@ -45,7 +45,10 @@ def spectrum_columns(table: Table, dataset: str | None = None) -> tuple[RealArra
         used = [at for at in used if not is_index(known[at])]
     rising = [at for at in used if is_monotonic(known[at])]
     if not rising or len(used) < 2:
-        raise FrogError("A spectrum needs a column of wavelengths in order, and one of counts.")
+        raise FrogError(
+            "A spectrum needs a column of wavelengths in order, and one of counts. "
+            "To open a trace, use fw.load."
+        )
     axis = max(
         rising, key=lambda at: (role_of(names[at]) == SPECTRAL, wavelength_likeness(known[at]))
     )
@@ -56,7 +59,7 @@ def spectrum_columns(table: Table, dataset: str | None = None) -> tuple[RealArra
         others = [at for at in others if dataset in (names[at], str(at + 1))]
     elif len(others) > 1:
         others = [at for at in others if not DARK.search(names[at])]
-        others = [at for at in others if _COUNTS.search(names[at])][:1] or others
+        others = [at for at in others if _COUNTS.search(names[at])] or others
     if len(others) != 1:
         raise FrogError(
             f"It has {matrix.shape[1]} columns. If one is the spectrum, set {flag('dataset')} to "

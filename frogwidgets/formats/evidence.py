@@ -60,7 +60,7 @@ def wavelength_likeness(values: RealArray) -> int:
 
 def mirror_axis(values: RealArray) -> int | None:
     """The axis along which the trace is clearly the more symmetric, as SHG-FROG is in delay."""
-    light = _smoothed(_reduced(values))
+    light = _smoothed(_despiked(_despiked(_reduced(values)).T).T)
     light = light - np.median(light)
     light = (light - 0.03 * light.max()).clip(min=0)
     if not light.any():
@@ -95,11 +95,10 @@ def lit_area(values: RealArray, scan: RealArray, frequency_thz: RealArray) -> fl
     With the scan in fs it is 1.8 for SHG of an unchirped Gaussian, and no pulse gives much less.
     """
     order = np.argsort(scan)[:: 1 + len(scan) // _MOST_POINTS]
-    light = _filled(values[order])
-    light = np.median([light[:-2], light[1:-1], light[2:]], axis=0)  # Without hot pixels.
+    light = _despiked(_filled(values[order]))
     light -= np.quantile(light, 0.1, axis=0)
     lit = light >= light.max() / 4
-    width = np.ptp(scan[order][1:-1][lit.any(axis=1)]) + np.ptp(scan) / len(order)
+    width = np.ptp(scan[order][lit.any(axis=1)]) + np.ptp(scan) / len(order)
     band_thz = np.ptp(frequency_thz[lit.any(axis=0)]) + np.ptp(frequency_thz) / len(frequency_thz)
     return float(1e-3 * width * band_thz)
 
@@ -122,6 +121,13 @@ def _filled(values: RealArray) -> RealArray:
 def _reduced(values: RealArray) -> RealArray:
     rows, columns = (1 + (size - 1) // _MOST_POINTS for size in values.shape)
     return _filled(values[::rows, ::columns])
+
+
+def _despiked(values: RealArray) -> RealArray:
+    """The median of each row and its two neighbours, which drops hot pixels and dark rows."""
+    padded = np.pad(values, ((1, 1), (0, 0)), "reflect")
+    before, after = padded[:-2], padded[2:]
+    return values.clip(np.minimum(before, after), np.maximum(before, after))
 
 
 def _smoothed(values: RealArray) -> RealArray:

@@ -71,7 +71,7 @@ class LabFile:
                 continue
             text = text.rstrip("\x00\x1a")
             readable = not name.startswith("utf-16-") or 2 * sum(map(str.isascii, text)) > len(text)
-            if text and readable and not re.search(r"[\x00-\x08\x0e-\x19]", text):
+            if text and readable and len(re.findall(r"[\x00-\x08\x0e-\x19]", text)) <= 1:
                 return name
         return None
 

@@ -114,6 +114,8 @@ def _vector(table: Table) -> RealArray:
 
 
 def _add_json(stored: StoredTrace, sidecar: LabFile) -> None:
+    if not sidecar.is_json:
+        raise FrogError("This is not valid JSON: it does not start with an object.")
     variables = sidecar.variables
     for role in (SCAN, SPECTRAL):
         found = [each for each in named.vectors(variables) if named.role(each) == role]

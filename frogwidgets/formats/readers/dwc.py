@@ -7,6 +7,7 @@ from frogwidgets.formats.lab_file import LabFile
 from frogwidgets.formats.limits import require_within_limit
 from frogwidgets.formats.options import SPECTRAL_ROWS
 from frogwidgets.formats.stored import Axis, StoredTrace, is_count, stepped
+from frogwidgets.formats.truncation import require_room
 from frogwidgets.formats.units import unit_named
 
 _DELAYS, _WAVELENGTHS = "Number of delay points", "Number of wavelength points"
@@ -27,6 +28,7 @@ def read(file: LabFile) -> StoredTrace:
     step, unit = _setting(file, _STEP)
     if not step:
         raise FrogError("The header gives a step of zero.")
+    require_room(file, delays, wavelengths)
     rows = file.table.rows(1)
     values = file.table.after(1).rectangle()
     if not rows or len(rows[0]) != wavelengths or values.shape != (wavelengths, delays):

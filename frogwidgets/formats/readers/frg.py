@@ -13,6 +13,7 @@ from frogwidgets.formats.options import SCAN_ROWS, SPECTRAL_ROWS
 from frogwidgets.formats.orientation import ASK
 from frogwidgets.formats.stored import Axis, StoredTrace, is_count, stepped
 from frogwidgets.formats.table import Table
+from frogwidgets.formats.truncation import require_room
 
 _FIELDS = 5
 _HIGHEST_PHZ = 10
@@ -38,6 +39,7 @@ def read(file: LabFile) -> StoredTrace:
     require_within_limit((delays, wavelengths))
     if not step_fs or not spectral_step:
         raise FrogError("The header gives a step of zero.")
+    require_room(file, delays, wavelengths)
     stream, width = _intensities(file.table, delays, wavelengths)
     is_binned = centre < _HIGHEST_PHZ
 

@@ -10,6 +10,7 @@ from frogwidgets.formats.lab_file import LabFile
 from frogwidgets.formats.limits import require_within_limit
 from frogwidgets.formats.options import SPECTRAL_ROWS
 from frogwidgets.formats.stored import Axis, StoredTrace, is_count
+from frogwidgets.formats.truncation import require_room
 
 _FIELDS = 4
 
@@ -29,6 +30,7 @@ def read(file: LabFile) -> StoredTrace:
         raise FrogError("It does not start with the two counts of a gridded trace.")
     first, second = map(int, counts)
     require_within_limit((first, second))
+    require_room(file, first, second)
     stream = file.table.stream()[_FIELDS:]
     if len(stream) != (expected := first + second + first * second):
         raise FrogError(

@@ -9,6 +9,7 @@ from frogwidgets.formats.evidence import could_be_spectral
 from frogwidgets.formats.lab_file import LabFile
 from frogwidgets.formats.stored import StoredTrace
 from frogwidgets.formats.table import Block, Table
+from frogwidgets.formats.truncation import require_whole_last_row
 
 
 def recognises(file: LabFile) -> bool:
@@ -18,6 +19,7 @@ def recognises(file: LabFile) -> bool:
 
 
 def read(file: LabFile) -> StoredTrace:
+    require_whole_last_row(file)
     matrix = _with_corner(file.table.body()).rectangle()
     if len(matrix) == 2 and could_be_spectral(matrix[0]):
         raise FrogError("It has two rows. If they are a spectrum, open it with fw.load_spectrum.")

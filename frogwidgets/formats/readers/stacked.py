@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from frogengine.basics.arrays import RealArray
+from frogengine.basics.arrays import BoolArray, RealArray
 from frogengine.basics.errors import FrogError
 from frogengine.values.trace import FEWEST_POINTS
 from frogwidgets.formats.columns import headings
@@ -19,6 +19,7 @@ from frogwidgets.formats.table import Table
 from frogwidgets.formats.units import SCAN_UNITS, unit_named
 
 IS_A_SPECTRUM = "It holds one spectrum, not a trace. Open it with fw.load_spectrum."
+_ROWS_AT_ONCE = 2**18
 _SCAN_POINT = re.compile(
     r"[#%\s]*([^\d=:]+?)[\s=:]+([-+]?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)\s*(\S*)", re.I
 )
@@ -80,20 +81,25 @@ def _pivoted(
     if min(shape) < FEWEST_POINTS or len(counts) < 0.6 * shape[0] * shape[1]:
         return None
     require_within_limit(shape, "The file")
-    pixel = np.searchsorted(down, first) * len(across) + np.searchsorted(across, second)
-    visits = np.bincount(pixel, minlength=shape[0] * shape[1]).reshape(shape)
-    if not visits.all():
-        _require_whole_last_sweep(visits, divmod(int(pixel[-1]), len(across)))
-    known = np.isfinite(counts)
-    sums = np.bincount(pixel, np.where(known, counts, 0.0), visits.size)
-    values = sums / np.bincount(pixel, known, visits.size)
-    return values.reshape(shape), down, across
+    visited, sums, weights = np.zeros(shape, bool), np.zeros(shape), np.zeros(shape, np.float32)
+    for start in range(0, len(counts), _ROWS_AT_ONCE):
+        part = slice(start, start + _ROWS_AT_ONCE)
+        pixel = np.searchsorted(down, first[part]) * len(across)
+        pixel += np.searchsorted(across, second[part])
+        visited.ravel()[pixel] = True
+        known = np.isfinite(counts[part])
+        np.add.at(sums.ravel(), pixel[known], counts[part][known])
+        np.add.at(weights.ravel(), pixel[known], np.float32(1))
+    if not visited.all():
+        _require_whole_last_sweep(visited, divmod(int(pixel[-1]), len(across)))
+    sums /= weights
+    return sums, down, across
 
 
-def _require_whole_last_sweep(visits: RealArray, last: tuple[int, int]) -> None:
+def _require_whole_last_sweep(visited: BoolArray, last: tuple[int, int]) -> None:
     """Scattered gaps are missing pixels, but a last spectrum that stops early is a cut."""
-    gaps = np.count_nonzero(visits == 0)
-    for line, at in [(visits[last[0]], last[1]), (visits[:, last[1]], last[0])]:
+    gaps = np.count_nonzero(~visited)
+    for line, at in [(visited[last[0]], last[1]), (visited[:, last[1]], last[0])]:
         for rest in (line[at + 1 :], line[:at]):
             if len(rest) == gaps and not rest.any():
                 raise FrogError(f"Its last sweep lacks {gaps} points. The file seems cut short.")
