@@ -11,6 +11,7 @@ from frogengine.values.cleaning import Cleaning
 from frogengine.values.trace import Trace
 from frogwidgets import simulate
 from frogwidgets.api import Result, error_band, l_curve, load_result, retrieve
+from frogwidgets.batches.run import batch
 from frogwidgets.examples import example
 from frogwidgets.formats.darks import load_dark
 from frogwidgets.formats.fields import load_pulse
@@ -53,6 +54,7 @@ __all__ = [
     "TraceView",
     "Workbench",
     "XFrog",
+    "batch",
     "error_band",
     "example",
     "l_curve",

@@ -3,7 +3,6 @@
 import dataclasses
 import difflib
 import functools
-import importlib
 import os
 import sys
 import threading
@@ -13,7 +12,9 @@ from typing import Any
 
 from frogengine.basics.errors import FrogError
 from frogengine.basics.jobs import Runner, StopCheck, never_stop, run_in_process
+from frogengine.ensembles import bands, sweep
 from frogengine.light.spectrum import Spectrum
+from frogengine.retrieval import plan, warm_up
 from frogengine.values import result as engine_values
 from frogengine.values.band import ErrorBand
 from frogengine.values.cleaning import Cleaning
@@ -21,6 +22,8 @@ from frogengine.values.l_curve import LCurve
 from frogengine.values.progress import Progress
 from frogengine.values.settings import Settings
 from frogengine.values.trace import Trace
+from frogwidgets import export as exports
+from frogwidgets.export.python_script import WARM_START_NOTE
 from frogwidgets.parallel import opened
 from frogwidgets.parallel.bar import with_bar
 
@@ -33,20 +36,17 @@ class Result(engine_values.Result):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the whole result as HDF5, for `load_result`."""
-        from frogwidgets.export import save
-
-        save(self, path)
+        exports.save(self, path)
 
     def export(self, path: str | os.PathLike[str], convention: str = "femtosoft") -> None:
         """Write the pulse for other programs, in the format that the name calls for.
 
         `.csv` is a table of the pulse in time and in spectrum, and `.png` or `.pdf` a one-page
         report. A `.dat` file is an `Ek.dat`, or a `Speck.dat` if its name holds "speck", with the
-        signs of `convention`: "femtosoft" or "trebino".
+        signs of `convention`: "femtosoft" or "trebino". A `.py` file is a script that gives this
+        result again.
         """
-        from frogwidgets.export import export
-
-        export(self, path, convention)
+        exports.export(self, path, convention)
 
 
 def retrieve(
@@ -86,8 +86,10 @@ def retrieve(
     if spectrum is not None:
         trace = trace.replace(spectrum=spectrum)
     with _running("Trials", client, progress, stop) as how:
-        engine = _engine("retrieval.plan")
-        return _public(engine.retrieve(trace, chosen, start=start, **how))
+        result = _public(plan.retrieve(trace, chosen, start=start, **how))
+    if start is None:
+        return result
+    return dataclasses.replace(result, notes=(*result.notes, WARM_START_NOTE))
 
 
 def error_band(
@@ -116,8 +118,7 @@ def error_band(
     """
     _require(result, engine_values.Result, "error_band needs the Result of fw.retrieve")
     with _running("Error band", client, progress, stop) as how:
-        engine = _engine("ensembles.bands")
-        return engine.error_band(result, level=level, seed=seed, kind=kind, members=members, **how)
+        return bands.error_band(result, level=level, seed=seed, kind=kind, members=members, **how)
 
 
 def l_curve(
@@ -142,8 +143,7 @@ def l_curve(
     """
     _require(result, engine_values.Result, "l_curve needs the Result of fw.retrieve")
     with _running("L-curve", client, progress, stop) as how:
-        engine = _engine("ensembles.sweep")
-        curve = engine.l_curve(
+        curve = sweep.l_curve(
             result, regularisation=regularisation, repeats=repeats, seed=seed, **how
         )
         return _public(curve)
@@ -179,16 +179,15 @@ def _running(
     label: str, client: Any, progress: Callable[..., None] | None, stop: threading.Event | None
 ) -> Iterator[dict[str, Any]]:
     """The engine's keywords for where to run, whom to tell and when to stop."""
-    if progress is not None and not callable(progress):
-        raise FrogError(f"progress must be a function, not {type(progress).__name__}.")
+    require_callback(progress)
     should_stop = stop_check(stop)
     try:
         with _runner(client) as runner:
             announce_compiling()
             shown = with_bar(runner, label) if progress is None else runner
             yield {"runner": shown, "progress": progress, "should_stop": should_stop}
-    except FrogError as error:
-        error.partial = _public(getattr(error, "partial", None))  # type: ignore[attr-defined]
+    except (FrogError, KeyboardInterrupt) as error:
+        error.partial = _public(getattr(error, "partial", None))  # type: ignore[union-attr]
         raise
 
 
@@ -199,6 +198,11 @@ def _runner(client: Any) -> Iterator[Runner]:
         return
     with opened(client) as cluster:
         yield cluster.run
+
+
+def require_callback(progress: object) -> None:
+    if progress is not None and not callable(progress):
+        raise FrogError(f"progress must be a function, not {type(progress).__name__}.")
 
 
 def stop_check(stop: threading.Event | None) -> StopCheck:
@@ -212,12 +216,8 @@ def stop_check(stop: threading.Event | None) -> StopCheck:
 @functools.cache
 def announce_compiling() -> None:
     """Say, once, why the first result after an install is slow to come."""
-    if not _engine("retrieval.warm_up").is_compiled():
+    if not warm_up.is_compiled():
         print("Compiling the solver. This happens once, and takes some seconds.", file=sys.stderr)
-
-
-def _engine(module: str) -> Any:
-    return importlib.import_module(f"frogengine.{module}")
 
 
 def _public(value: Any) -> Any:

@@ -1,4 +1,4 @@
-"""A progress bar for scripts."""
+"""A progress bar for scripts. It shows on a terminal only, and only after half a second."""
 
 import sys
 from collections.abc import Generator, Sequence
@@ -7,23 +7,24 @@ from typing import Any
 
 from frogengine.basics.jobs import Job, Runner, StopCheck
 
+Results = Generator[tuple[int, Any], None, None]
+
 
 def with_bar(runner: Runner, label: str) -> Runner:
-    """The same runner, with a bar on a terminal once a call has lasted half a second."""
-    if sys.stderr is None or not sys.stderr.isatty():
-        return runner
+    def run(job: Job, shared: Any, tasks: Sequence[Any], should_stop: StopCheck) -> Results:
+        return counted(runner(job, shared, tasks, should_stop), label, len(tasks))
 
-    def run(
-        job: Job, shared: Any, tasks: Sequence[Any], should_stop: StopCheck
-    ) -> Generator[tuple[int, Any], None, None]:
+    return run
+
+
+def counted(results: Results, label: str, total: int, done: int = 0) -> Results:
+    with closing(results):
+        if sys.stderr is None or not sys.stderr.isatty():
+            yield from results
+            return
         from tqdm import tqdm
 
-        with (
-            tqdm(desc=label, total=len(tasks), delay=0.5, leave=False, unit="") as bar,
-            closing(runner(job, shared, tasks, should_stop)) as results,
-        ):
+        with tqdm(desc=label, total=total, initial=done, delay=0.5, leave=False, unit="") as bar:
             for result in results:
                 bar.update()
                 yield result
-
-    return run

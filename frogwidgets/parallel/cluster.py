@@ -7,6 +7,7 @@ from typing import Any, Self
 from frogengine.basics.arrays import require_whole
 from frogengine.basics.errors import FrogError
 from frogengine.basics.jobs import Job, StopCheck, never_stop
+from frogengine.retrieval.warm_up import warm_up
 
 _CONNECT_S = 5
 
@@ -131,6 +132,4 @@ def _client(given: Any, started: ExitStack) -> Any:
 
 
 def _warm_up(shared: None, task: int, should_stop: StopCheck) -> None:
-    from frogengine.retrieval.warm_up import warm_up
-
     warm_up()

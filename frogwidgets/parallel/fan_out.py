@@ -82,7 +82,7 @@ class FanOut:
             load[worker] += 1
             indices, order = self._next_order(sum(places.values()))
             name = getattr(self._job, "__name__", "job").strip("_")
-            future = self._link.submit(name, self._link.parcel(shared), order, worker)
+            future = self._link.submit(name, self._link.parcel(shared), order, worker, indices[0])
             self._out[self._link.fetch(future)] = _Batch(indices, worker, future)
 
     def _next_order(self, threads: int) -> tuple[list[int], bytes]:

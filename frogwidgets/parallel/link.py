@@ -77,11 +77,14 @@ class Link:
             self._parcels = [parcel, *self._parcels[:2]]
         return parcel
 
-    def submit(self, name: str, parcel: Parcel, order: bytes, worker: str | None) -> Future:
+    def submit(
+        self, name: str, parcel: Parcel, order: bytes, worker: str | None, rank: int
+    ) -> Future:
         pieces = [order] if len(order) <= _PIECE_BYTES else self._scattered(order)
         # Left to itself, Dask would queue every batch on the worker that holds the parcel.
         place = {"workers": [worker], "allow_other_workers": True} if worker else {}
-        return self._submit(name, self._enter, parcel.key, parcel.pieces, pieces, **place)
+        arguments = parcel.key, parcel.pieces, pieces
+        return self._submit(name, self._enter, *arguments, priority=-rank, **place)
 
     def fetch(self, future: Future) -> concurrent.futures.Future[Any]:
         """The future's value, or its exception as a value."""

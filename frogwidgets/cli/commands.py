@@ -1,0 +1,149 @@
+"""What each command does. Each returns its exit status."""
+
+import os
+import signal
+import threading
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+from frogengine.basics.arrays import require_choice
+from frogengine.basics.errors import FrogError
+from frogengine.values.trace import Trace
+from frogwidgets import api, export
+from frogwidgets.batches.recipe import Recipe
+from frogwidgets.batches.run import Batch
+from frogwidgets.cli import output
+from frogwidgets.cli.choices import client_of, recipe_of
+from frogwidgets.export.files import as_path, require_writable
+from frogwidgets.export.parts import parts_of
+from frogwidgets.parallel import opened
+
+INTERRUPTED = 130
+
+
+def retrieve(given: Namespace) -> int:
+    _check_outputs(given)
+    recipe = recipe_of(given)
+    trace = recipe.read(given.file)
+    if given.spectrum:
+        trace = trace.replace(source=trace.source | {"spectrum_file": given.spectrum})
+    if given.flip and not trace.scheme.reversible:
+        raise FrogError(
+            f"A {trace.scheme.name} trace fixes the direction of time. If your scan runs against "
+            "the convention, give --reverse-scan in place of --flip."
+        )
+    results: list[api.Result] = []
+    with ExitStack() as stack:
+        client = stack.enter_context(client_of(given, None))
+        client = None if client is None else stack.enter_context(opened(client))
+        stop = stack.enter_context(_ctrl_c())
+        try:
+            for result in _stages(trace, recipe, given.flip, client, stop):
+                results.append(result)
+        finally:
+            if results:
+                _deliver(results[-1], given)
+    return INTERRUPTED if stop.is_set() else 0
+
+
+def batch(given: Namespace) -> int:
+    work = Batch(given.files, given.out, recipe_of(given), given.overwrite)
+    if kept := len(work.files) - len(work.waiting):
+        output.say(f"Resuming: {kept} of {len(work.files)} files are already in {given.out}.")
+    try:
+        with client_of(given, "local") as client, _ctrl_c() as stop:
+            work.run(client, stop.is_set, None)
+    finally:
+        output.tally(work, given.out)
+    if stop.is_set():
+        return INTERRUPTED
+    if all((work.table.row_of(file) or {}).get("error") for file in work.files):
+        raise FrogError("No file could be retrieved.")
+    return 0
+
+
+def app(given: Namespace) -> int:
+    from frogwidgets.app import serve
+
+    serve(given.file, given.port, not given.no_browser)
+    return 0
+
+
+def notebooks(given: Namespace) -> int:
+    from frogwidgets.workshop import copy_notebooks
+
+    copy_notebooks(given.folder)
+    return 0
+
+
+def _stages(
+    trace: Trace, recipe: Recipe, flip: bool, client: Any, stop: threading.Event
+) -> Iterator[api.Result]:
+    """The result after each step, so that a failure in a later one loses nothing."""
+    try:
+        result = api.retrieve(trace, client=client, stop=stop, **parts_of(recipe.settings))
+    except FrogError as error:
+        if error.partial is not None:
+            yield error.partial
+        raise
+    yield (result := result.reversed() if flip else result)
+    if recipe.band is None or stop.is_set():
+        return
+    try:
+        yield result.with_band(api.error_band(result, client=client, stop=stop, **recipe.band))
+    except FrogError as error:
+        if error.partial is not None:
+            yield result.with_band(error.partial)
+        if not stop.is_set():
+            raise
+
+
+def _check_outputs(given: Namespace) -> None:
+    require_choice(given.convention, "convention", export.CONVENTIONS)
+    inputs = [given.file, given.spectrum, given.dark, given.gate, given.calibration]
+    inputs += [given.scan_file, given.spectral_file]
+    for path in map(as_path, given.out):
+        export.format_of(path.name)
+        require_writable(path)
+        for other in (as_path(name) for name in inputs if name):
+            if path.exists() and os.path.exists(other) and path.samefile(other):  # noqa: PTH110
+                raise FrogError(f"--out {path} would overwrite an input. Choose another name.")
+
+
+def _deliver(result: api.Result, given: Namespace) -> None:
+    """The files come first, so that a closed pipe loses none of them."""
+    failure, written = None, []
+    for name in given.out:
+        try:
+            result.export(name, given.convention)
+            written.append(name)
+        except FrogError as error:
+            failure = error
+    if given.json:
+        output.as_json(result)
+    else:
+        output.as_text(result, written)
+    if failure:
+        raise failure
+
+
+@contextmanager
+def _ctrl_c() -> Iterator[threading.Event]:
+    """The first Ctrl-C sets the event, so that what has finished is kept. A second one quits."""
+    stop = threading.Event()
+    if threading.current_thread() is not threading.main_thread():
+        yield stop
+        return
+
+    def on_interrupt(*signal_and_frame: object) -> None:
+        if stop.is_set():
+            raise KeyboardInterrupt
+        stop.set()
+
+    before = signal.signal(signal.SIGINT, on_interrupt)
+    try:
+        yield stop
+    finally:
+        signal.signal(signal.SIGINT, before)

@@ -1,0 +1,106 @@
+"""What the commands print. Results go to stdout, and everything else to stderr."""
+
+import json
+import math
+import os
+import shutil
+import sys
+import textwrap
+
+from frogengine.values.result import Result
+from frogwidgets.batches.run import Batch
+from frogwidgets.display.wording import band_title, number, trace_facts
+from frogwidgets.export.wording import figures, printable, quality
+
+_BOLD, _DIM, _GREEN, _YELLOW, _ALARM = "1", "2", "1;32", "1;33", "1;37;41"
+_PLAINER = str.maketrans({"−": "-", "′": "'", "×": "x"})
+_GUESSES = ("format", "orientation", "scan_unit", "spectral_unit")
+_MOST_FAULTS = 5
+
+
+def say(text: str) -> None:
+    print(printable(text), file=sys.stderr)
+
+
+def as_json(result: Result) -> None:
+    summary = {
+        name: None if isinstance(value, float) and not math.isfinite(value) else value
+        for name, value in result.summary().items()
+    }
+    print(json.dumps(summary, indent=2, allow_nan=False))
+    if not result.converged:
+        say("NOT CONVERGED: do not rely on this pulse. Its warnings say why.")
+
+
+def as_text(result: Result, written: list[str]) -> None:
+    trace, summary, band = result.trace, result.summary(), result.band
+    guesses = ", ".join(trace.source[name] for name in _GUESSES if name in trace.source)
+    lines = [_styled(printable(trace.source.get("file", "")), _BOLD)]
+    lines += [_styled(f"{trace_facts(trace)} · read as {guesses}", _DIM), ""]
+    if not result.converged:
+        lines += [_styled("  *** NOT CONVERGED: do not rely on these figures ***  ", _ALARM), ""]
+    shown = figures(summary)
+    width = max(len(each.value) for each in shown)
+    for index, each in enumerate(shown):
+        line = f"  {each.label:<18}{each.value:>{width}} {each.unit:<4}"
+        line += f"  [{each.interval}]" if each.interval else ""
+        lines.append(_styled(line.rstrip(), _BOLD) if index == 0 else line.rstrip())
+    verdict = _styled("Converged", _GREEN) if result.converged else _styled("NOT CONVERGED", _ALARM)
+    lines += ["", f"{verdict}: {quality(result)}."]
+    if trace.scheme.reversible:
+        direction = "This trace cannot tell the direction of time, and so not the signs of GDD "
+        lines.append(_styled(_wrapped(f"{direction}and TOD. --flip gives the other."), _DIM))
+    if band:
+        about = " ".join([f"In brackets: the {band_title(band)}.", *band.warnings])
+        lines.append(_styled(_wrapped(about), _DIM))
+    if result.warnings:
+        lines += ["", _styled("Warnings", _YELLOW)]
+        lines += [_wrapped(warning, "  - ") for warning in result.warnings]
+    if written:
+        lines += ["", f"Wrote {printable(', '.join(written))}."]
+    print("\n".join(lines).translate(_PLAINER))
+
+
+def tally(work: Batch, out: str) -> None:
+    """How a batch went."""
+    widths_fs, doubtful, faults, left = [], 0, [], 0
+    for row in map(work.table.row_of, work.files):
+        if row is None:
+            left += 1
+        elif row["error"]:
+            faults.append((row["file"], row["error"]))
+        elif row["converged"].lower() == "true":
+            widths_fs.append(float(row.get("best_fwhm_fs") or row["fwhm_fs"]))
+        else:
+            doubtful += 1
+    if left == len(work.files):
+        return
+    counts = [f"{len(widths_fs)} converged"]
+    counts += [_styled(f"{doubtful} NOT CONVERGED", _ALARM)] * bool(doubtful)
+    counts += [_styled(f"{len(faults)} failed", _YELLOW)] * bool(faults)
+    lines = [f"{printable(out)}: {', '.join(counts)}."]
+    if widths_fs:
+        ordered = sorted(widths_fs)
+        low, middle, high = (number(ordered[at], 4) for at in (0, len(ordered) // 2, -1))
+        lines.append(f"Converged durations: median {middle} fs, from {low} to {high} fs.")
+    for file, reason in faults[:_MOST_FAULTS]:
+        is_named = reason.lstrip("'").startswith(os.path.basename(file))  # noqa: PTH119
+        lines.append(_wrapped(reason.lstrip("'") if is_named else f"{file}: {reason}", "  - "))
+    if len(faults) > _MOST_FAULTS:
+        lines.append(f"  The table gives the reasons for the other {len(faults) - _MOST_FAULTS}.")
+    if left:
+        lines.append(f"Stopped with {left} to go. The same command resumes.")
+    print("\n".join(lines).translate(_PLAINER))
+
+
+def _wrapped(text: str, bullet: str = "") -> str:
+    width = min(max(shutil.get_terminal_size().columns, 40), 100)
+    indents = {"initial_indent": bullet, "subsequent_indent": " " * len(bullet)}
+    return textwrap.fill(printable(text), width - 1, break_on_hyphens=False, **indents)  # type: ignore[arg-type]
+
+
+def _styled(text: str, code: str) -> str:
+    has_colour = os.environ.get("TERM", "dumb") != "dumb" or "WT_SESSION" in os.environ
+    if sys.stdout.isatty() and has_colour and not os.environ.get("NO_COLOR"):
+        return f"\033[{code}m{text}\033[0m"
+    return text

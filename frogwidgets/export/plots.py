@@ -1,0 +1,160 @@
+"""The report's plots, each drawn on axes that it is given."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import Normalize, PowerNorm
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from frogengine.basics.arrays import RealArray
+from frogengine.basics.units import LIGHT_NM_THZ
+from frogengine.values.result import Result
+from frogwidgets.display import curves
+from frogwidgets.display.wording import number, scan_label
+
+BLUE, ORANGE, PINK, GREY = "#0b6fb8", "#d97706", "#cc79a7", "#98a2b3"
+_MOST_RIVALS = 3
+
+
+def traces(images: list[Axes], bars: list[Axes], result: Result) -> None:
+    """Measured, retrieved and their difference, with the masked pixels in grey."""
+    fit = result.fit
+    peak = fit.measured[fit.valid].max()
+    measured = np.ma.array(fit.measured / peak, mask=~fit.valid)
+    difference = measured - fit.retrieved / peak
+    reach = float(f"{max(np.quantile(abs(difference.compressed()), 0.999), 1e-9):.1g}")
+    light = "magma", PowerNorm(0.5, 0, 1), {0: "0", 0.25: "0.25", 1: "1"}
+    share = f"{100 * reach:g}"
+    signed = "RdBu_r", Normalize(-reach, reach), {-reach: f"−{share}", 0: "0", reach: f"{share} %"}
+    panels = [
+        ("Measured", measured.clip(min=0), *light),
+        ("Retrieved", fit.retrieved / peak, *light),
+        ("Difference", difference, *signed),
+    ]
+    for axes, bar, (title, values, name, norm, ticks) in zip(images, bars, panels, strict=True):
+        colours = colormaps[name].with_extremes(bad=GREY)
+        look = {"cmap": colours, "norm": norm, "shading": "nearest", "rasterized": True}
+        mesh = axes.pcolormesh(fit.scan, fit.wavelength_nm, values.T, **look)  # type: ignore[arg-type]
+        axes.set(title=title, xlabel=scan_label(result.trace.scheme))
+        axes.spines[["top", "right"]].set_visible(True)
+        axes.tick_params(left=axes is images[0], labelleft=axes is images[0])
+        axes.figure.colorbar(mesh, bar, orientation="horizontal", ticklocation="top")
+        bar.set_xticks(list(ticks), list(ticks.values()), size=6)
+        bar.get_xticklabels()[-1].set_horizontalalignment("right")
+        bar.tick_params(length=0, pad=1.5)
+        bar.spines[:].set_visible(False)
+    images[0].set_ylabel("Signal wavelength (nm)")
+
+
+def in_time(axes: Axes, result: Result, summary: dict[str, Any]) -> None:
+    pulse, scheme = result.pulse, result.trace.scheme
+    rivals = [
+        curves.aligned(rival.pulse, pulse, scheme.reversible)[0]
+        for rival in result.rivals[:_MOST_RIVALS]
+    ]
+    time_fs = curves.time_axis_fs(pulse, *rivals)
+    profile = curves.in_time(pulse, time_fs)
+    _profile(axes, profile, result.band and curves.time_limits(result.band, profile))
+    for index, rival in enumerate(rivals):
+        label = "rival" if index == 0 else None
+        axes.plot(time_fs, curves.in_time(rival, time_fs).intensity, PINK, lw=0.9, label=label)
+    axes.set(title="Pulse", xlabel="Time (fs)", ylabel="Intensity")
+    if "best_insertion_mm" in summary:
+        best = scheme.carried(pulse, summary["best_insertion_mm"])
+        # The best pulse can be far shorter than a step of the axis that frames the other.
+        fine_fs = curves.time_axis_fs(best)
+        label = f"at {number(summary['best_insertion_mm'])} mm"
+        axes.plot(fine_fs, curves.in_time(best, fine_fs).intensity, "k", lw=0.9, label=label)
+        axes.set_title("Pulse at 0 mm")
+    _legend_below(axes)
+
+
+def in_wavelength(axes: Axes, result: Result) -> None:
+    wavelength_nm = curves.wavelength_axis_nm(result.pulse)
+    profile = curves.in_wavelength(result.pulse, wavelength_nm)
+    _profile(axes, profile, result.band and curves.wavelength_limits(result.band, profile))
+    if result.trace.spectrum is not None:
+        measured = curves.measured_density(result.trace.spectrum, wavelength_nm)
+        axes.plot(wavelength_nm, measured, "k", lw=0.6, label="measured", zorder=1.5)
+    axes.set(title="Spectrum", xlabel="Wavelength (nm)", ylabel="Intensity per wavelength")
+    _legend_below(axes)
+
+
+def scan_marginal(axes: Axes, result: Result) -> None:
+    fit, scheme = result.fit, result.trace.scheme
+    sums = [np.trapezoid(each, fit.frequency_thz) for each in (fit.measured, fit.retrieved)]
+    _marginal(axes, fit.scan, *sums)
+    axes.set(title=f"{scheme.scan_name.capitalize()} marginal", xlabel=scan_label(scheme))
+    axes.set_ylabel("Measured (grey)\nand retrieved", size=6.5, labelpad=2)
+
+
+def spectral_marginal(axes: Axes, result: Result) -> None:
+    fit = result.fit
+    sums = [np.trapezoid(each, fit.scan, axis=0) for each in (fit.measured, fit.retrieved)]
+    _marginal(axes, fit.wavelength_nm, *sums)
+    axes.set(title="Spectral marginal", xlabel="Signal wavelength (nm)")
+
+
+def response(axes: Axes, result: Result) -> None:
+    """The fitted efficiency, faint where there is too little signal to fix it."""
+    assert result.response is not None
+    fit, order = result.fit, np.argsort(result.response.frequency_thz)
+    known = result.response.frequency_thz[order], result.response.intensity[order]
+    efficiency = np.interp(fit.frequency_thz, *known, np.nan, np.nan)
+    signal = fit.retrieved.max(axis=0)
+    lit = np.where(signal > 0.01 * signal.max(), efficiency, np.nan)
+    peak = np.nanmax(lit, initial=0) or 1.0
+    axes.plot(LIGHT_NM_THZ / fit.frequency_thz, efficiency / peak, GREY, lw=0.7, ls=":")
+    axes.plot(LIGHT_NM_THZ / fit.frequency_thz, lit / peak, BLUE)
+    axes.set(title="Fitted response", xlabel="Signal wavelength (nm)")
+    axes.set(ylim=(0, 1.1), yticks=[0, 1], xmargin=0)
+
+
+def convergence(axes: Axes, result: Result) -> None:
+    runs, residuals = np.array([(step.run, step.residual) for step in result.path]).T
+    steps = np.arange(len(runs))
+    for run in np.unique(runs):
+        colour = BLUE if run == runs[-1] else GREY
+        own = runs == run
+        axes.plot(steps[own], 100 * residuals[own], colour, lw=0.9, marker=".", markevery=[-1])
+    axes.set(title="Residual (%)", xlabel="Step of the solver", yscale="log")
+    wide = residuals.max() > 30 * residuals.min()
+    axes.yaxis.set_major_locator(LogLocator(subs=(1,) if wide else (1, 2, 5), numticks=5))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axes.yaxis.set_minor_formatter(NullFormatter())
+
+
+def _profile(axes: Axes, profile: curves.Profile, limits: curves.Limits | None) -> None:
+    phases = axes.twinx()
+    axes.fill_between(profile.axis, profile.intensity, color=BLUE, alpha=0.08, lw=0)
+    width = 0.8 if limits else 1.3  # A thick line would hide a narrow band.
+    axes.plot(profile.axis, profile.intensity, BLUE, lw=width, label="intensity")
+    axes.plot([], [], ORANGE, ls="--", label="phase")
+    phases.plot(profile.axis, profile.phase_rad, ORANGE, ls="--", lw=width)
+    if limits:
+        shade: dict[str, Any] = {"alpha": 0.35, "lw": 0}
+        axes.fill_between(profile.axis, *limits.intensity, color=BLUE, label="band", **shade)
+        phases.fill_between(profile.axis, *limits.phase_rad, color=ORANGE, **shade)
+    # A flat phase should look flat, and not fill the plot with its noise.
+    low, high = np.nanmin(profile.phase_rad), np.nanmax(profile.phase_rad)
+    middle, reach = (low + high) / 2, max(0.6 * (high - low), 1.0)
+    phases.set_ylim(middle - reach, middle + reach)
+    phases.set_ylabel("Phase (rad)", color=ORANGE, labelpad=2)
+    phases.tick_params(colors=ORANGE)
+    phases.locator_params(axis="y", nbins=5)
+    phases.spines["right"].set(visible=True, color=ORANGE)
+    tallest = np.nanmax(limits.intensity, initial=1) if limits else 1
+    axes.set(xlim=profile.axis[[0, -1]], ylim=(0, 1.05 * tallest), yticks=[0, 0.5, 1])
+
+
+def _marginal(axes: Axes, axis: RealArray, measured: RealArray, retrieved: RealArray) -> None:
+    axes.plot(axis, measured / measured.max(), GREY, lw=2.6, alpha=0.7)
+    axes.plot(axis, retrieved / measured.max(), BLUE, lw=0.9)
+    axes.set(yticks=[0, 1], xmargin=0)
+    axes.set_ylim(bottom=min(axes.get_ylim()[0], 0))
+
+
+def _legend_below(axes: Axes) -> None:
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=5)

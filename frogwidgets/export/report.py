@@ -1,0 +1,157 @@
+"""The one-page report: its layout and its words. The plots are in `plots`."""
+
+import io
+import textwrap
+import threading
+import warnings
+from importlib import metadata
+from typing import Any
+
+from matplotlib import style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from frogengine.values.result import Result
+from frogwidgets.display.wording import band_title, trace_facts
+from frogwidgets.export import plots
+from frogwidgets.export.wording import figures, printable, quality
+
+# Lengths are in inches from the top left corner of an A4 page.
+_WIDTH, _HEIGHT, _MARGIN = 8.27, 11.69, 0.6
+_RIGHT = _WIDTH - _MARGIN
+_INK, _FAINT, _RULE, _GOOD, _BAD = "#1c2330", "#667085", "#d0d5dd", "#00785a", "#c0281c"
+_STYLE = {
+    "font.size": 7.5,
+    "text.parse_math": False,  # A file's name may hold dollar signs.
+    "text.color": _INK,
+    "axes.labelcolor": _INK,
+    "axes.edgecolor": _FAINT,
+    "axes.linewidth": 0.6,
+    "axes.titlesize": 8.5,
+    "axes.titleweight": "bold",
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-4, 7),
+    "legend.frameon": False,
+    "legend.fontsize": 7,
+    "legend.handlelength": 1.5,
+    "legend.columnspacing": 1.0,
+    "legend.handletextpad": 0.5,
+    "lines.linewidth": 1.3,
+    "pdf.fonttype": 42,
+    **{f"{axis}tick.color": _FAINT for axis in "xy"},
+    **{f"{axis}tick.labelsize": 7 for axis in "xy"},
+    **{f"{axis}tick.major.size": 2.5 for axis in "xy"},
+    **{f"{axis}tick.major.width": 0.6 for axis in "xy"},
+}
+_drawing = threading.Lock()  # matplotlib's settings are global.
+
+
+def report_bytes(result: Result, image_format: str) -> bytes:
+    buffer = io.BytesIO()
+    with _drawing, style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        page(result).savefig(buffer, format=image_format, dpi=200)
+    return buffer.getvalue()
+
+
+def page(result: Result) -> Figure:
+    figure, summary = Figure(figsize=(_WIDTH, _HEIGHT)), result.summary()
+    _heading(figure, result)
+    _figures(figure, summary)
+
+    images = [_axes(figure, 1.1 + 2.22 * column, 3.0, 2.12, 1.7) for column in range(3)]
+    bars = [_axes(figure, 2.32 + 2.22 * column, 2.88, 0.9, 0.055) for column in range(3)]
+    plots.traces(images, bars, result)
+    plots.in_time(_axes(figure, 1.1, 5.45, 2.6, 1.75), result, summary)
+    plots.in_wavelength(_axes(figure, 4.68, 5.45, 2.6, 1.75), result)
+    checks = [plots.scan_marginal, plots.spectral_marginal]
+    checks += [plots.response] if result.response else [plots.convergence] * bool(result.path)
+    pitch = (_RIGHT - _MARGIN) / len(checks)
+    for column, plot in enumerate(checks):
+        plot(_axes(figure, 1.1 + pitch * column, 8.15, pitch - 0.5, 0.8), result)
+
+    _remarks(figure, result, top=9.5, bottom=11.1)
+    _rule(figure, 11.18)
+    convention = "Field Re[E(t) exp(−iω₀t)]; positive GDD brings red first. Phases are blank "
+    convention += "below 1 % of the peak. G and G′ cover the region shown."
+    _text(figure, _MARGIN, 11.33, convention, size=6, color=_FAINT)
+    version = f"frogwidgets {metadata.version('frogwidgets')}"
+    _text(figure, _RIGHT, 11.33, version, size=6, color=_FAINT, ha="right")
+    return figure
+
+
+def _heading(figure: Figure, result: Result) -> None:
+    source, settings = result.trace.source, result.settings
+    untitled = "Simulated trace" if source.get("format") == "simulated" else "Retrieved pulse"
+    name = printable(source.get("file", untitled))
+    title = name if len(name) <= 56 else f"{name[:27]}…{name[-28:]}"
+    size = min(16, 480 / max(len(title), 1))
+    _text(figure, _MARGIN, 0.75, title, size=size, weight="bold")
+    facts = f"{trace_facts(result.trace)} · method {settings.method} · seed {settings.seed}"
+    _text(figure, _MARGIN, 1.03, printable(facts), color=_FAINT)
+    verdict, colour = ("Converged", _GOOD) if result.converged else ("NOT CONVERGED", _BAD)
+    badge = {"boxstyle": "round,pad=0.45", "facecolor": colour, "linewidth": 0}
+    look = {"size": 10, "weight": "bold", "color": "white", "ha": "right", "bbox": badge}
+    _text(figure, _RIGHT - 0.06, 0.72, verdict, **look)
+    _text(figure, _RIGHT, 1.03, quality(result), color=_FAINT, ha="right")
+    _rule(figure, 1.17)
+
+
+def _figures(figure: Figure, summary: dict[str, Any]) -> None:
+    shown = figures(summary)
+    columns = (len(shown) + 1) // 2
+    for index, each in enumerate(shown):
+        left = _MARGIN + (_RIGHT - _MARGIN) * (index % columns) / columns
+        top = 1.39 + 0.62 * (index // columns)
+        _text(figure, left, top, each.label, color=_FAINT)
+        look = {"weight": "bold", "color": plots.BLUE} if index == 0 else {}
+        _text(figure, left, top + 0.22, f"{each.value} {each.unit}", size=13, **look)
+        if each.interval:
+            limits = f"{each.interval} ({100 * summary['band_level']:g} %)"
+            _text(figure, left, top + 0.37, limits, size=6.5, color=_FAINT)
+    _rule(figure, 2.52)
+
+
+def _remarks(figure: Figure, result: Result, top: float, bottom: float) -> None:
+    """Warnings first, in the largest type at which everything fits."""
+    remarks = [("Warnings", _BAD, result.warnings)]
+    if result.band:
+        remarks.append(("Band", _FAINT, (f"{band_title(result.band)}.", *result.band.warnings)))
+    remarks.append(("Steps", _FAINT, result.notes))
+    for size in (7.5, 7, 6.5, 6, 5.5):
+        lines: list[tuple[str, str, str]] = []
+        for heading, colour, sentences in remarks:
+            paragraphs = sentences if colour == _BAD else (" ".join(sentences),)
+            width = int(830 / size)
+            wrapped = [row for text in paragraphs for row in textwrap.wrap(printable(text), width)]
+            lines += [(heading * (at == 0), colour, row) for at, row in enumerate(wrapped)]
+        pitch = 1.4 * size / 72
+        room = int((bottom - top) / pitch) + 1
+        if len(lines) <= room:
+            break
+    if len(lines) > room:
+        lines[room - 1 :] = [("", _FAINT, "… The saved result holds the rest.")]
+    for index, (heading, colour, row) in enumerate(lines):
+        height = top + pitch * index
+        _text(figure, _MARGIN, height, heading, size=size, weight="bold", color=colour)
+        _text(figure, 1.3, height, row, size=size, color=_INK if colour == _BAD else _FAINT)
+
+
+def _axes(figure: Figure, left: float, top: float, width: float, height: float) -> Axes:
+    bottom = 1 - (top + height) / _HEIGHT
+    axes = figure.add_axes((left / _WIDTH, bottom, width / _WIDTH, height / _HEIGHT))
+    axes.locator_params(nbins=5 if width > 2 else 4)
+    return axes
+
+
+def _text(figure: Figure, left: float, baseline: float, text: str, **look: Any) -> None:
+    figure.text(left / _WIDTH, 1 - baseline / _HEIGHT, text, **look)
+
+
+def _rule(figure: Figure, top: float) -> None:
+    ends, height = [_MARGIN / _WIDTH, _RIGHT / _WIDTH], 1 - top / _HEIGHT
+    figure.add_artist(Line2D(ends, [height, height], color=_RULE, linewidth=0.6))

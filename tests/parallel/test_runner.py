@@ -1,0 +1,135 @@
+import socket
+import threading
+import time
+
+import numpy as np
+import pytest
+from parallel.rig import add, nap, until
+
+import frogwidgets as fw
+from frogwidgets.parallel import Cluster, link
+
+
+def dask_tasks(client):
+    return client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks)
+
+
+def executing(client):
+    return sum(client.run(lambda dask_worker: dask_worker.state.executing_count).values())
+
+
+def test_small_tasks_travel_in_batches_and_each_comes_back_once(rig):
+    with Cluster(rig.address) as cluster:
+        before = dask_tasks(rig.client)
+        results = list(cluster.run(add, 5, range(2000)))
+        assert sorted(results) == [(index, index + 5) for index in range(2000)]
+        assert dask_tasks(rig.client) - before < 40
+        assert cluster.describe() == f"2 workers at {rig.address}"
+        assert list(cluster.run(add, 5, [])) == []
+
+
+def test_a_large_shared_input_is_sent_once_and_both_workers_get_work(rig):
+    shared = np.ones(1_500_000)
+    with Cluster(rig.address) as cluster:
+        assert len({pid for _, pid in cluster.run(nap, shared, [0.05] * 4)}) == 2
+        before = dask_tasks(rig.client)
+        list(cluster.run(nap, shared, [0]))
+        assert dask_tasks(rig.client) - before == 1
+
+
+def test_tasks_are_made_only_a_little_ahead_of_their_results(rig):
+    class Tasks:
+        made = 0
+
+        def __len__(self):
+            return 10**9
+
+        def __getitem__(self, index):
+            self.made += 1
+            return 0.2
+
+    tasks = Tasks()
+    with Cluster(rig.address) as cluster:
+        results = cluster.run(nap, None, tasks)
+        next(results)
+        results.close()
+    assert tasks.made <= 8
+
+
+def test_a_borrowed_client_stays_open_and_is_left_with_nothing(rig):
+    with Cluster(rig.client) as cluster:
+        list(cluster.run(add, 1, range(4)))
+    assert rig.client.submit(abs, -3).result() == 3
+    until(lambda: not rig.client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks)))
+    with pytest.raises(fw.FrogError, match="closed"):
+        list(cluster.run(add, 1, range(4)))
+
+
+def test_a_job_s_error_reaches_the_caller(rig):
+    with Cluster(rig.address) as cluster:
+        with pytest.raises(fw.FrogError, match="This task is bad"):
+            list(cluster.run(add, 1, [1, "refuse"]))
+        with pytest.raises(TypeError):
+            list(cluster.run(add, 1, [None]))
+        with pytest.raises(fw.FrogError, match="cannot be sent"):
+            list(cluster.run(add, threading.Lock(), [1]))
+
+
+@pytest.mark.parametrize("how", ["stop", "close"])
+def test_cancelling_frees_the_workers_within_a_second(rig, how):
+    stop = threading.Event()
+    with Cluster(rig.address) as cluster:
+        list(cluster.run(add, 0, range(4)))
+        results = cluster.run(nap, None, [0] + [20] * 7, stop.is_set)
+        assert next(results)[0] == 0
+        until(lambda: executing(rig.client) == 2)
+        if how == "stop":
+            stop.set()
+            assert list(results) == []
+        else:
+            results.close()
+        until(lambda: executing(rig.client) == 0, seconds=1)
+
+
+def test_a_worker_killed_mid_run_loses_nothing(rig):
+    with Cluster(rig.address) as cluster:
+        finished = []
+        for index, pid in cluster.run(nap, "shared", [0.05] * 30):
+            if len(finished) == 3:
+                rig.kill(next(worker for worker in rig.workers if worker.pid == pid))
+            finished.append(index)
+    assert sorted(finished) == list(range(30))
+
+
+def test_a_cluster_without_workers_then_without_the_package(doomed_rig, monkeypatch):
+    with Cluster(doomed_rig.address) as cluster:
+        with monkeypatch.context() as patch, pytest.raises(fw.FrogError, match="no workers"):
+            patch.setattr(link, "PATIENCE_S", 0.3)
+            list(cluster.run(add, 0, range(4)))
+        doomed_rig.staff(1, package=False)
+        with pytest.raises(fw.FrogError, match=r"cannot import frogwidgets.*on every worker"):
+            list(cluster.run(add, 0, range(4)))
+
+
+def test_a_worker_with_another_release_is_refused(rig, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(link.metadata, "version", lambda name: "99.0")
+        cluster = Cluster(rig.client)
+    with cluster, pytest.raises(fw.FrogError, match=r"has frogwidgets .* Install frogwidgets 99"):
+        list(cluster.run(add, 0, [1]))
+
+
+def test_an_address_where_nothing_listens(monkeypatch):
+    monkeypatch.setattr("frogwidgets.parallel.cluster._CONNECT_S", 0.3)
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))
+        began = time.monotonic()
+        with pytest.raises(fw.FrogError, match="No Dask scheduler answers"):
+            Cluster(f"tcp://127.0.0.1:{ours.getsockname()[1]}")
+        assert time.monotonic() - began < 20
+
+
+@pytest.mark.parametrize("client", [3, "", "nonsense", ["local"]])
+def test_what_is_not_a_client_is_refused(client):
+    with pytest.raises(fw.FrogError, match="address"):
+        Cluster(client)
