@@ -64,6 +64,7 @@ class Workbench(View):
         with self._state.lock:
             self._tabs.observe(lambda _: self._turn_page(), "selected_index")
             self._state.subscribe(self._follow)
+            self._state.subscribe(lambda _: self.set_trait("result", self._state.result))
             with self._state.reporting():
                 if trace is None:
                     controller.loading.open_example("shg-frog")
@@ -156,8 +157,8 @@ class Workbench(View):
         state = self._state
         for unseen in self._unseen.values():
             unseen |= changed
-        is_frame = changed <= _PASSING and (state.progress or state.band)
-        if is_frame and self._pacer.is_behind:
+        is_frame = changed & {"progress", "band"} and (state.progress or state.band)
+        if is_frame and changed <= _PASSING and self._pacer.is_behind:
             return
         if "result" in changed and isinstance(use := self._panels.get("Use"), UsePanel):
             use.withdraw_files()  # A hidden tab is redrawn late, and must not offer the old ones.
@@ -168,7 +169,6 @@ class Workbench(View):
             self._catch_up(self._panels[self._tab])
         if changed & {"progress", "band", "result"}:
             self._pacer.count_frame()
-        self.set_trait("result", state.result)
 
     def _catch_up(self, panel: Panel) -> None:
         changed, self._unseen[panel] = self._unseen[panel], set()

@@ -88,16 +88,14 @@ class LoadPanel(Panel):
         self._loading.amend(read_options=given)
 
     def _add_spectrum(self, file: File) -> None:
-        self._loading.attach(file, read_spectrum, lambda it: self._loading.amend(spectrum=it))
+        self._loading.add("spectrum", file, read_spectrum)
 
     def _add_dark(self, file: File) -> None:
         trace = self.state.trace
-        self._loading.attach(
-            file, lambda file: read_dark(file, trace), lambda it: self._loading.amend(dark=it)
-        )
+        self._loading.add("dark", file, lambda file: read_dark(file, trace))
 
     def _remove_extras(self) -> None:
-        self._loading.amend(spectrum=None, dark=None)
+        self._loading.amend(spectrum=None, dark=None, added_files={})
 
 
 def on_enter(box: widgets.Text, action: Any) -> None:

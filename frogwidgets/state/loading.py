@@ -73,6 +73,15 @@ class Loading:
         self._state.update(error="")
         self._tasks.start("attach", f"Reading {file.name}…", work)
 
+    def add(self, name: str, file: File, read: Callable[[File], Any]) -> None:
+        """Add the "spectrum" or the "dark" in this file to the trace."""
+
+        def use(value: Any) -> None:
+            earlier = self._state.source.added_files if self._state.source else {}
+            self.amend(**{name: value}, added_files={**earlier, f"{name}_file": file.address})
+
+        self.attach(file, read, use)
+
     def set_cleaning(self, **changes: Any) -> None:
         cleaning = dataclasses.replace(self._state.cleaning, **changes)
         self._tasks.cancel("clean", "solve")

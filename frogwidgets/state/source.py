@@ -49,6 +49,11 @@ class File:
             files.append(cls(name, folder / safe, is_upload=True))
         return files[-1]
 
+    @property
+    def address(self) -> str:
+        """What a script would open. An upload is looked for beside the script."""
+        return self.name if self.is_upload else str(self.path)
+
     def is_result(self) -> bool:
         if not self.path.is_file():
             return False
@@ -81,6 +86,8 @@ class Source:
     read_options: Mapping[str, Any] = field(default_factory=dict)
     spectrum: Spectrum | None = None
     dark: RealArray | None = None
+    added_files: Mapping[str, str] = field(default_factory=dict)
+    """Where those two came from, for the script that reproduces a result."""
 
     def amended(self, **changes: Any) -> "Source":
         return dataclasses.replace(self, **changes)
@@ -95,7 +102,11 @@ class Source:
             trace = trace.replace(spectrum=self.spectrum)
         if self.dark is not None:
             trace = trace.replace(dark=self.dark)
-        return trace
+        return (
+            trace.replace(source={**trace.source, **self.added_files})
+            if self.added_files
+            else trace
+        )
 
     def _loaded(self, file: File, scheme: Scheme | None) -> Trace:
         trace: Trace = file.read(load, scheme, **self.read_options)

@@ -1,0 +1,81 @@
+import http.client
+import socket
+import subprocess
+import sys
+from urllib.parse import urlsplit
+
+import psutil
+import pytest
+from playwright.sync_api import expect
+
+import frogwidgets as fw
+from browser import stage
+from frogwidgets.app import serve
+
+
+def status(url, path, **headers):
+    connection = http.client.HTTPConnection(urlsplit(url).netloc, timeout=60)
+    try:
+        connection.request("GET", path, headers=headers)
+        return connection.getresponse().status
+    finally:
+        connection.close()
+
+
+def test_the_app_opens_a_file_takes_50_mb_and_keeps_to_itself(page, measured, tmp_path):
+    (tmp_path / "voila.py").write_text("open('was-run', 'w')")
+    with stage.app(tmp_path, str(measured)) as (url, process):
+        sockets = []
+        page.on("websocket", lambda socket: sockets.append(urlsplit(socket.url).path))
+        page.goto(url)
+        bench = stage.Bench(page)
+        page.get_by_role("button", name="Retrieve").click()
+        expect(bench.verdict).to_have_text("✓ Converged")
+        assert bench.figure("Duration") == pytest.approx(149, rel=0.05)
+
+        large = stage.write_large_trace(tmp_path / "large.txt")
+        assert large.stat().st_size > 50e6
+        bench.tab("Load")
+        bench.upload("Upload a file", large)
+        expect(bench.title).to_contain_text("1024 × 2048")
+
+        bench.wait_until_warm()
+        family = [process, *process.children(recursive=True)]
+        open_to = {
+            link.laddr.ip
+            for member in family
+            for link in member.net_connections()
+            if link.status == psutil.CONN_LISTEN
+        }
+        assert open_to == {"127.0.0.1"}
+        check_guards(url, sockets[0])
+        process.terminate()
+        assert psutil.wait_procs(family, timeout=60)[1] == []
+    assert not (tmp_path / "was-run").exists()
+
+
+def check_guards(url, channels):
+    token, kernel = f"?{urlsplit(url).query}", channels.removesuffix("/channels")
+    upgrade = {
+        "Connection": "Upgrade",
+        "Upgrade": "websocket",
+        "Sec-WebSocket-Version": "13",
+        "Sec-WebSocket-Key": "AAAAAAAAAAAAAAAAAAAAAA==",
+    }
+    assert status(url, kernel + token) == 200
+    assert status(url, channels + token, **upgrade) == 101
+    assert status(url, "/") == 302  # To the login page.
+    assert status(url, kernel) == 403
+    assert status(url, kernel + token, Host="elsewhere.invalid") == 403
+    assert status(url, channels, Origin="http://elsewhere.invalid", **upgrade) == 403
+
+
+def test_a_missing_file_or_a_busy_port_is_refused(tmp_path):
+    with pytest.raises(fw.FrogError, match="no file"):
+        serve(tmp_path / "absent.frg")
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        command = [sys.executable, "-m", "frogwidgets", "app", "--no-browser", "--port"]
+        port = str(taken.getsockname()[1])
+        run = subprocess.run([*command, port], capture_output=True, text=True, timeout=120)
+    assert run.returncode == 2
+    assert "Cannot listen on port" in run.stderr and "Traceback" not in run.stderr

@@ -1,0 +1,255 @@
+"""The five steps, by setting controls and reading what is plotted."""
+
+import dataclasses
+import io
+import runpy
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import frogwidgets as fw
+from frogengine.values.result import Solution
+from frogwidgets.display.pictures import MASK_COLOUR
+from frogwidgets.examples import EXAMPLES
+from frogwidgets.export import as_bytes
+from widgets.driver import drawn_width, is_shown, matrix_text
+
+
+def test_it_opens_on_an_example_and_gives_the_script_s_answer(bench):
+    assert "Simulated" in bench.header.title.value
+    seen = []
+    bench.workbench.observe(lambda change: seen.append(change["new"]), "result")
+    result = bench.retrieve()
+    assert seen == [result] and type(result) is fw.Result
+    assert np.array_equal(result.pulse.field, fw.retrieve(fw.example()).pulse.field)
+    assert f"{result.pulse.fwhm_fs:.1f} <small>fs" in bench.header.figures.value
+    assert "✓ Converged" in bench.header.figures.value
+    chart = bench.tab("Retrieve").charts.pulse.time
+    assert drawn_width(chart.intensity) == pytest.approx(result.pulse.fwhm_fs, rel=0.05)
+    assert abs(chart.other.y - chart.intensity.y).max() < 0.05  # The truth lies over it.
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_each_example_comes_back(bench, name):
+    bench.set(bench.tab("Load").example, name)
+    result = bench.retrieve()
+    assert result.trace.scheme.name == name and result.converged
+    assert result.pulse.fwhm_fs == pytest.approx(EXAMPLES[name].pulse().fwhm_fs, rel=0.03)
+    assert ("Best duration" in bench.header.figures.value) == (name == "d-scan")
+
+
+def test_a_guess_is_shown_and_can_be_corrected(bench, trace, tmp_path):
+    (tmp_path / "run.txt").write_bytes(matrix_text(trace))
+    load = bench.tab("Load")
+    load.path.value = f' "{tmp_path / "run.txt"}" '
+    bench.click(load.open)
+    unit = load.form.controls["scan_unit"]
+    assert unit.label == "auto: fs"
+    bench.set(unit, "ps")
+    assert bench.workbench.trace.scan == pytest.approx(1e3 * trace.scan)
+    assert load.chart.x.scale.max > 1e3 * trace.scan.max()
+
+
+def test_a_file_that_lacks_its_axes_opens_once_they_are_typed(bench, trace):
+    load, bare = bench.tab("Load"), io.BytesIO()
+    np.savetxt(bare, trace.intensity[:, 4:-4])
+    bench.upload(load.upload, {"bare.txt": bare.getvalue()})
+    assert bench.error and bench.workbench.trace is None and is_shown(load.reading)
+    assert "frogwidgets-" not in bench.error  # The upload's place on the disk is nobody's concern.
+    for name, typed in {
+        "scan_step": "4,5",
+        "spectral_step": "1",
+        "signal_centre_nm": "400",
+    }.items():
+        bench.set(load.form.controls[name], typed)
+    assert bench.error == ""
+    assert np.diff(bench.workbench.trace.scan) == pytest.approx(4.5)
+
+
+def test_a_spectrum_and_a_dark_are_added_and_a_bad_one_changes_nothing(bench):
+    load, wavelength_nm = bench.tab("Load"), np.linspace(740, 860, 200)
+    spectrum, dark = io.BytesIO(), io.BytesIO()
+    np.savetxt(spectrum, np.c_[wavelength_nm, np.exp(-(((wavelength_nm - 800) / 19) ** 2))])
+    np.savetxt(dark, np.c_[fw.example().wavelength_nm, np.linspace(900, 1080, 256)])
+    bench.upload(load.spectrum, {"spectrum.txt": spectrum.getvalue()})
+    bench.upload(load.dark, {"dark.txt": dark.getvalue()})
+    assert "with spectrum and dark" in bench.header.title.value
+    before = bench.workbench.trace
+    bench.upload(load.dark, {"notes.txt": b"no numbers here"})
+    assert "notes.txt" in bench.error and bench.workbench.trace is before
+    bench.click(load.remove)
+    assert bench.workbench.trace.spectrum is None and bench.workbench.trace.dark is None
+
+
+@pytest.mark.parametrize(
+    ("name", "asked", "gate", "sign"),
+    [
+        ("shg-frog", set(), False, False),
+        ("pg-frog", set(), False, True),
+        ("xfrog", set(), True, True),
+        ("d-scan", {"material", "wedge_angle_deg", "passes", "harmonic"}, False, True),
+    ],
+)
+def test_a_scheme_asks_only_for_what_it_needs(bench, name, asked, gate, sign):
+    controls = bench.tab("Load").scheme
+    bench.set(controls.scheme, name)
+    assert set(controls._options.children[0].controls) == asked
+    assert (is_shown(controls.gate), is_shown(controls.reverse)) == (gate, sign)
+
+
+def test_a_scheme_s_options_reach_the_trace_and_a_bad_one_is_taken_back(bench):
+    controls = bench.tab("Load").scheme
+    bench.set(controls.scheme, "amplitude-swing")
+    form = controls.forms["amplitude-swing"].controls
+    assert [name for name, _ in form["material"].options] == ["sapphire", "quartz"]
+    bench.set(form["thickness_mm"], "2.5")
+    bench.set(form["thickness_mm"], "-1")
+    assert "thickness_mm" in bench.error and form["thickness_mm"].value == "2.5"
+    assert bench.workbench.trace.scheme.thickness_mm == 2.5
+
+
+def test_an_xfrog_waits_for_its_gate(bench, result):
+    gate, controls = bench.retrieve().pulse, bench.tab("Load").scheme
+    bench.set(controls.scheme, "xfrog")
+    bench.click(bench.header.retrieve)
+    assert "needs its gate" in bench.error and bench.workbench.result is None
+    bench.click(controls.last_gate)
+    assert bench.workbench.trace.scheme.gate is gate
+    upload = controls.gate.children[1].children[0]
+    bench.upload(upload, {"gate.h5": as_bytes(result, "gate.h5")})
+    assert np.array_equal(bench.workbench.trace.scheme.gate.field, result.pulse.field)
+
+
+def test_the_delay_sign_reverses_the_pulse(bench):
+    bench.workbench.load(fw.example("tg-frog"))
+    forwards = bench.retrieve().pulse.gdd_fs2
+    bench.set(bench.tab("Load").scheme.reverse, True)
+    assert bench.workbench.result is None
+    assert bench.retrieve().pulse.gdd_fs2 == pytest.approx(-forwards, rel=0.05)
+
+
+def test_a_drag_crops_and_clears_the_result_but_a_click_does_not(bench):
+    bench.retrieve()
+    prepare = bench.tab("Prepare")
+
+    def drag(scan, nm):
+        prepare.brush.set_state({"brushing": True})
+        prepare.brush.selected = np.array([scan, nm]).T
+        prepare.brush.set_state({"brushing": False})
+        bench.wait()
+
+    drag((0.0, 0.1), (400.0, 400.1))
+    assert bench.workbench.result is not None
+    drag((-150.0, 140.0), (385.0, 415.0))
+    assert bench.workbench.result is None
+    assert (prepare.raw.x.scale.min, prepare.raw.y.scale.max) == (-150, 415)
+    assert bench.state.clean.scan.min() >= -150
+    assert bench.retrieve().fit.wavelength_nm.max() <= 415
+    bench.click(bench.tab("Prepare").uncrop)
+    assert bench.state.cleaning.scan_range is None
+
+
+def test_prepare_shows_the_background_the_masks_and_the_diagnosis(bench):
+    prepare = bench.tab("Prepare")
+    assert prepare.background.background.y.mean() == pytest.approx(3.3, abs=0.4)
+    bench.set(prepare.form.controls["saturation"], "20000")
+    assert "saturat" in prepare.diagnosis.value.lower()
+    picture = Image.open(io.BytesIO(prepare.cleaned.picture.image.value)).convert("RGB")
+    assert MASK_COLOUR in {colour for _, colour in picture.getcolors()}
+
+
+def test_expert_settings_have_tooltips_and_reach_the_solver(bench):
+    controls = bench.tab("Retrieve").expert.controls
+    assert all(control.tooltip for control in controls.values())
+    bench.set(controls["trials"], "many")
+    assert "whole number" in bench.error and controls["trials"].value == ""
+    bench.set(controls["trials"], "5")
+    bench.set(controls["seed"], "7")
+    result = bench.retrieve()
+    assert (result.trials_run, result.settings.seed) == (5, 7)
+    assert len(bench.tab("Retrieve").trials.trials.x) == 5
+
+
+def test_a_fitted_response_is_shown(bench, result):
+    response = fw.Spectrum([0.2, 1.0, 2.0], wavelength_nm=[390, 400, 410])
+    bench.workbench.load(dataclasses.replace(result, response=response))
+    charts = bench.tab("Retrieve").charts
+    assert charts.response in charts.fit.children
+    assert charts.response.response.y == pytest.approx([0.1, 0.5, 1])
+    bench.workbench.load(result)
+    assert charts.response not in charts.fit.children
+
+
+def test_a_rival_is_drawn_over_the_pulse(bench, result):
+    rival = fw.simulate.gaussian(90)
+    bench.workbench.load(dataclasses.replace(result, rivals=(Solution(rival, 0.02),)))
+    trust = bench.tab("Trust")
+    bench.set(trust.rivals, 0)
+    assert drawn_width(trust.pulse.time.other) == pytest.approx(90, rel=0.03)
+
+
+def test_glass_and_gdd_compress_the_preview_alone(bench, result):
+    bench.workbench.load(result)
+    use = bench.tab("Use").compressor
+    bench.click(use.best)
+    assert use.sliders["gdd_fs2"].value == pytest.approx(-result.pulse.gdd_fs2, rel=0.2)
+    shortest_fs = result.pulse.best_compression()[1].fwhm_fs
+    assert drawn_width(use.charts.time.intensity) == pytest.approx(shortest_fs, rel=0.04)
+    bench.click(use.zero)
+    bench.set(use.sliders["thickness_mm"], 10)
+    expected_fs = result.pulse.through("fused-silica", 10).fwhm_fs
+    assert drawn_width(use.charts.time.intensity) == pytest.approx(expected_fs, rel=0.04)
+    assert bench.workbench.result is result
+
+
+def test_the_script_reproduces_an_adopted_flipped_result(
+    bench, trace, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "it's run 1.txt").write_bytes(matrix_text(trace))
+    bench.workbench.load("it's run 1.txt")
+    bench.wait()
+    bench.set(bench.tab("Prepare").form.controls["background"], "constant")
+    bench.retrieve()
+    trust = bench.tab("Trust")
+    bench.click(trust.find_curve)
+    trust.l_curve.points._handle_custom_msgs(None, {"event": "element_click", "data": {"index": 2}})
+    adopted = bench.workbench.result
+    assert adopted.regularisation == bench.state.curve.regularisation[2]
+    bench.click(bench.tab("Use").compressor.flip)
+    bench.set(bench.tab("Trust").form.controls["members"], "16")
+    bench.click(trust.find_band)
+    shown = bench.workbench.result
+    assert shown.pulse.gdd_fs2 == pytest.approx(-adopted.pulse.gdd_fs2)
+    assert shown.band.members == 16 and len(trust.pulse.time.intensity_band.x)
+
+    (tmp_path / "again.py").write_bytes(bench.download("Script"))
+    again = runpy.run_path("again.py")["result"]
+    assert np.array_equal(again.pulse.field, shown.pulse.field)
+    assert again.band.fwhm_fs == shown.band.fwhm_fs
+
+
+def test_downloads_are_the_result_s_files_and_save_overwrites_nothing(bench, result, tmp_path):
+    bench.workbench.load(result)
+    assert bench.download("CSV") == as_bytes(result, "pulse.csv")
+    assert bench.download("Speck.dat") == as_bytes(result, "Speck.dat")
+    assert bench.download("Report").startswith(b"%PDF")
+    use = bench.tab("Use")
+    use.path.value = str(tmp_path / "run.h5")
+    bench.click(use.save)
+    assert fw.load_result(tmp_path / "run.h5").summary() == result.summary()
+    bench.click(use.save)
+    assert "exists already" in bench.error
+    bench.tab("Load")
+    bench.workbench.load(fw.example())
+    assert not any("href" in link.value for link in use.links)
+
+
+def test_the_simulator_hands_over_its_trace_with_the_truth(bench):
+    pad = bench.tab("Simulator").pad
+    bench.set(pad.sliders["satellite"], 30)
+    bench.click(pad.button)
+    assert bench.workbench.trace is pad.trace
+    chart = bench.tab("Retrieve").charts.pulse.time
+    assert abs(chart.other.y - chart.intensity.y).max() < 0.05
