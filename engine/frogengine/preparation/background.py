@@ -11,10 +11,10 @@ import numpy as np
 
 from frogengine.basics.arrays import BoolArray, RealArray
 from frogengine.preparation.cells import Cells
-from frogengine.preparation.curves import median, running_mean, true_runs, widened
+from frogengine.preparation.curves import median, quantile, running_mean, true_runs, widened
 from frogengine.preparation.dark_noise import DarkNoise
 
-_END_SHARES = (0.3, 0.2, 0.1, 0.05)
+_END_SHARES = (0.3, 0.2, 0.14, 0.1, 0.05)
 
 
 class ColumnBackground(NamedTuple):
@@ -89,12 +89,13 @@ def background_from_ends(
     outer = (counts[:fifth].sum(axis=0) + counts[-fifth:].sum(axis=0)) / (2 * fifth)
     if not (always or _is_uneven(outer, noise, 2 * fifth)):
         return None
-    lit = widened(swing > 0, 2)
     flicker = flicker * (swing == 0)
     end = max(1, len(counts) // 10)
     first, last = counts[:end].sum(axis=0) / end, counts[-end:].sum(axis=0) / end
     darker = first if first @ swing < last @ swing else last
-    under = _bridged(darker, ~lit) if (~lit).any() else np.full(len(lit), darker.min())
+    lowest = quantile(running_mean(darker, 1 + len(darker) // 30), 0.1)
+    lit = _maybe_lit(swing, darker - lowest)
+    under = _bridged(darker, ~lit) if (~lit).any() else np.full(len(lit), lowest)
     settled = _settled_ends(counts, swing, under, flicker == 0, noise)
     if settled:
         rows = np.concatenate(settled)
@@ -116,6 +117,15 @@ def background_from_ends(
     return ColumnBackground(level, flicker, np.zeros(len(level)))
 
 
+def _maybe_lit(swing: RealArray, at_end: RealArray) -> BoolArray:
+    """The brighter the end of the scan, the more columns hold signal that hardly changes."""
+    if not swing.any():
+        return swing > 0
+    brightness = max(float(at_end @ swing), 0.0)
+    share = brightness / (brightness + swing @ swing)
+    return widened(swing > 0, 2 + int(np.count_nonzero(swing) * min(3 * share, 1.5)))
+
+
 def _wing_pattern(
     counts: RealArray, darker: RealArray, pattern: RealArray, lit: BoolArray
 ) -> RealArray:
@@ -132,27 +142,41 @@ def _settled_ends(
     """The longest stretch at each end of the scan over which the spectrum no longer changes."""
     weights = swing / swing.sum() if swing.any() else np.full(len(swing), 1 / len(swing))
     profile = counts @ weights - under @ weights
-    row_error = noise.in_sums * math.sqrt(weights @ weights)
+    white = noise.in_sums * math.sqrt(weights @ weights)
     found = []
     for rows, curve in ((counts, profile), (counts[::-1], profile[::-1])):
+        # Scattered light carries the laser's jitter.
+        bends = np.diff(curve[: max(len(curve) // 5, 6)], 3)
+        row_error = max(white, median(abs(bends)) / 3)
         for share in _END_SHARES:
             half = round(share * len(rows) / 2)
-            if half < 1:
+            if half < (1 if share > 0.2 else 2):
                 break
-            outer, inner = curve[:half].sum() / half, curve[half : 2 * half].sum() / half
-            level, error = (outer + inner) / 2, row_error / math.sqrt(half)
-            slack = share * abs(level)
-            if abs(inner - outer) > max(3.5 * error, slack):
+            error = row_error / math.sqrt(half)
+            if not _is_level(curve, half, share, error):
                 continue
-            if level - running_mean(curve, half).min() > 5 * error + slack:
-                continue  # A satellite: no background is brighter than the darkest rows.
             end = rows[:half].sum(axis=0) / half
             change = (rows[half : 2 * half].sum(axis=0) / half - end) * steady
-            allowed = share * running_mean(abs(end - under), 5)
+            jitter = min(4 * error / (abs(curve[:half].mean()) + error), 0.1)
+            allowed = max(share, jitter) * running_mean(abs(end - under), 5)
             if not _stands_out(change - change.clip(-allowed, allowed), noise, half / 2):
                 found.append(rows[: 2 * half])
                 break
     return found
+
+
+def _is_level(curve: RealArray, half: int, share: float, error: float) -> bool:
+    """Compare two stretches of `half` points at the start, each known to within `error`."""
+    outer, inner = curve[:half].sum() / half, curve[half : 2 * half].sum() / half
+    level, step = (outer + inner) / 2, abs(inner - outer)
+    if level < 2.5 * error:
+        return bool(step < 3.5 * error)
+    # Wings that had sunk this far in half the scan would fall three times as much as is allowed.
+    slack = 0.3 * share * level * math.log(max(curve.max() / level, 1))
+    if step + 1.5 * error > slack:
+        return False
+    # A satellite is level at its top, but no background is brighter than the darkest rows.
+    return bool(level - running_mean(curve, half).min() < 5 * error + slack)
 
 
 def background_from_sides(

@@ -56,10 +56,10 @@ def clipped_in_wavelength(scheme: Scheme, red: float, blue: float) -> Fault | No
 
 def saturated(pixels: int, share_of_light: float) -> Fault:
     return Fault(
-        f"The detector is saturated in {pixels:,} pixels, which hold about "
+        f"The detector is saturated in {pixels:,} pixels, which hold at least "
         f"{percent(share_of_light)} of the signal and are left out of the fit. "
         "Shorten the exposure or attenuate the beam.",
-        share_of_light > 0.65,
+        share_of_light > 0.4,
     )
 
 
@@ -120,7 +120,8 @@ def scattered_light(share: float) -> Fault | None:
     return Fault(
         f"A band of light, {percent(share)} of the peak, lies under the signal at every delay and "
         "was subtracted as scatter. Block the single beams with an iris. If it is a pedestal of "
-        "the pulse, scan further."
+        "the pulse, scan further.",
+        share > 0.6,
     )
 
 

@@ -32,7 +32,7 @@ def _fill_columns(counts: RealArray, valid: BoolArray, domed: BoolArray) -> None
             before = start - 1 if start > 0 else stop
             after = stop if stop < rows else before
             left, right, gap = counts[before, column], counts[after, column], stop - start + 1
-            bulge, reach = 0.0, 1 + gap // 8
+            bulge, reach = 0.0, 1 + gap // 4
             if domed[start, column] and before >= reach and after + reach < rows:
                 outside = counts[before - reach, column] + counts[after + reach, column]
                 if valid[before - reach, column] and valid[after + reach, column]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from frogengine.basics.arrays import BoolArray, RealArray
-from frogengine.preparation.curves import median, running_mean, true_runs
+from frogengine.preparation.curves import median, quantile, running_mean, true_runs
 
 _LONGEST_DROPOUT = 3
 
@@ -35,7 +35,10 @@ def sunken_rows(counts: RealArray, deviation: float) -> BoolArray:
     gaps = np.diff(ordered[: 2 + len(level) // 10])
     last = int(gaps.argmax())
     usual_spread = ordered[last + 1 + len(level) // 3] - ordered[last + 1]
-    return (level <= ordered[last]) & (gaps[last] > 4 * deviation + 5 * usual_spread)
+    if gaps[last] < 4 * deviation + 5 * usual_spread:
+        return np.zeros(len(level), bool)
+    darkest = quantile(sample[level > ordered[last]], 0.1)
+    return level <= min(ordered[last], darkest - 2 * deviation)
 
 
 def dropouts(marginal: RealArray, deviation: float, deepest: float) -> BoolArray:

@@ -59,7 +59,9 @@ def clean(trace: Trace, cleaning: Cleaning) -> CleanTrace:
     within = slice(signal.columns.start - columns.start, signal.columns.stop - columns.start)
     floor = np.maximum(law.floor, found.column_variance[columns] * (cleaning.noise is None))
     marginal = np.zeros(len(frequency_thz))
-    marginal[within] = bin_widths(frame.scan)[signal.rows] @ signal.light
+    marginal[within] = np.maximum(bin_widths(frame.scan)[signal.rows] @ signal.light, 0)
+    if not marginal.any():
+        raise FrogError(NO_SIGNAL)
 
     gain = frame.per_frequency[columns].copy()
     if trace.per_wavelength:

@@ -75,7 +75,8 @@ def find_region(
     deviation = np.sqrt(in_sums**2 + excess)
     peak = float(cells.highest[smooth > 0.5 * smooth.max()].max(initial=0.0))
     # In a file of whole counts, the last few are as often an artefact of its making as light.
-    floor = max(faintest * peak, noise.rounding, min(30 * noise.rounding, 1e-4 * peak))
+    last_counts = min(30 * noise.rounding, 1e-4 * peak) if noise.rounding > 1e-8 * peak else 0.0
+    floor = max(faintest * peak, noise.rounding, last_counts)
 
     islands, count = _islands(scores / deviation * (smooth > floor))
     lit, specks = _sorted_islands(frame, cells, islands, count, noise.deviation)

@@ -45,11 +45,11 @@ def _roughness(counts: RealArray, low: float) -> tuple[float, float]:
 
 @njit(cache=True, nogil=True)
 def _departure(line: RealArray, at: int, reach: int) -> float:
-    """A point less what its neighbours at this distance predict."""
+    """A point less what its neighbours at this distance predict; at an end, half of that."""
     if at < reach:
-        return line[at] - 2 * line[at + reach] + line[at + 2 * reach]
+        return (line[at] + line[at + 2 * reach]) / 2 - line[at + reach]
     if at + reach >= len(line):
-        return line[at] - 2 * line[at - reach] + line[at - 2 * reach]
+        return (line[at] + line[at - 2 * reach]) / 2 - line[at - reach]
     return line[at] - (line[at - reach] + line[at + reach]) / 2
 
 

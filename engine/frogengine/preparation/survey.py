@@ -17,6 +17,9 @@ from frogengine.preparation.dark_noise import NOISELESS, DarkNoise, dark_noise
 from frogengine.preparation.frame import Frame
 from frogengine.preparation.region import Region, dark_level, find_region
 
+_NEGLIGIBLE = 1e-6
+"""A dark level below this share of the peak is more likely the tail of a simulated signal."""
+
 
 @dataclass(frozen=True, eq=False)
 class Survey:
@@ -63,7 +66,7 @@ def survey(frame: Frame, noise: DarkNoise, per_wavelength: bool) -> Survey:
 
     constant = dark_level(cells, noise)
     region = find_region(frame, cells.lowered(constant), noise, variance, NOISELESS)
-    error = max(4 * region.in_sums / max(region.dark_pixels, 1) ** 0.5, NOISELESS * region.peak)
+    error = max(4 * region.in_sums / max(region.dark_pixels, 1) ** 0.5, _NEGLIGIBLE * region.peak)
     constant += region.level
     if abs(constant) > error:
         light = light - constant
