@@ -1,4 +1,7 @@
-"""The calls that a script makes: retrieve a pulse, find its error band, and sweep λ."""
+"""The calls that a script makes: retrieve a pulse, find its error band, and sweep λ.
+
+The solver is imported on first use, so that a bad file is refused without waiting for it.
+"""
 
 import dataclasses
 import difflib
@@ -12,9 +15,7 @@ from typing import Any
 
 from frogengine.basics.errors import FrogError
 from frogengine.basics.jobs import Runner, StopCheck, never_stop, run_in_process
-from frogengine.ensembles import bands, sweep
 from frogengine.light.spectrum import Spectrum
-from frogengine.retrieval import plan, warm_up
 from frogengine.values import result as engine_values
 from frogengine.values.band import ErrorBand
 from frogengine.values.cleaning import Cleaning
@@ -79,6 +80,8 @@ def retrieve(
     Raises:
         FrogError: For bad input, or a lost cluster. Its `partial` then holds what had finished.
     """
+    from frogengine.retrieval import plan
+
     _require(trace, Trace, "The trace must be a Trace, from fw.load or fw.Trace")
     _require(spectrum, Spectrum | None, "spectrum must be a Spectrum, as from fw.load_spectrum")
     _require(start, engine_values.Result | None, "start must be an earlier Result")
@@ -116,6 +119,8 @@ def error_band(
         stop: Set it from another thread to get the band of the members that have finished.
         seed, client: As for `retrieve`.
     """
+    from frogengine.ensembles import bands
+
     _require(result, engine_values.Result, "error_band needs the Result of fw.retrieve")
     with _running("Error band", client, progress, stop) as how:
         return bands.error_band(result, level=level, seed=seed, kind=kind, members=members, **how)
@@ -141,6 +146,8 @@ def l_curve(
         progress: Called on this thread with the number of retrievals done, and their total.
         seed, client, stop: As for `retrieve`.
     """
+    from frogengine.ensembles import sweep
+
     _require(result, engine_values.Result, "l_curve needs the Result of fw.retrieve")
     with _running("L-curve", client, progress, stop) as how:
         curve = sweep.l_curve(
@@ -216,7 +223,9 @@ def stop_check(stop: threading.Event | None) -> StopCheck:
 @functools.cache
 def announce_compiling() -> None:
     """Say, once, why the first result after an install is slow to come."""
-    if not warm_up.is_compiled():
+    from frogengine.retrieval.warm_up import is_compiled
+
+    if not is_compiled():
         print("Compiling the solver. This happens once, and takes some seconds.", file=sys.stderr)
 
 

@@ -3,24 +3,15 @@
 import os
 import tempfile
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from frogengine.basics.errors import FrogError
 from frogengine.basics.jobs import StopCheck
 from frogengine.ensembles.bands import error_band
 from frogengine.retrieval.plan import retrieve
 from frogengine.values.trace import Trace
-from frogwidgets.batches.packet import Packet
-from frogwidgets.batches.recipe import Recipe
+from frogwidgets.batches.packet import Order, Packet
 from frogwidgets.display.wording import sentence
-
-
-class Order(NamedTuple):
-    """What every file of a batch shares."""
-
-    recipe: Recipe
-    files: dict[str, Packet]
-    """The contents of `recipe.files`."""
 
 
 def retrieve_file(

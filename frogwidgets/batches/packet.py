@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from frogengine.basics.errors import FrogError
+from frogwidgets.batches.recipe import Recipe
 from frogwidgets.formats.lab_file import expanded
 from frogwidgets.formats.limits import MOST_BYTES
 from frogwidgets.formats.registry import companions
@@ -20,6 +21,14 @@ class Packet(NamedTuple):
             folder.joinpath(*parts).parent.mkdir(parents=True, exist_ok=True)
             folder.joinpath(*parts).write_bytes(content)
         return folder / self.name
+
+
+class Order(NamedTuple):
+    """What every file of a batch shares."""
+
+    recipe: Recipe
+    files: dict[str, Packet]
+    """The contents of `recipe.files`."""
 
 
 def pack(file: str) -> Packet:

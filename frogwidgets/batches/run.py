@@ -18,8 +18,7 @@ from frogengine.basics.jobs import StopCheck, run_in_process
 from frogengine.light.spectrum import Spectrum
 from frogengine.schemes import Scheme, as_scheme
 from frogwidgets import api
-from frogwidgets.batches.job import Order, retrieve_file
-from frogwidgets.batches.packet import Packet, pack
+from frogwidgets.batches.packet import Order, Packet, pack
 from frogwidgets.batches.recipe import Recipe, digest
 from frogwidgets.batches.table import Table, key_of
 from frogwidgets.export.files import as_path
@@ -154,6 +153,8 @@ class Batch:
     def _rows(
         self, packets: "_Packets", client: Any, should_stop: StopCheck
     ) -> Generator[tuple[int, Any], None, None]:
+        from frogwidgets.batches.job import retrieve_file  # With it comes the solver.
+
         if not packets:
             return
         if client is None or client == "local":

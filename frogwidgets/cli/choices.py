@@ -7,7 +7,6 @@ from typing import Any
 
 from frogengine.basics.arrays import require_choice, require_positive, require_whole
 from frogengine.basics.errors import FrogError
-from frogengine.ensembles.bands import KINDS
 from frogengine.light.pulse import Pulse
 from frogengine.schemes import as_scheme
 from frogengine.values.cleaning import Cleaning
@@ -84,7 +83,9 @@ def _band(given: Namespace, seed: int) -> dict[str, Any] | None:
     return chosen | {"seed": seed}
 
 
-def _check_band(level: float = 0.5, members: int = 4, kind: str = KINDS[0]) -> None:
+def _check_band(level: float = 0.5, members: int = 4, kind: str = "confidence") -> None:
+    from frogengine.ensembles.bands import KINDS
+
     require_positive(level, "--level")
     if level >= 1:
         raise FrogError(f"--level must be below 1, such as 0.95, not {level:g}.")

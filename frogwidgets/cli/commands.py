@@ -74,7 +74,8 @@ def app(given: Namespace) -> int:
 def notebooks(given: Namespace) -> int:
     from frogwidgets.workshop import copy_notebooks
 
-    copy_notebooks(given.folder)
+    copied = copy_notebooks(given.folder)
+    output.copied(len(copied), given.folder)
     return 0
 
 
@@ -83,7 +84,9 @@ def _stages(
 ) -> Iterator[api.Result]:
     """The result after each step, so that a failure in a later one loses nothing."""
     try:
-        result = api.retrieve(trace, client=client, stop=stop, **parts_of(recipe.settings))
+        with output.status_line() as show:
+            settings = parts_of(recipe.settings)
+            result = api.retrieve(trace, client=client, progress=show, stop=stop, **settings)
     except FrogError as error:
         if error.partial is not None:
             yield error.partial

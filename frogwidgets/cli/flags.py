@@ -5,7 +5,6 @@ import dataclasses
 from typing import Any, NoReturn
 
 from frogengine.basics.errors import FrogError
-from frogengine.ensembles.bands import KINDS
 from frogengine.light.materials import MATERIALS
 from frogengine.schemes import scheme_classes
 from frogengine.values import cleaning, settings
@@ -84,7 +83,7 @@ BAND: Flags = {
     "band": _switch("Add intervals for the duration, the bandwidth, GDD and TOD."),
     "level": _value(float, "X", "The band's confidence. The default is 0.95."),
     "members": _value(int, "N", "How many retrievals make up the band. The default is 64."),
-    "band_kind": _choice(KINDS, "The default is confidence; offsets is the paper's band."),
+    "band_kind": _value(str, "NAME", "By default confidence; offsets is the paper's band."),
 }
 _MEASUREMENT: Flags = {
     "scheme": _choice(

@@ -6,7 +6,10 @@ import os
 import shutil
 import sys
 import textwrap
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
+from frogengine.values.progress import Progress
 from frogengine.values.result import Result
 from frogwidgets.batches.run import Batch
 from frogwidgets.display.wording import band_title, number, trace_facts
@@ -14,12 +17,30 @@ from frogwidgets.export.wording import figures, printable, quality
 
 _BOLD, _DIM, _GREEN, _YELLOW, _ALARM = "1", "2", "1;32", "1;33", "1;37;41"
 _PLAINER = str.maketrans({"−": "-", "′": "'", "×": "x"})
-_GUESSES = ("format", "orientation", "scan_unit", "spectral_unit")
+_GUESSES = {"format": "read as {}", "scan_unit": "scan in {}", "spectral_unit": "spectra in {}"}
 _MOST_FAULTS = 5
 
 
 def say(text: str) -> None:
     print(printable(text), file=sys.stderr)
+
+
+@contextmanager
+def status_line() -> Iterator[Callable[[Progress], None] | None]:
+    """On a terminal, a line that follows a retrieval which lasts over half a second."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from tqdm import tqdm
+
+    with tqdm(bar_format="{elapsed}  {desc}", delay=0.5, leave=False, miniters=0) as line:
+
+        def show(now: Progress) -> None:
+            state = f"{number(now.pulse.fwhm_fs)} fs, G' {number(100 * now.fit.g_prime, 2)} %"
+            line.set_description_str(f"{now.stage}: {state}. Ctrl-C keeps the best.", False)
+            line.update()
+
+        yield show
 
 
 def as_json(result: Result) -> None:
@@ -34,9 +55,11 @@ def as_json(result: Result) -> None:
 
 def as_text(result: Result, written: list[str]) -> None:
     trace, summary, band = result.trace, result.summary(), result.band
-    guesses = ", ".join(trace.source[name] for name in _GUESSES if name in trace.source)
+    guesses = ", ".join(
+        _GUESSES[key].format(trace.source[key]) for key in _GUESSES if key in trace.source
+    )
     lines = [_styled(printable(trace.source.get("file", "")), _BOLD)]
-    lines += [_styled(f"{trace_facts(trace)} · read as {guesses}", _DIM), ""]
+    lines += [_styled(f"{trace_facts(trace)} · {guesses}", _DIM), ""]
     if not result.converged:
         lines += [_styled("  *** NOT CONVERGED: do not rely on these figures ***  ", _ALARM), ""]
     shown = figures(summary)
@@ -91,6 +114,12 @@ def tally(work: Batch, out: str) -> None:
     if left:
         lines.append(f"Stopped with {left} to go. The same command resumes.")
     print("\n".join(lines).translate(_PLAINER))
+
+
+def copied(count: int, folder: str) -> None:
+    files = f"{count} file{'' if count == 1 else 's'}"
+    print(f"Copied {files} to {printable(folder)}. Any that were there already are untouched.")
+    print("To open them, run jupyter lab in that folder.")
 
 
 def _wrapped(text: str, bullet: str = "") -> str:

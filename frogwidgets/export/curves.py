@@ -31,7 +31,7 @@ def in_time(pulse: Pulse, band: ErrorBand | None = None, carrier_thz: float | No
     time_fs = np.linspace(pulse.time_fs[0], pulse.time_fs[-1], _samples(pulse))
     shift_thz = 0.0 if carrier_thz is None else carrier_thz - pulse.carrier_thz
     field = pulse.field_at(time_fs) * np.exp(1j * RAD_PER_FS_PER_THZ * shift_thz * time_fs)
-    return _curve(time_fs, field, band and (band.time_fs, band.intensity, band.phase_rad))
+    return _curve(time_fs, field, (band.time_fs, band.intensity, band.phase_rad) if band else None)
 
 
 def in_frequency(pulse: Pulse, band: ErrorBand | None = None) -> Curve:
@@ -39,7 +39,9 @@ def in_frequency(pulse: Pulse, band: ErrorBand | None = None) -> Curve:
     reach_thz = 499.999 / (pulse.time_fs[1] - pulse.time_fs[0])
     lowest_thz = max(pulse.carrier_thz - reach_thz, pulse.carrier_thz / 20)
     axis_thz = np.linspace(lowest_thz, pulse.carrier_thz + reach_thz, _samples(pulse))
-    limits = band and (band.frequency_thz, band.spectral_intensity, band.spectral_phase_rad)
+    limits = (
+        (band.frequency_thz, band.spectral_intensity, band.spectral_phase_rad) if band else None
+    )
     return _curve(axis_thz, pulse.spectrum_at(axis_thz), limits)
 
 

@@ -6,13 +6,12 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize, PowerNorm
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from frogengine.basics.arrays import RealArray
 from frogengine.basics.units import LIGHT_NM_THZ
 from frogengine.values.result import Result
 from frogwidgets.display import curves
-from frogwidgets.display.wording import number, scan_label
+from frogwidgets.display.wording import scan_label
 
 BLUE, ORANGE, PINK, GREY = "#0b6fb8", "#d97706", "#cc79a7", "#98a2b3"
 _MOST_RIVALS = 3
@@ -48,7 +47,7 @@ def traces(images: list[Axes], bars: list[Axes], result: Result) -> None:
     images[0].set_ylabel("Signal wavelength (nm)")
 
 
-def in_time(axes: Axes, result: Result, summary: dict[str, Any]) -> None:
+def in_time(axes: Axes, result: Result, place: str) -> None:
     pulse, scheme = result.pulse, result.trace.scheme
     rivals = [
         curves.aligned(rival.pulse, pulse, scheme.reversible)[0]
@@ -56,29 +55,22 @@ def in_time(axes: Axes, result: Result, summary: dict[str, Any]) -> None:
     ]
     time_fs = curves.time_axis_fs(pulse, *rivals)
     profile = curves.in_time(pulse, time_fs)
-    _profile(axes, profile, result.band and curves.time_limits(result.band, profile))
+    _profile(axes, profile, curves.time_limits(result.band, profile) if result.band else None)
     for index, rival in enumerate(rivals):
         label = "rival" if index == 0 else None
         axes.plot(time_fs, curves.in_time(rival, time_fs).intensity, PINK, lw=0.9, label=label)
-    axes.set(title="Pulse", xlabel="Time (fs)", ylabel="Intensity")
-    if "best_insertion_mm" in summary:
-        best = scheme.carried(pulse, summary["best_insertion_mm"])
-        # The best pulse can be far shorter than a step of the axis that frames the other.
-        fine_fs = curves.time_axis_fs(best)
-        label = f"at {number(summary['best_insertion_mm'])} mm"
-        axes.plot(fine_fs, curves.in_time(best, fine_fs).intensity, "k", lw=0.9, label=label)
-        axes.set_title("Pulse at 0 mm")
+    axes.set(title=f"Pulse{place}", xlabel="Time (fs)", ylabel="Intensity")
     _legend_below(axes)
 
 
-def in_wavelength(axes: Axes, result: Result) -> None:
+def in_wavelength(axes: Axes, result: Result, place: str) -> None:
     wavelength_nm = curves.wavelength_axis_nm(result.pulse)
     profile = curves.in_wavelength(result.pulse, wavelength_nm)
-    _profile(axes, profile, result.band and curves.wavelength_limits(result.band, profile))
+    _profile(axes, profile, curves.wavelength_limits(result.band, profile) if result.band else None)
     if result.trace.spectrum is not None:
         measured = curves.measured_density(result.trace.spectrum, wavelength_nm)
         axes.plot(wavelength_nm, measured, "k", lw=0.6, label="measured", zorder=1.5)
-    axes.set(title="Spectrum", xlabel="Wavelength (nm)", ylabel="Intensity per wavelength")
+    axes.set(title=f"Spectrum{place}", xlabel="Wavelength (nm)", ylabel="Intensity per wavelength")
     _legend_below(axes)
 
 
@@ -112,18 +104,21 @@ def response(axes: Axes, result: Result) -> None:
     axes.set(ylim=(0, 1.1), yticks=[0, 1], xmargin=0)
 
 
-def convergence(axes: Axes, result: Result) -> None:
-    runs, residuals = np.array([(step.run, step.residual) for step in result.path]).T
-    steps = np.arange(len(runs))
-    for run in np.unique(runs):
-        colour = BLUE if run == runs[-1] else GREY
-        own = runs == run
-        axes.plot(steps[own], 100 * residuals[own], colour, lw=0.9, marker=".", markevery=[-1])
-    axes.set(title="Residual (%)", xlabel="Step of the solver", yscale="log")
-    wide = residuals.max() > 30 * residuals.min()
-    axes.yaxis.set_major_locator(LogLocator(subs=(1,) if wide else (1, 2, 5), numticks=5))
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    axes.yaxis.set_minor_formatter(NullFormatter())
+def wings(axes: Axes, result: Result) -> None:
+    """The pulse on a log scale, where pedestals and satellites show."""
+    pulse = result.pulse
+    lit_fs = pulse.time_fs[abs(pulse.field) > 0.005 * abs(pulse.field).max()]
+    margin_fs = 0.15 * np.ptp(lit_fs) + pulse.fwhm_fs / 2
+    time_fs = np.linspace(lit_fs[0] - margin_fs, lit_fs[-1] + margin_fs, 1200)
+    profile = curves.in_time(pulse, time_fs)
+    axes.plot(time_fs, profile.intensity, BLUE, lw=0.9)
+    if result.band:
+        limits = curves.time_limits(result.band, profile).intensity.clip(min=1e-9)
+        axes.fill_between(time_fs, *limits, color=BLUE, alpha=0.35, lw=0)
+    axes.set(title="Pulse, log scale", xlabel="Time (fs)", yscale="log", ylim=(1e-4, 1.5))
+    axes.set_yticks([1e-4, 1e-2, 1], ["10⁻⁴", "10⁻²", "1"])
+    axes.set_xmargin(0)
+    axes.minorticks_off()
 
 
 def _profile(axes: Axes, profile: curves.Profile, limits: curves.Limits | None) -> None:

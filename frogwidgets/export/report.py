@@ -1,10 +1,12 @@
 """The one-page report: its layout and its words. The plots are in `plots`."""
 
+import dataclasses
 import io
 import textwrap
 import threading
 import warnings
 from importlib import metadata
+from pathlib import PurePath
 from typing import Any
 
 from matplotlib import style
@@ -13,13 +15,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from frogengine.values.result import Result
-from frogwidgets.display.wording import band_title, trace_facts
+from frogwidgets.display.wording import band_title, number, trace_facts
 from frogwidgets.export import plots
 from frogwidgets.export.wording import figures, printable, quality
 
 # Lengths are in inches from the top left corner of an A4 page.
 _WIDTH, _HEIGHT, _MARGIN = 8.27, 11.69, 0.6
-_RIGHT = _WIDTH - _MARGIN
+_RIGHT, _GAP = _WIDTH - _MARGIN, 0.06
 _INK, _FAINT, _RULE, _GOOD, _BAD = "#1c2330", "#667085", "#d0d5dd", "#00785a", "#c0281c"
 _STYLE = {
     "font.size": 7.5,
@@ -66,15 +68,16 @@ def page(result: Result) -> Figure:
     images = [_axes(figure, 1.1 + 2.22 * column, 3.0, 2.12, 1.7) for column in range(3)]
     bars = [_axes(figure, 2.32 + 2.22 * column, 2.88, 0.9, 0.055) for column in range(3)]
     plots.traces(images, bars, result)
-    plots.in_time(_axes(figure, 1.1, 5.45, 2.6, 1.75), result, summary)
-    plots.in_wavelength(_axes(figure, 4.68, 5.45, 2.6, 1.75), result)
-    checks = [plots.scan_marginal, plots.spectral_marginal]
-    checks += [plots.response] if result.response else [plots.convergence] * bool(result.path)
+    shown, place = _worth_showing(result, summary)
+    plots.in_time(_axes(figure, 1.1, 5.45, 2.6, 1.75), shown, place)
+    plots.in_wavelength(_axes(figure, 4.68, 5.45, 2.6, 1.75), shown, place)
+    last = plots.response if result.response else plots.wings
+    checks = [plots.scan_marginal, plots.spectral_marginal, last]
     pitch = (_RIGHT - _MARGIN) / len(checks)
     for column, plot in enumerate(checks):
-        plot(_axes(figure, 1.1 + pitch * column, 8.15, pitch - 0.5, 0.8), result)
+        plot(_axes(figure, 1.1 + pitch * column, 8.15, pitch - 0.5, 0.8), shown)
 
-    _remarks(figure, result, top=9.5, bottom=11.1)
+    _remarks(figure, result, top=9.55, bottom=11.1)
     _rule(figure, 11.18)
     convention = "Field Re[E(t) exp(−iω₀t)]; positive GDD brings red first. Phases are blank "
     convention += "below 1 % of the peak. G and G′ cover the region shown."
@@ -84,10 +87,22 @@ def page(result: Result) -> Figure:
     return figure
 
 
+def _worth_showing(result: Result, summary: dict[str, Any]) -> tuple[Result, str]:
+    """A scan through glass is shown at its best insertion, unless its band ties it to 0 mm."""
+    if "best_insertion_mm" not in summary:
+        return result, ""
+    if result.band:
+        return result, " at 0 mm"
+    best_mm, carried = summary["best_insertion_mm"], result.trace.scheme.carried
+    rivals = (dataclasses.replace(r, pulse=carried(r.pulse, best_mm)) for r in result.rivals)
+    moved = dataclasses.replace(result, pulse=carried(result.pulse, best_mm), rivals=tuple(rivals))
+    return moved, f" at {number(best_mm)} mm"
+
+
 def _heading(figure: Figure, result: Result) -> None:
     source, settings = result.trace.source, result.settings
     untitled = "Simulated trace" if source.get("format") == "simulated" else "Retrieved pulse"
-    name = printable(source.get("file", untitled))
+    name = printable(PurePath(source.get("file", untitled)).name)
     title = name if len(name) <= 56 else f"{name[:27]}…{name[-28:]}"
     size = min(16, 480 / max(len(title), 1))
     _text(figure, _MARGIN, 0.75, title, size=size, weight="bold")
@@ -125,17 +140,20 @@ def _remarks(figure: Figure, result: Result, top: float, bottom: float) -> None:
     for size in (7.5, 7, 6.5, 6, 5.5):
         lines: list[tuple[str, str, str]] = []
         for heading, colour, sentences in remarks:
-            paragraphs = sentences if colour == _BAD else (" ".join(sentences),)
-            width = int(830 / size)
+            paragraphs = (
+                [f"• {text}" for text in sentences] if colour == _BAD else (" ".join(sentences),)
+            )
+            width = int(860 / size)
             wrapped = [row for text in paragraphs for row in textwrap.wrap(printable(text), width)]
             lines += [(heading * (at == 0), colour, row) for at, row in enumerate(wrapped)]
         pitch = 1.4 * size / 72
-        room = int((bottom - top) / pitch) + 1
+        room = int((bottom - top - _GAP * (len(remarks) - 1)) / pitch) + 1
         if len(lines) <= room:
             break
     if len(lines) > room:
         lines[room - 1 :] = [("", _FAINT, "… The saved result holds the rest.")]
     for index, (heading, colour, row) in enumerate(lines):
+        top += _GAP * bool(heading and index)
         height = top + pitch * index
         _text(figure, _MARGIN, height, heading, size=size, weight="bold", color=colour)
         _text(figure, 1.3, height, row, size=size, color=_INK if colour == _BAD else _FAINT)

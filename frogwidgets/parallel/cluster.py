@@ -7,7 +7,6 @@ from typing import Any, Self
 from frogengine.basics.arrays import require_whole
 from frogengine.basics.errors import FrogError
 from frogengine.basics.jobs import Job, StopCheck, never_stop
-from frogengine.retrieval.warm_up import warm_up
 
 _CONNECT_S = 5
 
@@ -132,4 +131,6 @@ def _client(given: Any, started: ExitStack) -> Any:
 
 
 def _warm_up(shared: None, task: int, should_stop: StopCheck) -> None:
+    from frogengine.retrieval.warm_up import warm_up
+
     warm_up()

@@ -130,9 +130,10 @@ class Link:
             except (Exception, asyncio.CancelledError) as error:
                 return error
 
+        loop: Any = self.client.loop
         waiting = settled()
         try:
-            return asyncio.run_coroutine_threadsafe(waiting, self.client.loop.asyncio_loop)
+            return asyncio.run_coroutine_threadsafe(waiting, loop.asyncio_loop)
         except (RuntimeError, AttributeError):  # The client's loop has ended.
             waiting.close()
             raise self.loss() from None
