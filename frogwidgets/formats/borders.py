@@ -1,5 +1,7 @@
 """Finding the axes in the first row and column of a matrix."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from frogengine.basics.arrays import RealArray
@@ -14,8 +16,8 @@ def split_borders(matrix: RealArray) -> StoredTrace:
         return StoredTrace(matrix)
     if _repeats_its_first_column(matrix):  # Pairs of columns: wavelength, counts.
         return StoredTrace(matrix[:, 1::2], borders=(matrix[:, 0], None))
-    for turned in (matrix, matrix[:, ::-1]):
-        if stored := _with_both(turned):
+    for part in _arrangements(matrix):
+        if min(part.shape) > FEWEST_POINTS and (stored := _with_both(part)):
             return stored
     if _is_axis(matrix[:, 0], matrix[:, 1]):
         # A row of column numbers may stand above the spectra.
@@ -31,6 +33,18 @@ def split_borders(matrix: RealArray) -> StoredTrace:
                 f"with {', '.join(f'{value:g}' for value in line[:4])}."
             )
     return StoredTrace(matrix)
+
+
+def _arrangements(matrix: RealArray) -> Iterator[RealArray]:
+    """The parts of the matrix that may have an axis along the top and down the left."""
+    if evidence.is_index(matrix[1:, 0]) and _is_axis(matrix[1:, 1], matrix[1:, 2]):
+        yield matrix[:, 1:]  # Row numbers come before the axis.
+    yield matrix
+    yield matrix[:, ::-1]
+    if labelled := int(np.argmax(np.isfinite(matrix[:, 0]))):
+        # Rows with a label in the place of a number hold each spectrum's settings.
+        yield matrix[labelled - 1 :]
+        yield matrix[labelled:]
 
 
 def _with_both(matrix: RealArray) -> StoredTrace | None:

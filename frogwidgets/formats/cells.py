@@ -17,7 +17,9 @@ _OTHER = {".": ",", ",": "."}
 _NO_VALUE = re.compile(
     r"n/?a|null|none|missing|-+|\?+|∞|#[\w/]+[!?]?|[-+]?1[.,]#(ind|inf|qnan)\d*|-?nan\(\w*\)", re.I
 )
-_NUMBER = re.compile(r"(?:[^\W\d]\w* ?= ?)?([-+]?[\d.,]*\d[.,]?)(?:[ed]([-+]?\d+))? ?(\D*)", re.I)
+_NUMBER = re.compile(
+    r"(?:[^\W\d]\w* ?= ?|delay[ _:]*)?([-+]?[\d.,]*\d[.,]?)(?:[ed]([-+]?\d+))? ?(\D*)", re.I
+)
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in _OTHER}
 _SURELY_DECIMAL = {
     mark: re.compile(rf"\{mark}(?!\d{{3}}(?![\deE]))\d|(?<![\d.,])(0|\d{{4,}})\{mark}\d")
@@ -128,7 +130,9 @@ class Dialect:
         if inner or (words and len(found) < fewest and not label):
             mostly_numbers = len(found) >= len(words)
             return Line([], text=whole, flaw=cells[(inner or words)[0]] if mostly_numbers else "")
-        if len(units) == len(found):  # A title such as "800 nm, 30 fs".
+        # Titles such as "800 nm, 30 fs" and "gain=2".
+        named = len(found) < FEWEST_POINTS and re.match(r"(?!nan|inf)[a-z].*\d", cells[first], re.I)
+        if len(units) == len(found) or named:
             return Line([], text=whole)
         # Split at spaces, a label of several words is still one cell.
         start = first - 1 if label and joint == " " else 0

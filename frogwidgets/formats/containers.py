@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 
 from frogengine.basics.errors import FrogError
 from frogwidgets.formats.limits import MOST_ENTRIES, damaged, require_within_limit
+from frogwidgets.formats.matlab import read_matlab
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _MOST_TEXT = 1000
@@ -144,14 +145,7 @@ def _hdf5(stream: IO[bytes], stack: ExitStack, is_matlab: bool) -> Iterator[Vari
 
 
 def _matlab(stream: IO[bytes]) -> Iterator[Variable]:
-    from scipy.io import loadmat, whosmat
-
-    for name, shape, _ in whosmat(stream):
-        require_within_limit(shape, f"The variable {name}")
-    stream.seek(0)
-    for name, value in loadmat(stream, simplify_cells=True).items():
-        if not name.startswith("__"):
-            yield from _nested(name, value)
+    yield from _nested("", read_matlab(stream))
 
 
 def _npz(stream: IO[bytes], stack: ExitStack) -> Iterator[Variable]:

@@ -66,10 +66,10 @@ def mirror_axis(values: RealArray) -> int | None:
     if not light.any():
         return None
     light /= light.max()
-    along_rows, along_columns = _asymmetry(light), _asymmetry(light.T)
-    if max(along_rows, along_columns) > _CLEARLY * min(along_rows, along_columns) + 1e-4:
-        return int(along_columns < along_rows)
-    return None
+    found = _asymmetry(light), _asymmetry(light.T)
+    axis = int(found[1][0] < found[0][0])
+    (least, _), (other, doubt) = found[axis], found[1 - axis]
+    return axis if other - doubt > _CLEARLY * least + 1e-4 else None
 
 
 def equals_its_transpose(values: RealArray) -> bool:
@@ -137,8 +137,11 @@ def _smoothed(values: RealArray) -> RealArray:
     return values
 
 
-def _asymmetry(light: RealArray) -> float:
-    """The least misfit between the rows and their mirror image, where both were measured."""
+def _asymmetry(light: RealArray) -> tuple[float, float]:
+    """The least misfit between the rows and their mirror image, where both were measured.
+
+    With it comes how much of that may be due to coarse sampling alone.
+    """
     size = len(light)
     overlap = np.fft.irfft((np.fft.rfft(light, 2 * size, axis=0) ** 2).sum(axis=1))[:-1]
     row_energy = (light**2).sum(axis=1)
@@ -147,6 +150,7 @@ def _asymmetry(light: RealArray) -> float:
     best = int(np.argmin(misfit[1:-1])) + 1
     before, least, after = misfit[best - 1 : best + 2]
     bend = before - 2 * least + after
-    if max(before, after) < 1 and bend > 0:  # The mirror may lie between two samples.
-        least -= (after - before) ** 2 / (8 * bend)
-    return max(float(least), 0.0)
+    if max(before, after) >= 1 or bend <= 0:
+        return max(float(least), 0.0), 0.0
+    least -= (after - before) ** 2 / (8 * bend)  # The mirror may lie between two samples.
+    return max(float(least), 0.0), float(bend**2 / 2)

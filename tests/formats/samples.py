@@ -90,6 +90,7 @@ TEXTS = {
     "matrix": (lines(bordered()), {}),
     "matrix-turned": (lines(bordered(corner=np.nan).T, "\t"), {}),
     "matrix-labelled": (labelled_csv(), {}),
+    "matrix-below-axes": (lines([DELAY_FS, WAVELENGTH_NM, *COUNTS.T], "\t"), {}),
     "bare": (lines(COUNTS, ","), STEPS),
     "two-columns": (lines(long_rows()[:, 1:], "\t"), {"scan_step": 12.5}),
     "three-columns": ("delay_fs,wavelength_nm,counts\n" + lines(long_rows(), ","), {}),

@@ -16,6 +16,7 @@ from formats.samples import (
     frg,
     lines,
 )
+from frogwidgets.formats.evidence import mirror_axis
 from frogwidgets.formats.options import FORMATS, ReadOptions
 from frogwidgets.formats.registry import READERS
 
@@ -188,3 +189,12 @@ def test_bad_options(saved, options, message):
 def test_the_options_describe_themselves():
     assert set(FORMATS) == set(READERS)
     assert all(field.metadata["help"] for field in dataclasses.fields(ReadOptions))
+
+
+@pytest.mark.parametrize("shift", [0.0, 0.37, 5.33])
+def test_coarse_sampling_of_the_delay_is_not_taken_for_asymmetry(shift):
+    pulse = fw.simulate.chirped(gdd_fs2=0, tod_fs3=3e4)
+    usual = fw.simulate.trace(pulse, size=32)
+    scan = usual.scan + shift * (usual.scan[1] - usual.scan[0])
+    trace = fw.simulate.trace(pulse, scan=scan, frequency_thz=usual.frequency_thz)
+    assert mirror_axis(trace.intensity) != 1

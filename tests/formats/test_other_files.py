@@ -165,3 +165,16 @@ def test_a_dark_spectrum_that_does_not_cover_the_trace(saved):
 def test_a_file_of_another_kind_names_its_function(saved, opener, text, right):
     with pytest.raises(fw.FrogError, match=right):
         opener(saved(text))
+
+
+def test_what_a_result_exports_opens_again(tmp_path):
+    result = fw.retrieve(fw.simulate.trace(fw.simulate.chirped(), size=48))
+    for name in ("Speck.dat", "Ek.dat", "pulse.csv"):
+        result.export(tmp_path / name)
+        pulse = fw.load_pulse(tmp_path / name)
+        assert pulse.gdd_fs2 == pytest.approx(result.pulse.gdd_fs2, rel=0.01)
+        assert pulse.centre_nm == pytest.approx(result.pulse.centre_nm)
+    result.save(tmp_path / "run.h5")
+    for opener in (fw.load, fw.load_spectrum, fw.load_pulse):
+        with pytest.raises(fw.FrogError, match=r"fw\.load_result"):
+            opener(tmp_path / "run.h5")

@@ -61,6 +61,14 @@ def test_the_wrong_format_by_force_is_a_sentence(saved, forced):
             fw.load(saved(content), format=forced)
 
 
+def test_a_matlab_record_of_no_known_type(saved):
+    """scipy alone crashes on this."""
+    doubles = struct.pack("<II", 9, COUNTS.nbytes)
+    content = BINARIES["mat"].replace(doubles, struct.pack("<II", 200, COUNTS.nbytes))
+    with pytest.raises(fw.FrogError, match="damaged"):
+        fw.load(saved(content))
+
+
 def huge_png(side):
     start = BINARIES["png"]
     header = b"IHDR" + struct.pack(">II", side, side) + start[24:29]

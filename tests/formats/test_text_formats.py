@@ -121,6 +121,23 @@ def test_any_corner(saved, corner, separator, turned):
     assert_is_sample(fw.load(saved(corner + text[1:])))
 
 
+SPECTRA = lines(bordered().T[1:], ",")
+LAYOUTS = {
+    "units-in-cells": "nm," + ",".join(f"{at / 1000:g} ps" for at in DELAY_FS) + "\n" + SPECTRA,
+    "named-cells": "nm," + ",".join(f"Delay {at:g} fs" for at in DELAY_FS) + "\n" + SPECTRA,
+    "row-numbers": lines(np.c_[np.arange(-1, 26), bordered().T], ",").removeprefix("-1"),
+    "settings-row": "Samples" + ",26" * 21 + "\n" + lines(bordered().T, ","),
+    "total-row": lines(bordered().T, ",") + "Total," + lines([COUNTS.sum(axis=1)], ","),
+    "sizes-first": "26 21\n" + lines(bordered()),
+    "settings-first": "gain=2\n800 nm, 30 fs\n" + samples.frg(),
+}
+
+
+@pytest.mark.parametrize("name", LAYOUTS)
+def test_what_programs_write_around_a_matrix(saved, name):
+    assert_is_sample(fw.load(saved(LAYOUTS[name])))
+
+
 def test_a_matrix_with_only_its_wavelengths(saved):
     pairs = np.stack(np.broadcast_arrays(WAVELENGTH_NM[:, None], COUNTS.T), -1).reshape(26, -1)
     for matrix in (bordered()[:, 1:], bordered()[:, 1:].T, pairs):

@@ -5,9 +5,9 @@ import numpy as np
 from frogengine.basics.errors import FrogError
 from frogengine.values.trace import FEWEST_POINTS
 from frogwidgets.formats.borders import split_borders
-from frogwidgets.formats.evidence import could_be_spectral
+from frogwidgets.formats.evidence import could_be_scan, could_be_spectral, wavelength_likeness
 from frogwidgets.formats.lab_file import LabFile
-from frogwidgets.formats.stored import StoredTrace
+from frogwidgets.formats.stored import Axis, StoredTrace
 from frogwidgets.formats.table import Block, Table
 from frogwidgets.formats.truncation import require_whole_last_row
 
@@ -20,12 +20,27 @@ def recognises(file: LabFile) -> bool:
 
 def read(file: LabFile) -> StoredTrace:
     require_whole_last_row(file)
+    if stored := _below_its_axes(file.table):
+        return stored
     matrix = _with_corner(file.table.body()).rectangle()
     if len(matrix) == 2 and could_be_spectral(matrix[0]):
         raise FrogError("It has two rows. If they are a spectrum, open it with fw.load_spectrum.")
     stored = split_borders(matrix)
     stored.labels = file.table.texts
     return stored
+
+
+def _below_its_axes(table: Table) -> StoredTrace | None:
+    """One line for each axis, and then the matrix."""
+    rows, rest = table.rows(2), table.after(2)
+    shape = sum(len(block.values) for block in rest.blocks), rest.width
+    axes = [row[np.isfinite(row)] for row in rows]
+    if sorted(map(len, axes)) != sorted(shape) or not all(map(could_be_scan, axes)):
+        return None
+    axes.sort(key=wavelength_likeness)
+    if wavelength_likeness(axes[0]) == wavelength_likeness(axes[1]):
+        return None
+    return StoredTrace(rest.rectangle(), Axis(axes[0]), Axis(axes[1]), labels=table.texts)
 
 
 def _with_corner(table: Table) -> Table:
