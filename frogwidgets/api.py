@@ -24,7 +24,7 @@ from frogengine.values.progress import Progress
 from frogengine.values.settings import Settings
 from frogengine.values.trace import Trace
 from frogwidgets import export as exports
-from frogwidgets.export.python_script import WARM_START_NOTE
+from frogwidgets.export.python_script import WARM_START_NOTE, is_flipped
 from frogwidgets.parallel import opened
 from frogwidgets.parallel.bar import with_bar
 
@@ -149,11 +149,16 @@ def l_curve(
     from frogengine.ensembles import sweep
 
     _require(result, engine_values.Result, "l_curve needs the Result of fw.retrieve")
+    # The engine chooses the direction of time by its rule, and the user's flip must outlast that.
+    flipped = is_flipped(result)
     with _running("L-curve", client, progress, stop) as how:
+        base = result.reversed() if flipped else result
         curve = sweep.l_curve(
-            result, regularisation=regularisation, repeats=repeats, seed=seed, **how
+            base, regularisation=regularisation, repeats=repeats, seed=seed, **how
         )
-        return _public(curve)
+    if flipped:
+        curve = dataclasses.replace(curve, results=tuple(each.reversed() for each in curve.results))
+    return _public(curve)
 
 
 def load_result(path: str | os.PathLike[str]) -> Result:

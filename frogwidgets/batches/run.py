@@ -2,7 +2,6 @@
 
 import dataclasses
 import glob
-import io
 import os
 import threading
 from collections.abc import Callable, Generator, Iterable, Sequence
@@ -20,7 +19,7 @@ from frogengine.schemes import Scheme, as_scheme
 from frogwidgets import api
 from frogwidgets.batches.packet import Order, Packet, pack
 from frogwidgets.batches.recipe import Recipe, digest
-from frogwidgets.batches.table import Table, key_of
+from frogwidgets.batches.table import Table, key_of, value_of
 from frogwidgets.export.files import as_path
 from frogwidgets.formats.options import ReadOptions
 from frogwidgets.parallel import opened
@@ -142,13 +141,10 @@ class Batch:
     def frame(self) -> "pandas.DataFrame":
         import pandas
 
-        texts = ["file", "warnings", "error"]
-        frame = pandas.read_csv(
-            io.StringIO(self.table.text(self.files)),
-            converters=dict.fromkeys(texts, str),
-            float_precision="round_trip",
-        )
-        return frame.drop(columns="fingerprint")
+        rows = (row for row in map(self.table.row_of, self.files) if row)
+        columns = [name for name in self.table.columns if name != "fingerprint"]
+        values = [[value_of(name, row[name]) for name in columns] for row in rows]
+        return pandas.DataFrame(values, columns=columns)
 
     def _rows(
         self, packets: "_Packets", client: Any, should_stop: StopCheck

@@ -5,6 +5,7 @@ import io
 import os
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -71,14 +72,10 @@ class Table:
                 self._lines[key] = self._lines.pop(key)
         self._write()
 
-    def text(self, files: Sequence[str] | None = None) -> str:
-        keys = self._lines if files is None else map(key_of, files)
-        header = _line(self.columns, {name: name for name in self.columns})
-        return header + "".join(self._lines.get(key, "") for key in keys)
-
     def _write(self) -> None:
         if self.path is not None:
-            write_atomically(self.path, self.text().encode())
+            header = _line(self.columns, {name: name for name in self.columns})
+            write_atomically(self.path, "".join([header, *self._lines.values()]).encode())
         self._is_written = True
 
     def _parsed(self, line: str) -> dict[str, str]:
@@ -107,6 +104,18 @@ class Table:
 def key_of(file: str) -> str:
     """The same for every way to spell one path."""
     return os.path.normcase(os.path.abspath(printable(file)))  # noqa: PTH100
+
+
+def value_of(column: str, cell: str) -> str | float:
+    """What a cell stands for. A missing number is NaN, and missing text is empty."""
+    if column in ("file", *_LAST):
+        return cell
+    if column == "converged":
+        return cell.lower() == "true"
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(cell or "nan")
+    return cell
 
 
 def _file_cell(file: str) -> str:

@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from frogengine.values.progress import Progress
 from frogengine.values.result import Result
 from frogwidgets.batches.run import Batch
+from frogwidgets.batches.table import value_of
 from frogwidgets.display.wording import band_title, number, trace_facts
 from frogwidgets.export.wording import figures, printable, quality
 
@@ -92,7 +93,7 @@ def tally(work: Batch, out: str) -> None:
             left += 1
         elif row["error"]:
             faults.append((row["file"], row["error"]))
-        elif row["converged"].lower() == "true":
+        elif value_of("converged", row["converged"]):
             widths_fs.append(float(row.get("best_fwhm_fs") or row["fwhm_fs"]))
         else:
             doubtful += 1

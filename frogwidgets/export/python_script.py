@@ -42,7 +42,7 @@ def script(result: Result, saved_as: str = "result.h5") -> str:
     keywords |= _chosen_parts(result.settings)
     arguments = source.keywords(keywords, "saved.settings")
     steps.append(_call("result = fw.retrieve", ["trace", *arguments]))
-    if sum(_FLIPPED in note for note in result.notes) % 2:
+    if is_flipped(result):
         steps.append("result = result.reversed()")
     if band := result.band:
         chosen = {name: getattr(band, name) for name in ("level", "seed", "kind", "members")}
@@ -62,6 +62,10 @@ def script(result: Result, saved_as: str = "result.h5") -> str:
             f"saved = fw.load_result({saved_as!r})",
         ]
     return "\n".join([*opening, *steps]) + "\n"
+
+
+def is_flipped(result: Result) -> bool:
+    return sum(_FLIPPED in note for note in result.notes) % 2 == 1
 
 
 class _Source:

@@ -1,4 +1,5 @@
 import pytest
+
 from parallel.rig import Rig
 
 

@@ -4,10 +4,10 @@ import time
 
 import numpy as np
 import pytest
-from parallel.rig import add, nap, until
 
 import frogwidgets as fw
 from frogwidgets.parallel import Cluster, link
+from parallel.rig import add, nap, until
 
 
 def dask_tasks(client):
