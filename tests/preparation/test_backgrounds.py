@@ -90,6 +90,21 @@ def test_a_scan_lit_from_end_to_end_takes_its_background_from_the_sides(scheme, 
     assert np.ptp(cleaned.frequency_span_thz) < 80
 
 
+def test_a_slope_is_found_from_narrow_margins():
+    trace = fw.simulate.trace(pulse(), fw.DScan(), size=200, noise=0.002)
+    sloping = trace.replace(intensity=trace.intensity + np.linspace(0.03, 0.04, 200))
+    assert misfit(clean(sloping, AUTO), pulse()) < 1.1
+
+
+@pytest.mark.parametrize("reach_fs", [8, 15, 30])
+@pytest.mark.parametrize("noise", [0, 0.002, 0.02])
+def test_a_scan_too_short_to_change_much_is_not_taken_for_background(reach_fs, noise):
+    trace = fw.simulate.trace(pulse(), scan=np.linspace(-reach_fs, reach_fs, 64), noise=noise)
+    cleaned = clean(trace, AUTO)
+    assert abs(cleaned.background).max() <= 0.1 * noise
+    assert "clipped in delay" in cleaned.warnings[0]
+
+
 def test_a_dark_level_that_cannot_be_seen_under_the_signal_counts_as_noise():
     wavelength_nm = np.linspace(340, 470, 400)
     trace = fw.simulate.trace(pulse(), fw.DScan(), wavelength_nm=wavelength_nm, noise=0.003)

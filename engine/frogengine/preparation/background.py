@@ -23,6 +23,8 @@ class ColumnBackground(NamedTuple):
     """Of a dark pixel in each column once the level is gone, or zero where it is as elsewhere."""
     band: RealArray
     """The part of the level that the columns beside the signal do not explain."""
+    rows: float = math.inf
+    """How many rows were averaged. The noise of their mean is now a stripe in every row."""
 
 
 def swing_by_column(cells: Cells, noise: DarkNoise, flicker: RealArray) -> RealArray:
@@ -94,7 +96,8 @@ def background_from_ends(
     first, last = counts[:end].sum(axis=0) / end, counts[-end:].sum(axis=0) / end
     darker = first if first @ swing < last @ swing else last
     lowest = quantile(running_mean(darker, 1 + len(darker) // 30), 0.1)
-    lit = _maybe_lit(swing, darker - lowest)
+    drift = min(2 * noise.deviation, 0.005 * swing.max())  # A dark level wanders this much.
+    lit = _maybe_lit(swing * (swing > drift), darker - lowest)
     under = _bridged(darker, ~lit) if (~lit).any() else np.full(len(lit), lowest)
     settled = _settled_ends(counts, swing, under, flicker == 0, noise)
     if settled:
@@ -104,17 +107,18 @@ def background_from_ends(
             return None
         level = _denoised(level, noise, count)
         variance = _noisy_columns(rows - level, noise)
-        return ColumnBackground(level, variance, level - under)
+        return ColumnBackground(level, variance, level - under, count)
     # The wings reach both ends, so only the columns beside the signal show the background.
-    if np.count_nonzero(~lit) < 4 or not (always or _is_uneven(darker[~lit], noise, end)):
+    count, dark = 2 * fifth, ~lit
+    if np.count_nonzero(dark) < 4 or not (always or _is_uneven(outer[dark], noise, count)):
         return None
-    level = np.where(lit, under, _denoised(darker, noise, end))
-    pattern = darker - running_mean(darker, 5)
-    beside = np.mean(pattern[~lit & ~widened(lit, 2)] ** 2) if not widened(lit, 2).all() else 0
-    if beside > 2 * noise.deviation**2 / end and lit.any():
-        wings = _wing_pattern(counts, darker, pattern, lit)
-        level[lit] += (pattern - wings)[lit]
-    return ColumnBackground(level, flicker, np.zeros(len(level)))
+    level = _bridged(outer, dark)
+    level[dark] = _denoised(outer[dark], noise, count)
+    # What varies from pixel to pixel there does so under the signal too.
+    pattern = outer - running_mean(outer, 5)
+    if np.mean(pattern[dark] ** 2) > 2 * noise.deviation**2 / count and lit.any():
+        level[lit] += (pattern - _wing_pattern(counts, outer, pattern, lit))[lit]
+    return ColumnBackground(level, flicker, np.zeros(len(level)), count)
 
 
 def _maybe_lit(swing: RealArray, at_end: RealArray) -> BoolArray:
@@ -127,11 +131,11 @@ def _maybe_lit(swing: RealArray, at_end: RealArray) -> BoolArray:
 
 
 def _wing_pattern(
-    counts: RealArray, darker: RealArray, pattern: RealArray, lit: BoolArray
+    counts: RealArray, outer: RealArray, pattern: RealArray, lit: BoolArray
 ) -> RealArray:
     """The part of the end spectrum's fine pattern that grows inwards, and so is the signal's."""
     third = max(1, len(counts) // 6)
-    inwards = counts[third:-third].mean(axis=0) - darker
+    inwards = counts[third:-third].mean(axis=0) - outer
     fine = inwards - running_mean(inwards, 5)
     return fine * float(np.clip(pattern[lit] @ fine[lit] / (fine[lit] @ fine[lit] + 1e-300), 0, 1))
 
@@ -143,6 +147,9 @@ def _settled_ends(
     weights = swing / swing.sum() if swing.any() else np.full(len(swing), 1 / len(swing))
     profile = counts @ weights - under @ weights
     white = noise.in_sums * math.sqrt(weights @ weights)
+    # The level is counted from a line, which the dark levels of single pixels leave uncertain.
+    end = counts[: max(len(counts) // 5, 1)].mean(axis=0)
+    unevenness = median(abs(np.diff(end, 2))) * math.sqrt(weights @ weights)
     found = []
     for rows, curve in ((counts, profile), (counts[::-1], profile[::-1])):
         # Scattered light carries the laser's jitter.
@@ -153,7 +160,7 @@ def _settled_ends(
             if half < (1 if share > 0.2 else 2):
                 break
             error = row_error / math.sqrt(half)
-            if not _is_level(curve, half, share, error):
+            if not _is_level(curve, half, share, error, unevenness):
                 continue
             end = rows[:half].sum(axis=0) / half
             change = (rows[half : 2 * half].sum(axis=0) / half - end) * steady
@@ -165,11 +172,11 @@ def _settled_ends(
     return found
 
 
-def _is_level(curve: RealArray, half: int, share: float, error: float) -> bool:
+def _is_level(curve: RealArray, half: int, share: float, error: float, unevenness: float) -> bool:
     """Compare two stretches of `half` points at the start, each known to within `error`."""
     outer, inner = curve[:half].sum() / half, curve[half : 2 * half].sum() / half
     level, step = (outer + inner) / 2, abs(inner - outer)
-    if level < 2.5 * error:
+    if level < 2.5 * max(error, unevenness):
         return bool(step < 3.5 * error)
     # Wings that had sunk this far in half the scan would fall three times as much as is allowed.
     slack = 0.3 * share * level * math.log(max(curve.max() / level, 1))
@@ -190,11 +197,12 @@ def background_from_sides(
         # Faint wings hardly change along such a scan, so keep well clear of them.
         weak = np.flatnonzero(swing > 0.01 * swing.max())
         dark = ~widened(swing > 0, 2 + (weak[-1] - weak[0]) // 4)
+        dark[: where[0] // 2] = dark[(where[-1] + len(dark)) // 2 + 1 :] = True
     if np.count_nonzero(dark) < 8:
         return None
     means = counts.mean(axis=0)
     chance = noise.deviation**2 / len(counts)
-    pattern = 1.1 * median(np.diff(means[dark]) ** 2) - chance
+    pattern = 0.37 * median(np.diff(means[dark], 2) ** 2) - chance
     rough = pattern > chance * (0.5 + 12 / math.sqrt(np.count_nonzero(dark)))
     count = max(4, int(dark.sum()) // 6)
     tilt = abs(means[dark][:count].mean() - means[dark][-count:].mean())

@@ -23,6 +23,8 @@ class DarkNoise(NamedTuple):
     """What it acts like in a sum over neighbours: more, if the instrument smooths its spectra."""
     rounding: float
     """The least that the file's rounding lets it be."""
+    in_stripes: float = 0.0
+    """The part that a column has in common, once a measured background is taken from it."""
 
 
 def dark_noise(counts: RealArray, valid: BoolArray, least: float) -> DarkNoise:
@@ -93,6 +95,8 @@ def restore_clipped_noise(frame: Frame, dark: BoolArray) -> float | None:
     place = NormalDist().inv_cdf(share)
     density = NormalDist().pdf(place)
     deviation = float(kept.mean() - cut) / (density / (1 - share) - place)
+    if deviation < 1e-6 * (frame.counts.max() - lowest):
+        return None
     frame.counts[frame.counts == lowest] = cut - deviation * (place + density / share)
     frame.notes.append(
         f"The file's noise was clipped in {share:.0%} of the dark pixels; restored their mean."

@@ -19,6 +19,8 @@ _SIGNIFICANT = 30.0
 _OVERLAP = 3.0
 """Neighbouring differences share their pixels, so this many count as one."""
 _LARGEST_RELATIVE = 0.15
+_SMALL = 0.04
+"""A signal that leaks less than this share into a difference falls steeply with its order."""
 
 
 class NoiseLaw(NamedTuple):
@@ -55,19 +57,21 @@ def noise_law(
             return law
         expected = law.floor + level * (law.shot + law.relative**2 * level)
         grown = expected > min(2 * law.floor, np.median(expected))
-        if expected[-1] < ceiling and _is_noise(
-            (coarse / expected)[grown], (fine / expected)[grown]
-        ):
+        is_small = expected[-1] < (_SMALL * level[-1]) ** 2
+        ratios = (coarse / expected)[grown], (fine / expected)[grown]
+        if expected[-1] < ceiling and _is_noise(*ratios, is_small):
             return law if law.relative < _LARGEST_RELATIVE else NoiseLaw(floor)
         ceiling = 1.5 * expected[-1]
     return NoiseLaw(floor)
 
 
-def _is_noise(coarse: RealArray, fine: RealArray) -> bool:
+def _is_noise(coarse: RealArray, fine: RealArray, is_small: bool) -> bool:
     """Given squared differences over their variance. A signal's are uneven, and fall with order."""
     if len(fine) < 30:
         return False
-    is_white = coarse.sum() < fine.sum() * (1.12 + 0.5 / math.sqrt(len(fine)))
+    is_white = coarse.sum() < fine.sum() * (
+        (1.5 if is_small else 1.12) + 0.5 / math.sqrt(len(fine))
+    )
     return bool(is_white and np.median(fine) > 0.25 * max(fine.mean(), 1))
 
 

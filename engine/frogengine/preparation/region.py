@@ -46,16 +46,17 @@ def dark_level(cells: Cells, noise: DarkNoise) -> float:
     means = np.sort(cells.smooth[cells.smooth_pixels > 0.6 * most])
     white = noise.in_sums / math.sqrt(most)
     lowest = float(means[len(means) // 50])
-    # Most of a roomy frame is dark, and then shows by itself how uneven the dark is.
+    # Most of a roomy frame is dark, and then shows by itself how uneven the dark is. The second
+    # start is for when the lowest cells are not dark, but a dip left by the background.
     for widest, least_share in ((noise.deviation, 0.5), (white, 0.1)):
-        level = lowest
-        for _ in range(6):
-            below = means[: means.searchsorted(level, "right")] - level
-            spread = max(white, min(math.sqrt(below @ below / len(below)), widest))
-            within = int(means.searchsorted(level + 2.5 * spread, "right"))
-            level = float(means[within // 2])
-        if within >= least_share * len(means):
-            return level
+        for level in (lowest, float(means[len(means) // 5])):
+            for _ in range(6):
+                below = means[: means.searchsorted(level, "right")] - level
+                spread = max(white, min(math.sqrt(below @ below / len(below)), widest))
+                first, stop = means.searchsorted((level - 3 * spread, level + 2.5 * spread))
+                level = float(means[min((first + stop) // 2, len(means) - 1)])
+            if stop - first >= least_share * len(means):
+                return level
     is_floor = means[len(means) // 12] - lowest < 0.25 * lowest + 3 * white
     return lowest if is_floor or lowest < 0 else 0.0
 
@@ -72,7 +73,8 @@ def find_region(
     if len(negative) > 0.1 * scores.size and -median(negative) > 0.85 * in_sums:
         in_sums = -median(negative) / 0.6745
     excess = cells.variance_in_sums(np.maximum(column_variance - noise.deviation**2, 0))
-    deviation = np.sqrt(in_sums**2 + excess)
+    stripes = cells.height * noise.in_stripes**2
+    deviation, wide_deviation = (np.sqrt(in_sums**2 + excess + k * stripes) for k in (3, 7))
     peak = float(cells.highest[smooth > 0.5 * smooth.max()].max(initial=0.0))
     # In a file of whole counts, the last few are as often an artefact of its making as light.
     last_counts = min(30 * noise.rounding, 1e-4 * peak) if noise.rounding > 1e-8 * peak else 0.0
@@ -85,7 +87,7 @@ def find_region(
     pixels = np.maximum(box_sum(cells.pixels * rest, 7), 1)
     smooth = box_sum(cells.total * rest, 7) / pixels
     visible = rest & (smooth > max(floor, 0.1 * noise.deviation))
-    faint, count = _islands(smooth * np.sqrt(pixels) / deviation * visible)
+    faint, count = _islands(smooth * np.sqrt(pixels) / wide_deviation * visible)
     if count:
         lit |= _sorted_islands(frame, cells, faint, count, noise.deviation, lit)[0]
 

@@ -46,17 +46,18 @@ def repair(frame: Frame, cleaning: Cleaning) -> Repaired:
         frame.notes.append("Subtracted the dark frame.")
     if saturated is not None:
         frame.mask(saturated)
-    noise = dark_noise(frame.counts, frame.valid, least)
+    noise, is_piled = dark_noise(frame.counts, frame.valid, least), _has_piled_floor(frame)
     if search:
         _mask_lines(frame, sunken_rows(frame.counts, noise.deviation), None, "dark")
-        _mask_spikes(frame, noise.deviation)
+        # Clipping hides up to half of the noise, but none of its upper tail.
+        _mask_spikes(frame, noise.deviation * (1.7 if is_piled else 1))
     if saturated is not None:
         frame.mask(saturated, peaked=True)
         frame.notes.append(f"Masked {counted(saturated.sum(), 'saturated pixel')}.")
 
     per_wavelength = cleaning.background == "per-wavelength"
     found = survey(frame, noise, per_wavelength)
-    unclipped, is_piled = None, _has_piled_floor(frame)
+    unclipped = None
     if found.region.lit.any():
         changed = search and _mask_against_light(frame, found)
         if changed and saturated is not None:

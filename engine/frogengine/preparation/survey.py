@@ -59,10 +59,11 @@ def survey(frame: Frame, noise: DarkNoise, per_wavelength: bool) -> Survey:
         columns = background_from_ends(light, swing, flicker, noise, per_wavelength)
     else:
         columns = background_from_sides(light, swing, noise, per_wavelength)
-    by_column, variance, band = columns or (None, nothing, nothing)
+    by_column, variance, band, rows = columns or (None, nothing, nothing, np.inf)
     if by_column is not None:
         light = light - by_column
         cells = tally(light, valid)
+        noise = noise._replace(in_stripes=1.5 * noise.in_sums / rows**0.5)
 
     constant = dark_level(cells, noise)
     region = find_region(frame, cells.lowered(constant), noise, variance, NOISELESS)
