@@ -1,10 +1,14 @@
 """Fourier transforms in the project's convention: spectrum = ∫ E(t) exp(+iωt) dt."""
 
+from functools import cache
+
 import numpy as np
 from numba import njit
 from scipy import fft
 
 from frogengine.basics.arrays import ComplexArray, RealArray
+
+_LARGEST_MATRIX = 48
 
 
 def centred_index(size: int) -> RealArray:
@@ -20,6 +24,25 @@ def to_fft_order(values: ComplexArray) -> ComplexArray:
 def from_fft_order(values: ComplexArray) -> ComplexArray:
     middle = (values.shape[-1] + 1) // 2
     return np.concatenate((values[..., middle:], values[..., :middle]), axis=-1)
+
+
+def transform(values: ComplexArray) -> ComplexArray:
+    """numpy's `fft` along the last axis. On a small grid, a matrix product has less overhead."""
+    if values.shape[-1] > _LARGEST_MATRIX:
+        return fft.fft(values)
+    return values @ _matrix(values.shape[-1], values.dtype.char, False)
+
+
+def inverse_transform(values: ComplexArray) -> ComplexArray:
+    if values.shape[-1] > _LARGEST_MATRIX:
+        return fft.ifft(values)
+    return values @ _matrix(values.shape[-1], values.dtype.char, True)
+
+
+@cache
+def _matrix(size: int, kind: str, inverse: bool) -> ComplexArray:
+    matrix = fft.ifft(np.eye(size)) if inverse else fft.fft(np.eye(size))
+    return matrix.astype(np.result_type(kind, np.complex64))
 
 
 def to_spectrum(field: ComplexArray) -> ComplexArray:

@@ -61,14 +61,12 @@ def _resampled(refinement: Refinement, rng: np.random.Generator, watch: Watch) -
 
 
 def _pixel_noise(refinement: Refinement, rng: np.random.Generator) -> RealArray:
-    case, weight = refinement.case, refinement.weight
+    case, weight = refinement.case, refinement.noise_weight
     clean = case.clean
     misfit = assess(clean, refinement.model, weight, refinement.grid)
     residual = (clean.intensity - refinement.model) * clean.valid
     if misfit.is_white:
-        deviation = np.sqrt(
-            misfit.chi_squared / misfit.pixels / np.where(weight > 0, weight, np.inf)
-        )
+        deviation = np.sqrt(misfit.variance / np.where(weight > 0, weight, np.inf))
         return deviation * rng.standard_normal(weight.shape, np.float32)
     # Flip the sign of the misfit in whole patches, which keeps its correlations. The fit has
     # already taken up a like amount, in just the directions that matter, so count it twice.

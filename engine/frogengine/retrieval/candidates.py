@@ -13,12 +13,15 @@ from frogengine.retrieval.ladder import climb_ladder
 from frogengine.retrieval.refinement import Refined, Refinement
 from frogengine.retrieval.trials import CoarseFit
 from frogengine.retrieval.watch import Watch
+from frogengine.systems.blur import Blur
 from frogengine.systems.grid import Grid
 from frogengine.systems.response import COEFFICIENTS
 from frogengine.values.settings import LARGEST_GRID
 
 FAITHFUL = 0.13
 """How far the paper's pulse may lie from the pointwise optimum, relative to the field's norm."""
+TIED = 16.0
+"""Fits whose χ² differ by less than this are equally good."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,9 +41,12 @@ class Candidate:
     def explains(self) -> bool:
         return self.check.misfit.is_noise and self.distance < FAITHFUL
 
-    @property
-    def rank(self) -> tuple[bool, float]:
-        return self.distance >= FAITHFUL, self.check.cost
+    def excess_over(self, other: "Candidate") -> float:
+        """How much worse it is, in χ². One that the pixels have not resolved is always worse."""
+        faithful = self.distance < FAITHFUL, other.distance < FAITHFUL
+        if faithful[0] != faithful[1] and abs(self.check.excess_over(other.check)) < TIED:
+            return -np.inf if faithful[0] else np.inf
+        return self.check.excess_over(other.check)
 
 
 def polish(case: Case, start: Estimate, index: int, watch: Watch, warm: bool = False) -> Candidate:
@@ -64,17 +70,23 @@ def with_response(case: Case, candidate: Candidate, watch: Watch) -> Candidate:
     return _refitted(case, candidate, candidate.check.grid, start, watch)
 
 
+def with_blur(case: Case, candidate: Candidate, watch: Watch) -> Candidate:
+    start = candidate.check.estimate._replace(blur=Blur())
+    return _refitted(case, candidate, candidate.check.grid, start, watch)
+
+
 def widened(case: Case, candidate: Candidate, watch: Watch) -> Candidate:
     """The same solution on a longer window and a wider band, for as long as that pays."""
     best = candidate
     for _ in range(0 if case.grid_is_given else 2):
         grid = best.check.grid
+        if grid.size > 128 and best.check.edge_share < 1e-5:
+            break  # Too costly to try on the off chance.
         if 1.8 * grid.size > LARGEST_GRID or watch.should_stop():
             break
         wider = Grid(grid.carrier_thz, 1.35 * grid.window_fs, fast_size(1.7 * grid.size))
         tried = _refitted(case, best, wider, best.check.estimate, watch)
-        gain = best.check.cost - tried.check.cost
-        if gain < 30 * best.check.inflation and not tried.explains:
+        if best.excess_over(tried) < 2 * TIED and not tried.explains:
             break
         best = tried
         if best.explains:

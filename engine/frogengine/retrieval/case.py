@@ -11,6 +11,7 @@ from frogengine.basics.errors import FrogError
 from frogengine.light.pulse import Pulse
 from frogengine.retrieval.grids import TUNE, Extent, extents, fast_size
 from frogengine.systems.binning import Binning, binning
+from frogengine.systems.blur import Blur
 from frogengine.systems.grid import Grid
 from frogengine.systems.response import ResponseModel
 from frogengine.values.clean_trace import CleanTrace
@@ -25,6 +26,7 @@ class Estimate(NamedTuple):
     pulse: Pulse
     tuning: float = 0.0
     response: RealArray | None = None
+    blur: Blur | None = None
 
 
 class Cells(NamedTuple):
@@ -155,6 +157,14 @@ class Case:
             if spectrum.density_at(end_thz) > 0.05:
                 amplitude[side * at_thz > side * end_thz] = np.nan
         return amplitude
+
+    def as_recorded(
+        self, model: RealArray, response: RealArray | None, blur: Blur | None
+    ) -> RealArray:
+        """An ideal trace at the clean trace's pixels, as an instrument with these faults sees it."""
+        if response is not None:
+            model = model * self.response_model.efficiency(response, self.clean.frequency_thz)
+        return model if blur is None else blur.applied(model, (self.scan, self.clean.frequency_thz))
 
     def cells(self, grid: Grid) -> Cells:
         """With weights for the noise floor alone, which need no model of the trace."""

@@ -10,8 +10,10 @@ from frogengine.light.spectrum import Spectrum
 from frogengine.light.widths import centroid, rms_width
 from frogengine.retrieval.case import Case, Estimate
 from frogengine.schemes.forward import trace_of
+from frogengine.systems.blur import Blur
 from frogengine.values.result import Result, TraceFit
 
+_BLUR_NAMES = "scan_resolution", "spectral_resolution_thz"
 DIRECTION_NOTE = (
     "This scheme cannot tell the direction of time. It was chosen so that the GDD is positive or, "
     "for a pulse without chirp, so that the longer tail comes last. Flip it if you know better."
@@ -44,12 +46,15 @@ def estimate_of(case: Case, result: Result) -> Estimate:
         tuning = result.instrument[scheme.tuning_name] - case.origin
     if result.response is not None:
         response = case.response_model.coefficients(result.response)
-    return Estimate(scheme.carried(result.pulse, case.origin), tuning, response)
+    widths = [result.instrument[name] for name in _BLUR_NAMES if name in result.instrument]
+    blur = Blur(*widths) if widths else None
+    return Estimate(scheme.carried(result.pulse, case.origin), tuning, response, blur)
 
 
 def instrument_of(case: Case, estimate: Estimate) -> dict[str, float]:
     name = case.clean.scheme.tuning_name
-    return {} if name is None else {name: float(case.origin + estimate.tuning)}
+    found = {} if name is None else {name: float(case.origin + estimate.tuning)}
+    return found | dict(zip(_BLUR_NAMES, estimate.blur or (), strict=False))
 
 
 def response_of(case: Case, estimate: Estimate) -> Spectrum | None:
@@ -67,7 +72,7 @@ def trace_fit(case: Case, model: RealArray) -> TraceFit:
 def model_of(case: Case, estimate: Estimate) -> RealArray:
     clean = case.clean
     model = trace_of(estimate.pulse, clean.scheme, case.scan, clean.frequency_thz, estimate.tuning)
-    return model * case.response_model.efficiency(estimate.response, clean.frequency_thz)
+    return case.as_recorded(model, estimate.response, estimate.blur)
 
 
 def _runs_backwards(pulse: Pulse) -> bool:

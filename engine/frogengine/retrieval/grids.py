@@ -51,7 +51,7 @@ class Extent:
 def fast_size(least: float) -> int:
     """The smallest size from `least` up that suits both the FFT and the vector units."""
     size = max(4 * math.ceil(least / 4 - 0.25), _SMALLEST)
-    while math.gcd(size, 2**12 * 3**4 * 5**3 * 7 * 11) != size:
+    while math.gcd(size, 2**12 * 3**4 * 5**3 * 7) != size:
         size += 4
     if size > LARGEST_GRID:
         raise FrogError(
@@ -126,7 +126,10 @@ def _lag_reach_fs(intensity: RealArray, frequency_thz: RealArray) -> tuple[float
     omega = RAD_PER_FS_PER_THZ * (frequency_thz - frequency_thz.mean())
     low, high = pixel_edges(omega)
     step_fs, lags = np.pi / np.ptp(omega), min(len(omega), 1024)
-    transform = (high - low)[:, None] * phasors(omega, 0.0, step_fs, lags)
+    # Where the spectral range cuts the signal off, the step would ring at every lag.
+    inside = np.minimum(omega - omega[0], omega[-1] - omega) / (0.15 * np.ptp(omega))
+    taper = np.sin(np.pi / 2 * inside.clip(max=1)) ** 2
+    transform = (taper * (high - low))[:, None] * phasors(omega, 0.0, step_fs, lags)
     rows = intensity[:: max(1, len(intensity) // 64)]
     power = np.convolve((abs(rows @ transform) ** 2).mean(axis=0), np.ones(3) / 3, "same")
     noise = 2.5 * np.median(power[lags // 2 :])
@@ -134,4 +137,4 @@ def _lag_reach_fs(intensity: RealArray, frequency_thz: RealArray) -> tuple[float
     bright_fs, faint_fs = (
         lit_span(lag_fs, power, share**2 + noise / power.max())[1] for share in (0.01, 1e-5)
     )
-    return 1.3 * max(bright_fs, 4 * step_fs), 1.6 * max(min(faint_fs, 3 * bright_fs), 4 * step_fs)
+    return 1.3 * max(bright_fs, 4 * step_fs), 1.6 * max(min(faint_fs, 1.8 * bright_fs), 4 * step_fs)

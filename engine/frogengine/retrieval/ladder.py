@@ -22,7 +22,7 @@ from frogengine.systems.penalties import curvature_penalty
 from frogengine.systems.pixels import ConstantPixels, LinearPixels, PixelSystem
 from frogengine.systems.spectrum_hold import HeldSpectrum
 
-TUNE = dict(coarse_p=0.5, first=0.2, shifts=1)
+TUNE = dict(step=0.05, coarse_p=0.5, first=0.2, shifts=1)
 _HOLD_WEIGHT = {"soft": 0.5, "fixed": 5.0}
 
 
@@ -33,7 +33,9 @@ class Rung:
         clean, settings = case.clean, case.settings
         scheme, intensity = clean.scheme, clean.intensity
         self._case, self.grid = case, grid
-        self._tuning, self._response = instrument[1:] if instrument else (0.0, None)
+        self._tuning, self._response = (
+            (instrument.tuning, instrument.response) if instrument else (0.0, None)
+        )
         if self._response is not None:
             efficiency = case.response_model.efficiency(self._response, clean.frequency_thz)
             # Where the instrument is nearly blind, dividing by its efficiency would give only noise.
@@ -90,7 +92,11 @@ class Rung:
         controls = least_squares_controls(3.0, 1e-3, 100)
         if self._case.projection != "none":
             projection = (Hadamard if self._case.projection == "hadamard" else Rademacher)(kept=1)
-            controls = Controls(p_up_stop=p_up_stop, most_attempts=100 * self.grid.size)
+            controls = Controls(
+                first_step=TUNE["step"] if p_up_stop > 0.5 else 0.05,
+                p_up_stop=p_up_stop,
+                most_attempts=100 * self.grid.size,
+            )
         schedule = None if fixed else Schedule(target, settings.delta_threshold)
         tracker = Tracker(
             system, start, projection, controls, rng, self.penalty, float(regularisation), schedule

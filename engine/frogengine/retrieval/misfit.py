@@ -26,6 +26,11 @@ class Misfit:
     """How many standard deviations that part lies above what white noise would give."""
 
     @property
+    def variance(self) -> float:
+        """In units of what the noise law expects."""
+        return self.chi_squared / self.pixels
+
+    @property
     def is_white(self) -> bool:
         return self.significance < _SIGNIFICANT
 
@@ -34,7 +39,7 @@ class Misfit:
         if self.relative < NEGLIGIBLE:
             return True
         white = self.is_white or self.structure < NEGLIGIBLE
-        return white and self.chi_squared < _NOISE_SLACK * self.pixels
+        return white and self.variance < _NOISE_SLACK
 
 
 def assess(clean: CleanTrace, model: RealArray, weight: RealArray, grid: Grid) -> Misfit:

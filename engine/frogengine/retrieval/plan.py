@@ -41,6 +41,33 @@ def retrieve(
     should_stop: StopCheck = never_stop,
 ) -> Result:
     """`start` is an earlier result to try first. It is dropped if it does not lead to a fit."""
+    result, is_explained = _retrieve(trace, settings, start, runner, progress, should_stop)
+    mirrored = trace.scheme.mirrored()
+    if mirrored is None or is_explained or should_stop():
+        return result
+    # A gate that SHG-FROG has measured is as likely to be reversed as not.
+    other, _ = _retrieve(
+        trace.replace(scheme=mirrored), settings, None, runner, progress, should_stop
+    )
+    if should_stop() or other.g_prime > 0.8 * result.g_prime:
+        return result
+    warning = (
+        f"The trace fits far better with the gate reversed in time (G′ {other.g_prime:.3g} against "
+        f"{result.g_prime:.3g}), so that gate was used. If you are sure of the gate's direction, "
+        "your delay runs against the convention, and this pulse is reversed: set reverse_scan."
+    )
+    return dataclasses.replace(other, warnings=(*other.warnings, warning))
+
+
+def _retrieve(
+    trace: Trace,
+    settings: Settings,
+    start: Result | None,
+    runner: Runner,
+    progress: Callable[[Progress], None] | None,
+    should_stop: StopCheck,
+) -> tuple[Result, bool]:
+    """The result, and whether it leaves nothing but noise."""
     with one_blas_thread():
         case = case_of(trace, settings, should_stop)
         watch = Watch(should_stop)
@@ -66,7 +93,7 @@ def retrieve(
                     result, converged=False, warnings=(_CUT_SHORT, *result.warnings)
                 )
         reporter.finish(estimate)
-        return result
+        return result, bool(search.candidates) and search.candidates[0].explains
 
 
 def case_of(trace: Trace, settings: Settings, should_stop: StopCheck = never_stop) -> Case:
@@ -106,7 +133,7 @@ def _result(trace: Trace, search: Search, watch: Watch, cut_short: bool) -> Resu
     rivals = search.rivals() if best and not cut_short else []
     grave, mild = [_CUT_SHORT], []
     if best is not None and not cut_short:
-        grave = doubts(clean, best, search.thorough, len(rivals))
+        grave = doubts(clean, best, search.agreed(best), len(rivals))
         mild = cautions(clean, best, pulse)
     return Result(
         trace=trace,

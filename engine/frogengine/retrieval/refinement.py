@@ -24,10 +24,17 @@ from frogengine.systems.grid import Grid
 from frogengine.systems.penalties import gauge_directions, spectrogram_precision
 from frogengine.systems.spectrum_hold import HeldSpectrum
 
-TUNE = dict(floor=0.005, rounds=10, settle=10.0, least=2)
+TUNE = dict(flat=0.3)
+_MOST_ROUNDS = 10
+_SETTLED = 10.0
+"""A round that gains less χ² than this is the last."""
+_SYSTEMATIC = 4.0
+"""A misfit worth this many times the noise's variance is no longer noise."""
 _TIGHTEST_HOLD = {"soft": 5e-3, "fixed": 2e-4}
 """The least deviation of the held amplitude, as a share of its peak."""
-_FINEST_NOISE = 1e-8
+_LEAST_REGULARISATION = 1e-8
+_MOST_REGULARISATION = 0.03
+"""Above this, the penalty's own bias would swell the misfit, and so λ, without end."""
 
 
 @dataclass(frozen=True)
@@ -38,17 +45,23 @@ class Refined:
     """At every pixel of the clean trace."""
     misfit: Misfit
     regularisation: float
-    inflation: float
-    """How many times the variance of white noise the misfit is worth."""
     uncertainty: float
     """The expected error of the field, relative to its norm."""
     spectrum_departure: float
     """How far the amplitude lies from a held one, relative to its norm."""
-    spectrum_chi_squared: float
+    spectrum_cost: float
+    """What that departure is worth in χ²."""
+    edge_share: float
+    """Of the energy, how much lies at the edges of the window or of the band."""
 
-    @property
-    def cost(self) -> float:
-        return self.misfit.chi_squared + self.spectrum_chi_squared
+    def excess_over(self, other: "Refined") -> float:
+        """How much worse this fit is, in units of the variance of the better one's misfit."""
+        spectrum = self.spectrum_cost - other.spectrum_cost
+        if self.misfit.is_white or other.misfit.is_white:
+            variance = max(min(self.misfit.variance, other.misfit.variance), 1e-300)
+            return spectrum + (self.misfit.chi_squared - other.misfit.chi_squared) / variance
+        variance = min(self.regularisation, other.regularisation) ** 2
+        return spectrum + (self.misfit.relative**2 - other.misfit.relative**2) / variance
 
 
 class Refinement:
@@ -62,7 +75,10 @@ class Refinement:
         self._bins, self._binned_tuning = cells.binning, 0.0
         self._precise = np.vdot(cells.weight, cells.mean**2) > 1e9
         self.system = self.fit.system(self._bins.scan, self._precise)
-        self.inflation, self.regularisation, self._step = 1.0, 0.0, 30.0
+        self.regularisation, self._step = 0.0, 30.0
+        self._noise_grows = bool(clean.relative_noise or clean.shot_variance.any())
+        self.weight = self.noise_weight = case.floor_weight
+        self._inflation, self._is_systematic, self._blur = 1.0, False, estimate.blur
         self.held: HeldSpectrum | None = None
 
     def run(self, watch: Watch) -> Refined:
@@ -70,14 +86,32 @@ class Refinement:
         self.fit.centre()
         cells = self.case.cells(self.grid)
         self._aim(cells.mean, cells.weight)
-        for done in range(1, TUNE["rounds"] + 1):
+        for done in range(1, _MOST_ROUNDS + 1):
             gain = self.solve(self.penalty(), self.regularisation, watch)
-            settled = done >= TUNE["least"] and gain < TUNE["settle"]
+            if done == 2 and self._inflation > _SYSTEMATIC:
+                self._is_systematic, gain = True, np.inf
             self.look()
-            if settled or watch.should_stop():
+            if (done >= 2 + self._noise_grows and gain < _SETTLED) or watch.should_stop():
                 break
+            if self._blur is not None:
+                clean, residual = self.case.clean, self.case.clean.intensity - self.model
+                axes = clean.scan, clean.frequency_thz
+                self._blur = self._blur.improved(self.model, residual, self.weight, axes)
+                self.look()
             self.aim_at_pixels()
         return self.outcome()
+
+    def resume(self) -> None:
+        """Aim at the data from a pulse that fits them already."""
+        self.look()
+        self.aim_at_pixels()
+        self._is_systematic = self._inflation > _SYSTEMATIC
+        for _ in range(2 if self._is_systematic or self._noise_grows else 0):
+            self.look()
+            self.aim_at_pixels()
+
+    def estimate(self) -> Estimate:
+        return self.fit.estimate()._replace(blur=self._blur)
 
     def look(self) -> None:
         """Evaluate the model at every pixel, and weigh the pixels by it."""
@@ -90,13 +124,9 @@ class Refinement:
             )
         model = np.zeros(clean.intensity.shape)
         model[rows] = self._pixel_model.trace(fit.spectrum, scan[rows], fit.tuning)
-        if fit.response is not None:
-            model *= self.case.response_model.efficiency(fit.response, clean.frequency_thz)
-        self.weight = self.case.floor_weight
-        if clean.relative_noise or clean.shot_variance.any():
-            self.weight = clean.valid / clean.variance(
-                model * _scale(model, clean.intensity, self.weight)
-            )
+        model = self.case.as_recorded(model, fit.response, self._blur)
+        if self._noise_grows or self._is_systematic:
+            self._reweigh(model * _scale(model, clean.intensity, self.weight))
         self._gain = _scale(model, clean.intensity, self.weight)
         self.model = self._gain * model
 
@@ -127,7 +157,7 @@ class Refinement:
         """The prior that the present pulse suggests, with the gauge fixed at that pulse."""
         fit = self.fit
         # Light too faint for the trace to show is allowed anywhere, so that it can grow.
-        floor = min(TUNE["floor"] * self.regularisation, 1e-3)
+        floor = min(0.005 * self.regularisation, 1e-3)
         precision = spectrogram_precision(fit.spectrum, floor)
         gauge = gauge_directions(fit.spectrum, fit.translates)
         precision += gauge.T @ gauge * (0.1 / self.regularisation**2)
@@ -136,9 +166,12 @@ class Refinement:
     def solve(self, penalty: Penalty, regularisation: float, watch: Watch) -> float:
         """Run the tracker, and return what it gained in units of the noise's variance."""
         start, steps = self.fit.unknowns(self.system), len(watch.path)
-        controls = least_squares_controls(self._step, 2 / self._cell_weight.size, 25)
         projection = LeastSquares(0.05, 60)
         before = self._total(start, penalty, regularisation)
+        # Stop when a step gains less than a few units of χ².
+        controls = least_squares_controls(
+            self._step, 2 * self.regularisation**2 / (before or 1.0), 20
+        )
         self.point: Point = self.fit.solve(
             self.system, start, penalty, regularisation, self.held, controls, watch, projection
         )
@@ -148,22 +181,43 @@ class Refinement:
 
     def outcome(self) -> Refined:
         """Call `look` first."""
-        departure = spectrum_chi_squared = 0.0
+        departure = spectrum_cost = 0.0
         if self.held is not None:
             departure = float(np.linalg.norm(self._departure()))
-            spectrum_chi_squared = (departure / self._hold_deviation) ** 2
-            spectrum_chi_squared += self.grid.size * np.log(self._hold_deviation**2)
+            spectrum_cost = (departure / self._hold_deviation) ** 2
+            # A looser hold must be paid for, or no departure would cost anything.
+            spectrum_cost += np.count_nonzero(self._amplitude > 0.1) * np.log(
+                self._hold_deviation**2
+            )
         return Refined(
-            estimate=self.fit.estimate(),
+            estimate=self.estimate(),
             grid=self.grid,
             model=self.model,
-            misfit=assess(self.case.clean, self.model, self.weight, self.grid),
+            misfit=assess(self.case.clean, self.model, self.noise_weight, self.grid),
             regularisation=self.regularisation,
-            inflation=self.inflation,
             uncertainty=self._uncertainty(),
             spectrum_departure=departure,
-            spectrum_chi_squared=self.inflation * spectrum_chi_squared,
+            spectrum_cost=float(spectrum_cost),
+            edge_share=self.grid.edge_share(self.fit.spectrum),
         )
+
+    def _reweigh(self, model: RealArray) -> None:
+        """Weigh by the noise law, as far as noise is what limits the fit.
+
+        Beside a systematic misfit, that law would hand the fit to the faint wings. So whatever
+        the misfit has beyond the noise is added to the variance, growing mildly with the signal.
+        """
+        clean = self.case.clean
+        variance, light = clean.variance(model), model * clean.valid
+        self.weight, earlier = clean.valid / variance, self.weight
+        self.noise_weight = self.weight
+        if self._is_systematic:
+            found = self._inflation * np.vdot(light, 1 / np.where(clean.valid, earlier, 1))
+            shape = model + TUNE["flat"] * model.max()
+            excess = max(found - _SYSTEMATIC * np.vdot(light, variance), 0.0) / np.vdot(
+                light, shape
+            )
+            self.weight = clean.valid / (variance + excess * shape)
 
     def _total(self, unknowns: RealArray, penalty: Penalty, regularisation: float) -> float:
         residual, offset = (self.held or self.system).residual(unknowns), unknowns - penalty.centre
@@ -178,10 +232,11 @@ class Refinement:
         self._target, self._cell_weight, self._root_weight = target, weight, root_weight / norm
         self._cell_gain = _scale(trace, target, weight)
         self.system.aim(target, self._root_weight, self._cell_gain)
-        self.inflation = _inflation(
+        self._inflation = _inflation(
             root_weight * (target - self._cell_gain * trace), trace * weight
         )
-        self.regularisation = max(float(self.inflation**0.5 / norm), _FINEST_NOISE)
+        deviation = max(self._inflation, 1.0) ** 0.5 / float(norm)
+        self.regularisation = min(max(deviation, _LEAST_REGULARISATION), _MOST_REGULARISATION)
         if self.case.holds_spectrum:
             self._hold()
 
@@ -222,15 +277,17 @@ class Refinement:
         """The root of the summed posterior variances of the spectrum's samples."""
         jacobian = (self.held or self.system).jacobian(self.point.unknowns)
         prior, samples = self.regularisation**2 * self._penalty.gram, 2 * self.grid.size
-        if isinstance(jacobian, MatrixFree):
-            variances = 1 / (jacobian.diagonal + prior.diagonal())
-        else:
+        if not isinstance(jacobian, MatrixFree):
             curvature = prior + jacobian.T @ jacobian
-            curvature[np.diag_indices_from(curvature)] *= 1 + 1e-6
-            factor, failed = lapack.dpotrf(curvature)
-            if failed:
-                return np.inf
-            variances = (lapack.dtrtri(factor)[0] ** 2).sum(axis=1)
+        else:
+            curvature = prior + np.diag(jacobian.diagonal)
+            if jacobian.leading is not None:
+                curvature += jacobian.leading.T @ jacobian.leading
+        curvature.reshape(-1)[:: len(curvature) + 1] *= 1 + 1e-6
+        factor, failed = lapack.dpotrf(curvature)
+        if failed:
+            return np.inf
+        variances = (lapack.dtrtri(factor)[0] ** 2).sum(axis=1)
         return float(self.regularisation * variances[:samples].sum() ** 0.5)
 
 
@@ -248,4 +305,4 @@ def _inflation(whitened: RealArray, leverage: RealArray) -> float:
     pooled = whitened[:-2] + whitened[1:-1] + whitened[2:]
     pooled = pooled[:, :-2] + pooled[:, 1:-1] + pooled[:, 2:]
     leverage = leverage[1:-1, 1:-1]
-    return max(float(np.vdot(leverage, pooled**2) / (9 * leverage.sum() + 1e-300)), 1.0)
+    return float(np.vdot(leverage, pooled**2) / (9 * leverage.sum() + 1e-300))

@@ -59,8 +59,7 @@ class Restart:
         shift_fs = 0.0 if self.case.clean.scheme.known_thz else shift_steps * self.grid.step_fs
         shifted = Pulse(pulse.field, pulse.time_fs + shift_fs, pulse.carrier_thz)
         refinement = Refinement(self.case, self.grid, self.estimate._replace(pulse=shifted))
-        refinement.look()
-        refinement.aim_at_pixels()
+        refinement.resume()
         return refinement
 
     def on_pixels(
@@ -89,7 +88,7 @@ class Restart:
         refinement.aim_at_pixels()
         refinement.solve(penalty, regularisation, watch)
         point = refinement.point
-        return Resolved(refinement.fit.estimate(), point.misfit, point.roughness, watch.path)
+        return Resolved(refinement.estimate(), point.misfit, point.roughness, watch.path)
 
     def adopted(self, result: Result, regularisation: float, resolved: Resolved) -> Result:
         """The result with this solution in place of its own."""

@@ -4,26 +4,34 @@ import dataclasses
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
-from functools import partial
+from functools import cmp_to_key
 
 import numpy as np
 
 from frogengine.basics.arrays import ComplexArray
-from frogengine.basics.jobs import Runner, run_in_process
+from frogengine.basics.jobs import Job, Runner, run_in_process
 from frogengine.light.alignment import match
-from frogengine.retrieval.candidates import Candidate, polish, widened, with_response
+from frogengine.retrieval.candidates import (
+    TIED,
+    Candidate,
+    polish,
+    widened,
+    with_blur,
+    with_response,
+)
 from frogengine.retrieval.case import Case, Estimate
 from frogengine.retrieval.cell_fit import CellFit
 from frogengine.retrieval.trials import CoarseFit, Trial, TrialTask, run_trial
 from frogengine.retrieval.variants import variants
+from frogengine.retrieval.verdict import AGREEMENT, blames_instrument, tolerated_misfit
 from frogengine.retrieval.watch import Peek, Watch
 
 DISTINCT = 0.12
 """Pulses whose fields differ by more than this share are different solutions."""
 _ROUNDS = (3, 4, 8, 12, 16, 24, 32)
 _PAPER_ROUNDS = (2, 3, 4, 6)
+_COSTLY_GRID = 64
 _STRETCHES = (1.0, 1.0, 1.25, 1.0, 1.5, 0.85, 1.25)
-_TIED_CHI_SQUARED = 16.0
 
 
 @dataclass
@@ -58,8 +66,6 @@ class Search:
         self._common = case.coarse_grid(1.3)
         self._fit_response = bool(case.settings.fit_response)
         self._varied: list[Candidate] = []
-        self.thorough = False
-        """True once many different starts have found nothing better."""
 
     def resume(self, start: Estimate) -> bool:
         """Refine an earlier result, and say whether that was enough."""
@@ -88,12 +94,39 @@ class Search:
                 self._improve_model()
             if self.candidates[0].explains:
                 break
-            idle = idle + 1 if before and not self._beats(self.candidates[0], before) else 0
-            self.thorough = idle >= 2 and self.agreed(self.candidates[0]) >= 3
-            if self.thorough:
+            best = self.candidates[0]
+            idle = idle + 1 if before and before.excess_over(best) < TIED else 0
+            if idle >= self._patience(best) and self.agreed(best) >= AGREEMENT:
                 break
         if settings.trials is None:
             self.challenge()
+        self._allow_for_blur()
+
+    def _patience(self, best: Candidate) -> int:
+        """After how many rounds without a better pulse to give up, when none explains the trace."""
+        clean = self.case.clean
+        is_tolerated = best.check.misfit.structure <= tolerated_misfit(clean)
+        if self.case.trial_grid().size > _COSTLY_GRID:
+            return 1 if is_tolerated else 3
+        # Unless the trace itself shows that its instrument is at fault, try everything.
+        return 2 if is_tolerated and blames_instrument(clean, best) else len(_ROUNDS)
+
+    def _allow_for_blur(self) -> None:
+        """As a last resort, see whether a finite resolution is what spoils the fit."""
+        best, limit = self.candidates[0], tolerated_misfit(self.case.clean)
+        structure = best.check.misfit.structure
+        if best.explains or structure < min(limit, 0.02) or self.case.settings.method == "paper":
+            return
+        self._announce("Fitting the resolution")
+        blurred = with_blur(self.case, best, self._watch)
+        left = blurred.check.misfit.structure
+        if left < 0.4 * structure or (left < 0.7 * structure and left <= limit < structure):
+            for group in self._groups:
+                group.candidate = blurred if group.candidate is best else group.candidate
+            others = [with_blur(self.case, other, self._watch) for other in self.candidates[1:4]]
+            self.candidates = [blurred]
+            for other in others:
+                self._add(other)
 
     def challenge(self) -> None:
         """Try the near twins of the best pulse, which trials may well have missed."""
@@ -123,7 +156,7 @@ class Search:
 
     def rivals(self) -> list[Candidate]:
         best, *others = self.candidates
-        return [other for other in others if not self._beats(best, other)]
+        return [other for other in others if other.excess_over(best) < TIED]
 
     def best_trial(self) -> Trial | None:
         return min(self.trials, key=lambda trial: trial.residual / trial.expected, default=None)
@@ -154,9 +187,9 @@ class Search:
 
     def _run_trials(self, tasks: list[TrialTask]) -> None:
         self._announce("Coarse trials")
-        job = run_trial
+        job: Job = run_trial
         if self._runner is run_in_process and self._watch.on_step is not None:
-            job = partial(self._watched_trial)
+            job = self._watched_trial
         finished: list[Trial] = []
         try:
             with closing(self._runner(job, self.case, tasks, self._watch.should_stop)) as results:
@@ -190,13 +223,15 @@ class Search:
     def _refine_leaders(self) -> None:
         """A wrong pulse can tie with the right one on a coarse grid, so refine all close ones."""
         ranked = sorted(self._groups, key=lambda group: group.score)
-        close = [group for group in ranked if group.score < 1.25 * ranked[0].score]
-        for group in [group for group in close if group.candidate is None][:3]:
+        close = [group for group in ranked[:3] if group.score < 1.25 * ranked[0].score]
+        for group in [group for group in close if group.candidate is None]:
             if self._watch.should_stop():
                 return
             self._announce("Refining")
             candidate = polish(self.case, group.best.estimate, group.best.index, self._watch)
             group.candidate = self._add(candidate)
+            if not self.candidates[0].explains and self.case.trial_grid().size > _COSTLY_GRID:
+                return
 
     def _improve_model(self) -> None:
         """See whether a wider grid, or a response curve, is what the best pulse lacks."""
@@ -213,18 +248,14 @@ class Search:
         spectrum = self._spectrum(new.check.estimate)
         for old in self.candidates:
             if self._distance(spectrum, self._spectrum(old.check.estimate)) < DISTINCT:
-                if old.rank < new.rank:
+                if old.excess_over(new) < 0:
                     return old
                 self.candidates.remove(old)
                 for group in self._groups:
                     group.candidate = new if group.candidate is old else group.candidate
                 break
-        self.candidates = sorted([*self.candidates, new], key=lambda each: each.rank)
+        self.candidates = sorted([*self.candidates, new], key=cmp_to_key(Candidate.excess_over))
         return new
-
-    @staticmethod
-    def _beats(one: Candidate, other: Candidate) -> bool:
-        return other.check.cost - one.check.cost > _TIED_CHI_SQUARED * one.check.inflation
 
     def _spectrum(self, estimate: Estimate) -> ComplexArray:
         return self._common.spectrum_of(estimate.pulse)

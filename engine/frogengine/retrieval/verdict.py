@@ -5,14 +5,17 @@ from frogengine.light.widths import full_width
 from frogengine.retrieval.candidates import FAITHFUL, Candidate
 from frogengine.values.clean_trace import CleanTrace
 
+AGREEMENT = 3
+"""How many trials must end at a pulse whose misfit is more than noise."""
 _ORDINARY_MISFIT = 0.04
 """The structured misfit, relative to the trace, that any real instrument may leave."""
 _WORST_MISFIT = 0.15
-_WORST_UNCERTAINTY = 0.12
+_WORST_UNCERTAINTY = {True: 0.07, False: 0.25}
+"""By whether the misfit is noise. If it is not, the estimate is only a generous bound."""
 _WORST_SPECTRUM = 0.25
 
 
-def doubts(clean: CleanTrace, best: Candidate, thorough: bool, rivals: int) -> list[str]:
+def doubts(clean: CleanTrace, best: Candidate, agreed: int, rivals: int) -> list[str]:
     """Reasons not to rely on the pulse, besides those that the measurement itself gives."""
     misfit, found = best.check.misfit, []
     if not misfit.is_noise:
@@ -23,7 +26,7 @@ def doubts(clean: CleanTrace, best: Candidate, thorough: bool, rivals: int) -> l
                 "background, that the file holds intensity and not its square root, and that the "
                 "laser is stable."
             )
-        elif not thorough:
+        elif agreed < AGREEMENT:
             found.append(
                 "The residual is more than noise, and too few trials agreed to rule out a better "
                 "pulse. Run more trials, or try another seed."
@@ -40,7 +43,7 @@ def doubts(clean: CleanTrace, best: Candidate, thorough: bool, rivals: int) -> l
             "kept as rivals. Well-separated pulses or colours do this: SHG-FROG, for one, cannot "
             f"tell their relative phase φ from φ + π. {remedy} may settle it."
         )
-    if best.check.uncertainty > _WORST_UNCERTAINTY:
+    if best.check.uncertainty > _WORST_UNCERTAINTY[misfit.is_noise]:
         found.append(
             f"The trace fixes the field only to about {min(best.check.uncertainty, 1):.0%}. Average "
             "more shots, widen the scan, or give a measured spectrum."
@@ -49,10 +52,19 @@ def doubts(clean: CleanTrace, best: Candidate, thorough: bool, rivals: int) -> l
 
 
 def tolerated_misfit(clean: CleanTrace) -> float:
-    """No pulse makes an even trace uneven, so the unevenness measures the instrument's faults."""
     if not clean.scheme.reversible:
         return _WORST_MISFIT
-    return min(_ORDINARY_MISFIT + 2 * clean.asymmetry, _WORST_MISFIT)
+    return min(_ORDINARY_MISFIT + _instrument_faults(clean), _WORST_MISFIT)
+
+
+def blames_instrument(clean: CleanTrace, best: Candidate) -> bool:
+    """Whether the trace alone, whatever the pulse, shows faults as large as the misfit."""
+    return best.check.misfit.structure < 2 * _instrument_faults(clean)
+
+
+def _instrument_faults(clean: CleanTrace) -> float:
+    # No pulse makes an even trace uneven in delay, or makes its brightness jitter.
+    return max(2 * clean.asymmetry, clean.relative_noise)
 
 
 def cautions(clean: CleanTrace, best: Candidate, pulse: Pulse) -> list[str]:
@@ -63,6 +75,12 @@ def cautions(clean: CleanTrace, best: Candidate, pulse: Pulse) -> list[str]:
             f"The residual holds structure worth {misfit.structure:.1%} of the trace. That is usual "
             "for a real instrument, but it limits the pulse's accuracy: look at the difference "
             "trace, and check the background, the spectral response and the alignment."
+        )
+    if blur := best.estimate.blur:
+        found.append(
+            f"The trace is blurred: it fits only with a resolution of {blur.frequency_thz:.2g} THz "
+            f"and {blur.scan:.2g} {clean.scheme.scan_unit}, which was fitted too. If your instrument "
+            "resolves better than that, the laser may be changing from shot to shot."
         )
     if best.check.spectrum_departure > _WORST_SPECTRUM:
         found.append(

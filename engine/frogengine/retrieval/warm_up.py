@@ -12,7 +12,7 @@ def warm_up() -> None:
     """Compile every kernel, or load it from the disk cache, by retrieving small traces."""
     pulse = simulation.chirped()
     noisy = simulation.trace(pulse, noise=0.01, size=48)
-    retrieve(noisy, Settings(trials=1))
+    retrieve(noisy.replace(missing=noisy.intensity == noisy.intensity.max()), Settings(trials=1))
     retrieve(simulation.trace(pulse, size=48), Settings(trials=1, grid_sizes=(16, 24)))
     for projection in ("rademacher", "hadamard"):
         settings = Settings(

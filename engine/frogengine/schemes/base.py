@@ -86,6 +86,10 @@ class Scheme(ABC):
         """The full bandwidth of the known factor."""
         return 0.0
 
+    def mirrored(self) -> "Scheme | None":
+        """This scheme with its known factor reversed in time, if that direction may be in doubt."""
+        return None
+
     def typical_scan(self, pulse: Pulse, size: int) -> RealArray:
         """A scan that suits this pulse, for the simulator."""
         raise FrogError(f"Give the scan points of a simulated {self.name} trace.")

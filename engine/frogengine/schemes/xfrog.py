@@ -46,6 +46,9 @@ class XFrog(Gate):
     def known_band_thz(self) -> float:
         return float(np.ptp(lit_span(*self.gate._fine_density, 1e-6)))
 
+    def mirrored(self) -> "XFrog":
+        return XFrog(self.gate.reversed())
+
     def typical_scan(self, pulse: Pulse, size: int) -> RealArray:
         return (super().typical_scan(pulse, size) + super().typical_scan(self.gate, size)) / 2
 

@@ -5,9 +5,10 @@ long step is the whole Gauss-Newton step. A matrix-free Jacobian makes it a Newt
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from frogengine.basics.arrays import RealArray
 from frogengine.solvers.problem import Jacobian, MatrixFree, Penalty, Point, Squared
@@ -40,14 +41,16 @@ class _Normal:
         return point.residual @ self._jacobian + self._weight * point.roughness_slope
 
     def solve(self, reduced: RealArray, step: float) -> RealArray | None:
-        damped = self._matrix.copy()
-        damped.reshape(-1)[:: len(damped) + 1] += self._curvature / step
-        _, change, failed = lapack.dposv(damped.T, reduced, lower=True, overwrite_a=True)
+        damped = _plus_diagonal(self._matrix, self._curvature / step)
+        _, change, failed = lapack.dposv(damped, reduced, lower=True, overwrite_a=True)
         return None if failed else -change
 
 
 class _Krylov:
-    """Conjugate gradients on the normal equations, with Jacobi preconditioning."""
+    """Conjugate gradients on the normal equations.
+
+    The preconditioner is exact for the penalty and the stored rows, and diagonal for the rest.
+    """
 
     def __init__(
         self,
@@ -57,27 +60,54 @@ class _Krylov:
         tolerance: float,
         iterations: int,
     ) -> None:
-        self._jacobian, self._gram, self._weight = jacobian, penalty.gram, weight
+        self._jacobian, self._weight = jacobian, weight
         self._tolerance, self._iterations = tolerance, iterations
+        self._stored = weight * penalty.gram
+        if jacobian.leading is not None:
+            self._stored += jacobian.leading.T @ jacobian.leading
 
     def reduce(self, point: Point) -> RealArray:
-        return self._jacobian.pull(point.residual) + self._weight * point.roughness_slope
+        _, pull, _, leading = self._jacobian
+        slope = self._weight * point.roughness_slope
+        if leading is None:
+            return slope + pull(point.residual)
+        return (
+            slope + point.residual[: len(leading)] @ leading + pull(point.residual[len(leading) :])
+        )
 
     def solve(self, reduced: RealArray, step: float) -> RealArray | None:
-        push, pull, diagonal = self._jacobian
+        push, pull, diagonal, _ = self._jacobian
         damping = diagonal.mean() / step
-        scale = diagonal + self._weight * self._gram.diagonal() + damping
+        precondition = self._preconditioner(diagonal + damping)
         change, left = np.zeros_like(reduced), -reduced
-        direction = left / scale
+        direction = precondition(left)
         size = first_size = left @ direction
         for _ in range(self._iterations):
             if not size > self._tolerance**2 * first_size:
                 break
-            image = pull(push(direction)) + damping * direction
-            image += self._weight * (self._gram @ direction)
+            image = pull(push(direction)) + damping * direction + self._stored @ direction
             length = size / (direction @ image)
             change += length * direction
             left -= length * image
-            size, last_size = left @ (left / scale), size
-            direction = left / scale + size / last_size * direction
+            eased = precondition(left)
+            size, last_size = left @ eased, size
+            direction = eased + size / last_size * direction
         return change if math.isfinite(size) else None
+
+    def _preconditioner(self, diagonal: RealArray) -> Callable[[RealArray], RealArray]:
+        if self._stored.any():
+            factor, failed = lapack.dpotrf(
+                _plus_diagonal(self._stored, diagonal), True, False, True
+            )
+            if not failed:
+                return lambda left: blas.dtrsv(
+                    factor, blas.dtrsv(factor, left, lower=1), lower=1, trans=1
+                )
+        return lambda left: left / diagonal
+
+
+def _plus_diagonal(symmetric: RealArray, diagonal: RealArray | float) -> RealArray:
+    """A new matrix, in the order that LAPACK can overwrite."""
+    total = symmetric.copy()
+    total.reshape(-1)[:: len(total) + 1] += diagonal
+    return total.T

@@ -19,6 +19,8 @@ class MatrixFree(NamedTuple):
     """r ↦ Jᵀ·r."""
     diagonal: RealArray
     """Roughly the diagonal of JᵀJ."""
+    leading: RealArray | None = None
+    """A few more equations, stored whole, that come before all those."""
 
 
 Jacobian: TypeAlias = RealArray | MatrixFree

@@ -54,6 +54,12 @@ class Grid:
         at_edge = fft.irfft(fft.rfft(abs(fft.fft(spectrum))) * fft.rfft(edge), self.size)
         return spectrum * np.exp(-1j * turn[np.argmin(at_edge)] * centred_index(self.size))
 
+    def edge_share(self, spectrum: ComplexArray) -> float:
+        """The greater share of the energy in the outer fifth of the window, or of the band."""
+        outer = abs(centred_index(self.size)) >= 0.4 * self.size
+        powers = abs(spectrum) ** 2, abs(to_field(spectrum)) ** 2
+        return max(float(power[outer].sum() / power.sum()) for power in powers)
+
 
 def real_pair(values: ComplexArray) -> RealArray:
     return np.concatenate((values.real, values.imag))

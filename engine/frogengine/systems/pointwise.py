@@ -12,7 +12,7 @@ import numpy as np
 from scipy import fft
 
 from frogengine.basics.arrays import ComplexArray, RealArray
-from frogengine.basics.fourier import from_fft_order, to_fft_order
+from frogengine.basics.fourier import from_fft_order, inverse_transform, to_fft_order, transform
 from frogengine.schemes import Scheme
 from frogengine.schemes.base import Arm
 from frogengine.solvers.problem import Jacobian, MatrixFree
@@ -108,7 +108,7 @@ class PointwiseSystem:
         if self._columns is None:
             self._columns = np.empty((len(unknowns), len(self.scan), size), self._real)
         for index, (values, conjugate, arm) in enumerate(slopes):
-            slope = fft.ifft(values)
+            slope = inverse_transform(values)
             if len(slope) < len(weighted):
                 slope = slope.repeat(len(weighted), axis=0)
             transfer = forward.arms[arm].transfer
@@ -133,10 +133,10 @@ class PointwiseSystem:
         spectrum, tuning, response = self.unpack(unknowns)
         spectrum = to_fft_order(spectrum).astype(self._complex)
         arms = self._arms if tuning == self._tuning else self._arms_at(tuning)
-        fields = [fft.fft(arm.transfer * spectrum, overwrite_x=True) for arm in arms]
+        fields = [transform(arm.transfer * spectrum) for arm in arms]
         factors = [arm.power.of(field) for arm, field in zip(arms, fields, strict=True)]
         factors += self._known
-        signal = fft.ifft(_product(factors))
+        signal = inverse_transform(_product(factors))
         trace = signal.real**2 + signal.imag**2
         efficiency: RealArray | float = 1.0
         if response is not None:
@@ -187,31 +187,31 @@ def _matrix_free(
 
     def push(change: RealArray) -> RealArray:
         spectrum = to_fft_order(complex_part(change, size)).astype(weighted.dtype)
-        fields = [fft.fft(arm.transfer * spectrum, overwrite_x=True) for arm in arms]
+        fields = [transform(arm.transfer * spectrum) for arm in arms]
         signal = np.zeros_like(weighted)
         for values, conjugate, arm in slopes:
             signal += values * (fields[arm].conj() if conjugate else fields[arm])
-        signal = fft.ifft(signal, overwrite_x=True)
+        signal = inverse_transform(signal)
         signal *= weighted_conj
         rows = signal.real.reshape(-1)
         return rows + change[2 * size :].astype(further.dtype) @ further if len(further) else rows
 
     def pull(residual: RealArray) -> RealArray:
         # Work with the conjugate of the adjoint field, so that no slope needs conjugating.
-        adjoint = fft.ifft(residual.reshape(weighted.shape) * weighted_conj, overwrite_x=True)
+        adjoint = inverse_transform(residual.reshape(weighted.shape) * weighted_conj)
         gradient = np.zeros(size, complex)
         for values, conjugate, arm in slopes:
             transfer = arms[arm].transfer
             part = (adjoint * values).conj() if conjugate else adjoint * values
             if len(transfer) == 1:
                 part = part.sum(axis=0, keepdims=True)
-            gradient += np.einsum("sf,sf->f", fft.fft(part, overwrite_x=True), transfer)
+            gradient += np.einsum("sf,sf->f", transform(part), transfer)
         return np.concatenate((real_pair(from_fft_order(gradient).conj()), further @ residual))
 
     # The diagonal without the cross terms between arms: a correlation along frequency.
     power, diagonal = fft.rfft(abs(weighted) ** 2), np.zeros(size)
     for values, conjugate, arm in slopes:
-        slope = fft.rfft(abs(fft.ifft(values)) ** 2)
+        slope = fft.rfft(abs(inverse_transform(values)) ** 2)
         overlap = fft.irfft(power.conj() * slope if conjugate else power * slope.conj(), size)
         diagonal += (overlap * abs(arms[arm].transfer) ** 2).sum(axis=0) / 2
     diagonal = from_fft_order(np.maximum(diagonal, 1e-7 * diagonal.max()))

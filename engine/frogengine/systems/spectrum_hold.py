@@ -41,19 +41,9 @@ class HeldSpectrum:
             slope = slope @ self._to_spectrum
         rows = np.hstack((slope.real, -slope.imag, np.zeros((size, len(unknowns) - 2 * size))))
         rest = self._system.jacobian(unknowns)
-        if not isinstance(rest, MatrixFree):
-            return np.hstack((rows.T, rest.T), dtype=rest.dtype).T
-        push, pull, diagonal = rest
-
-        def push_both(change: RealArray) -> RealArray:
-            pushed = push(change)
-            return np.concatenate((rows @ change, pushed), dtype=pushed.dtype)
-
-        return MatrixFree(
-            push_both,
-            lambda residual: residual[:size] @ rows + pull(residual[size:]),
-            diagonal + (rows**2).sum(axis=0),
-        )
+        if isinstance(rest, MatrixFree):
+            return rest._replace(leading=rows)
+        return np.hstack((rows.T, rest.T), dtype=rest.dtype).T
 
     def move(self, unknowns: RealArray, change: RealArray) -> RealArray:
         """Step in amplitude and phase, since a straight step would leave the held amplitude."""
