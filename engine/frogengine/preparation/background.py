@@ -211,7 +211,7 @@ def background_from_sides(
     level = _bridged(means, dark)
     level[dark] = _denoised(means[dark], noise, len(counts))
     variance = np.where(dark | (not rough), 0.0, noise.deviation**2 + pattern)
-    return ColumnBackground(level, variance, np.zeros(len(level)))
+    return ColumnBackground(level, variance, np.zeros(len(level)), len(counts))
 
 
 def _bridged(spectrum: RealArray, known: BoolArray) -> RealArray:
@@ -223,6 +223,12 @@ def _bridged(spectrum: RealArray, known: BoolArray) -> RealArray:
         sides = index[max(split - count, 0) : split], index[split : split + count]
         places = [(side[0] + side[-1]) / 2 for side in sides if len(side)]
         levels = [median(spectrum[side]) for side in sides if len(side)]
+        if len(places) == 2:  # A median is precise only once the slope is out.
+            slope = (levels[1] - levels[0]) / (places[1] - places[0])
+            levels = [
+                median(spectrum[side] - slope * (side - place))
+                for side, place in zip(sides, places, strict=True)
+            ]
         bridged[start:stop] = np.interp(np.arange(start, stop), places, levels)
     return bridged
 

@@ -70,9 +70,9 @@ def arrange(trace: Trace, cleaning: Cleaning) -> Frame:
     counts = np.array(trace.intensity[rows][:, columns], order="C")
     frame = Frame(
         trace.scheme,
-        scan[rows],
-        trace.frequency_thz[columns],
-        trace._per_frequency_factor()[columns],
+        scan[rows].copy(),
+        trace.frequency_thz[columns].copy(),
+        trace._per_frequency_factor()[columns].copy(),
         counts,
         np.ones(counts.shape, bool),
         None,

@@ -28,7 +28,7 @@ def _plateau_level(frame: Frame) -> float | None:
         return None
     _, repeats = np.unique(values, return_counts=True)
     usual = repeats[-5:-1].mean() if len(repeats) > 1 else 1
-    if repeats[-1] > 2.5 * usual and _touch(near & (frame.counts == top)):
+    if repeats[-1] > 2.5 * usual + 3 and _touch(near & (frame.counts == top)):
         return float(top)
     # Once a dark spectrum has been subtracted, the plateau is only nearly flat.
     on_top = np.count_nonzero(values >= top - _PLATEAU_DEPTH * height)
