@@ -24,9 +24,10 @@ _USUAL_PORT = 8866
 _UPLOAD_BYTES = 256 * 2**20
 _ABANDONED_S = 600
 _CELL = """\
-import json, os
+import json, os, sys
 import frogwidgets as fw
 
+sys.path[:] = filter(None, sys.path)  # Or a script among the data could pass for a module.
 launch = json.loads(os.environ["FROGWIDGETS_APP"])
 os.chdir(launch["folder"])
 fw.Workbench(launch["file"])"""

@@ -29,8 +29,8 @@ class Example:
 
 EXAMPLES = {
     "shg-frog": Example(
-        "An amplifier whose compressor is a little off: some GDD, and ripples from TOD.",
-        lambda: simulation.chirped(30, 800, gdd_fs2=300, tod_fs3=24_000),
+        "An amplifier whose compressor is a little off: it leaves GDD and some TOD.",
+        lambda: simulation.chirped(30, 800, gdd_fs2=450, tod_fs3=14_000),
     ),
     "pg-frog": Example(
         "A pulse after self-phase modulation.",

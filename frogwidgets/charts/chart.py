@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from frogwidgets.charts.layout import styled, text
 from frogwidgets.display.ticks import linear_ticks, log_ticks
 
-LEFT_PX, BOTTOM_PX = 54, 36
+LEFT_PX, BOTTOM_PX = 58, 36
 
 
 class Ruler:
@@ -29,9 +29,9 @@ class Ruler:
             side=side,
             label=label,
             label_color=colour,
-            label_offset={"bottom": "30px", "left": "42px", "right": "33px"}[side],
+            label_offset={"bottom": "30px", "left": "46px", "right": "37px"}[side],
             grid_lines="none",
-            tick_format=".3~g" if log else "~f",
+            tick_format=".3~r" if log else "~f",
             tick_values=np.array([self.scale.min, self.scale.max]),
         )
 
@@ -44,7 +44,8 @@ class Ruler:
         with self.axis.hold_sync():
             self.axis.tick_values = ticks
             if self._log:
-                self.axis.tick_format = ".0e" if low < 1e-3 and high >= 10 * low else ".3~g"
+                is_long = any(len(f"{tick:.12f}".rstrip("0")) > 5 for tick in ticks)
+                self.axis.tick_format = ".2~e" if is_long else ".3~r"
 
 
 class Chart(widgets.Box):
@@ -54,7 +55,7 @@ class Chart(widgets.Box):
         self.x, self.y, self._title = x, y, title
         self._caption = text(css="fw-caption")
         axes = [ruler.axis for ruler in (x, y, right) if ruler]
-        self.figure = figure(axes, left=LEFT_PX, bottom=BOTTOM_PX, right=52 if right else 14, top=6)
+        self.figure = figure(axes, left=LEFT_PX, bottom=BOTTOM_PX, right=54 if right else 14, top=6)
         super().__init__([self._caption, self.figure])
         styled(self, "fw-chart")
         Chart.clear(self)

@@ -10,7 +10,7 @@ from frogengine.values.progress import Progress
 from frogengine.values.result import PathStep, Result, Solution
 from frogwidgets.charts.chart import Chart, Ruler, draw
 from frogwidgets.charts.layout import BLUE, GREEN, GREY, ORANGE, PINK, row, styled
-from frogwidgets.display.paths import path_of, telling_steps
+from frogwidgets.display.paths import lowest_so_far, path_of, telling_steps
 from frogwidgets.display.ticks import decade_range, padded_range, positive
 
 _SEGMENT_COLOURS = (BLUE, ORANGE, GREEN, PINK)
@@ -18,9 +18,10 @@ _SEGMENT_COLOURS = (BLUE, ORANGE, GREEN, PINK)
 
 class ConvergenceChart(Chart):
     def __init__(self) -> None:
-        residual = Ruler("Residual (relative)", "left", log=True)
+        residual = Ruler("Residual (rel.)", "left", log=True)
         super().__init__("Convergence", Ruler("Step", "bottom", ticks=4), residual)
-        self.residual = self.add_line(BLUE, stroke_width=1.4)
+        self.residual = self.add_line(BLUE, stroke_width=1, opacities=[0.5])
+        self.lowest = self.add_line(BLUE, interpolation="step-after")
 
     def show(self, steps: Sequence[PathStep]) -> None:
         if not steps:
@@ -28,16 +29,17 @@ class ConvergenceChart(Chart):
             return
         path = path_of(steps)
         draw(self.residual, path.step, positive(path.residual))
+        draw(self.lowest, path.step, positive(lowest_so_far(steps, path)))
         self.x.span(*count_range(path.step[0], path.step[-1]))
-        self.y.span(*decade_range(path.residual))
-        self.caption()
+        self.y.span(*decade_range([*path.residual, *self.lowest.y]))
+        self.caption([("best", f"solid {BLUE}")])
 
 
 class TrialsChart(Chart):
     """Each coarse trial, by the width that it found and how well that fits."""
 
     def __init__(self) -> None:
-        residual = Ruler("Residual (relative)", "left", log=True)
+        residual = Ruler("Residual (rel.)", "left", log=True)
         super().__init__("Trials", Ruler("Duration (fs)", "bottom", ticks=4), residual)
         self.trials = self.add(bq.Scatter, colors=[BLUE], default_size=30, opacities=[0.7])
 
@@ -61,7 +63,7 @@ class PathCharts(widgets.Box):
             )
 
         self.unknowns = chart("Path of four unknowns", "Field (norm.)")
-        self.residuals = chart("Distance to the trace", "Residual (relative)", log=True)
+        self.residuals = chart("Distance to the trace", "Residual (rel.)", log=True)
         self.shares = chart("Up paths and penalty", "Share (%)")
         self.penalty = chart("Tikhonov factor", "λ", log=True)
         self.samples = [self.unknowns.add_line(colour) for colour in _SEGMENT_COLOURS]

@@ -14,7 +14,7 @@ from frogwidgets.display.wording import number
 
 class LCurveChart(Chart):
     def __init__(self, on_pick: Callable[[int], None]) -> None:
-        misfit = Ruler("Misfit (relative)", "bottom", log=True, ticks=4)
+        misfit = Ruler("Misfit (rel.)", "bottom", log=True, ticks=4)
         super().__init__("L-curve", misfit, Ruler("Roughness (a.u.)", "left", log=True))
         self.repeats = self.add(bq.Scatter, colors=[GREY], default_size=9, opacities=[0.6])
         self.line = self.add_line(BLUE, stroke_width=1.2)

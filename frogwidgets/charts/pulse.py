@@ -24,9 +24,9 @@ class ProfileChart(Chart):
     def __init__(self, title: str, axis_label: str) -> None:
         self.right = Ruler("Phase (rad)", "right", colour=ORANGE)
         left = Ruler("Intensity (norm.)", "left", colour=BLUE)
-        super().__init__(title, Ruler(axis_label, "bottom", ticks=7), left, self.right)
+        super().__init__(title, Ruler(axis_label, "bottom", ticks=5), left, self.right)
         self.y.span(0, 1.08)
-        fill: dict[str, Any] = {"fill": "inside", "stroke_width": 0, "fill_opacities": [0.35]}
+        fill: dict[str, Any] = {"fill": "inside", "stroke_width": 0, "fill_opacities": [0.45]}
         self.intensity_band = self.add_line(BLUE, fill_colors=[BLUE], **fill)
         self.phase_band = self.add_line(ORANGE, y=self.right, fill_colors=[ORANGE], **fill)
         self.measured = self.add_line(GREEN, stroke_width=1.2)
@@ -46,6 +46,8 @@ class ProfileChart(Chart):
         axis = profile.axis
         phases = [profile.phase_rad]
         keys = []
+        # A thick line would hide a narrow band.
+        self.intensity.stroke_width, self.phase.stroke_width = (1, 1) if limits else (1.8, 1.5)
         draw(self.intensity, axis, profile.intensity)
         draw(self.phase, axis, profile.phase_rad)
         draw(self.intensity_band, *(_outline(axis, limits.intensity) if limits else ()))

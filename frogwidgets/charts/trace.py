@@ -15,8 +15,9 @@ from frogwidgets.display.wording import scan_label
 class TraceChart(Chart):
     """A picture with its colour bar. Of bqplot's marks, only an image is quick enough."""
 
-    def __init__(self, title: str) -> None:
-        super().__init__(title, Ruler("Delay (fs)", "bottom"), Ruler("Wavelength (nm)", "left"))
+    def __init__(self, title: str, ticks: int = 5) -> None:
+        scan = Ruler("Delay (fs)", "bottom", ticks=ticks)
+        super().__init__(title, scan, Ruler("Wavelength (nm)", "left", ticks=ticks + 1))
         # The mark redraws only when it is handed another image, so two take turns.
         self._images = [widgets.Image(format="png"), widgets.Image(format="png")]
         self.picture = self.add(bq.Image, image=self._images[0], visible=False)
@@ -45,7 +46,7 @@ class MarginalChart(TraceChart):
     """A trace with its sums over wavelength above it, and over the scan beside it."""
 
     def __init__(self, title: str) -> None:
-        super().__init__(title)
+        super().__init__(title, ticks=7)
         height = bq.LinearScale(min=0, max=1.05)
         line = {"colors": [BLUE], "stroke_width": 1.3}
         self.scan_marginal = bq.Lines(scales={"x": self.x.scale, "y": height}, **line)

@@ -64,3 +64,9 @@ def path_of(steps: Sequence[PathStep]) -> Path:
         rows.append([number, distance, segment, *figures, *samples])
     table = np.array(rows, dtype=float).reshape(-1, 12).T
     return Path._make([*table[:8], table[8:]])
+
+
+def lowest_so_far(steps: Sequence[PathStep], path: Path) -> RealArray:
+    """The best residual at each point of the path of these steps."""
+    earlier = min((step.residual for step in steps[:-_MOST_STEPS]), default=np.inf)
+    return np.fmin.accumulate(path.residual).clip(max=earlier)

@@ -16,10 +16,12 @@ def linear_ticks(low: float, high: float, most: int) -> RealArray:
 def log_ticks(low: float, high: float, most: int) -> RealArray:
     """Whole decades, or finer steps if the range holds too few of them."""
     first, last = math.ceil(math.log10(low) - 1e-9), math.floor(math.log10(high) + 1e-9)
-    if last > first:
+    if high > 40 * low and last > first:
         return 10.0 ** np.arange(first, last + 1, math.ceil((last - first + 1) / most))
     steps = np.outer(10.0 ** np.arange(first - 1, last + 1), (1, 2, 5)).ravel()
     steps = steps[(low <= steps) & (steps <= high)]
+    if len(steps) > most + 1:
+        return 10.0 ** np.arange(first, last + 1)
     return steps if len(steps) > 2 else linear_ticks(low, high, most)
 
 

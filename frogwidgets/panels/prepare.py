@@ -122,5 +122,5 @@ def _crop_in_words(cleaning: Cleaning, trace: Any) -> str:
     units = trace.scheme.scan_unit if trace else "", "nm"
     spans = zip((cleaning.scan_range, cleaning.wavelength_range_nm), units, strict=True)
     kept = [f"{span[0]:g} to {span[1]:g} {unit}".replace("-", "−") for span, unit in spans if span]
-    words = [f"Cropped to {' and '.join(kept)}."] * bool(kept)
+    words = [f"Your crop: {' and '.join(kept)}."] * bool(kept)
     return " ".join(words + ["Divided by your calibration curve."] * bool(cleaning.calibration))

@@ -52,14 +52,20 @@ class RetrievePanel(Panel):
         self.charts, self.trials = ResultCharts(), TrialsChart()
         self.method, self.expert = self._form(_METHOD), self._form(*_EXPERT)
         self.colour = self.colour_switch()
+        self.on_cluster = widgets.Checkbox(
+            description="Run trials on the cluster",
+            tooltip="It pays for many or slow trials. The result is the same",
+            indent=False,
+        )
+        self.on_change(self.on_cluster, lambda on: self.state.update(trials_on_cluster=on))
         self.warnings, self.facts, self.notes = text(), text(), text()
-        self._trials_box = row(self.trials, height="170px")
+        self._trials_box = row(self.trials, height="150px")
         side = column(
             self.method,
             self.colour,
             self.warnings,
             self.facts,
-            folded("Expert settings", self.expert),
+            folded("Expert settings", column(self.on_cluster, self.expert)),
             folded("What was done", self.notes),
             self._trials_box,
             css="fw-side",

@@ -39,7 +39,7 @@ class Solving:
                 lambda result: task.publish(result=result),
                 api.retrieve,
                 state.trace,
-                client=self._cluster_for_trials(),
+                client=self._machinery.cluster if state.trials_on_cluster else None,
                 progress=progress,
                 stop=task.stop,
                 cleaning=state.cleaning,
@@ -111,10 +111,6 @@ class Solving:
         with self._state.lock:
             self._tasks.start("solve", activity, when_ready)
             self._state.update(**{"error": "", "band": None} | changes)
-
-    def _cluster_for_trials(self) -> Any:
-        # A round trip to a worker takes longer than the one or two trials of an ordinary run.
-        return self._machinery.cluster if (self._state.settings.get("trials") or 0) > 2 else None
 
     def _finished(self) -> api.Result:
         if self._state.result is None:

@@ -39,6 +39,8 @@ class State:
     clean: CleanTrace | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)
     """Keywords of `retrieve` for the next run."""
+    trials_on_cluster: bool = False
+    """Off at first: an ordinary run ends sooner than its trials could travel to the workers."""
     progress: Progress | None = None
     trials: tuple[Solution, ...] = ()
     result: Result | None = None

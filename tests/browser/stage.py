@@ -17,7 +17,7 @@ from playwright.sync_api import expect, sync_playwright
 
 import frogwidgets as fw
 
-PATIENCE_MS = 120_000
+PATIENCE_MS = 40_000
 FLAGS = [
     "--disable-gpu",
     "--disable-quic",
@@ -27,6 +27,10 @@ FLAGS = [
     "--disable-sync",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
+LAB_SETTINGS = {
+    "notebook-extension/tracker": {"windowingMode": "none"},  # Keep every cell in the page.
+    "apputils-extension/notification": {"fetchNews": "false"},
+}
 expect.set_options(timeout=PATIENCE_MS)
 
 
@@ -62,6 +66,9 @@ def server(command, folder):
         while not (url := re.search(r"http://127\.0\.0\.1:[1-9]\d*/\S*(?=\s)", log.read_text())):
             assert process.poll() is None and time.monotonic() < deadline, log.read_text()
             time.sleep(0.05)
+        while not any(link.status == psutil.CONN_LISTEN for link in process.net_connections()):
+            assert time.monotonic() < deadline, log.read_text()  # Lab prints its URL first.
+            time.sleep(0.05)
         yield url[0], process
     finally:
         family = [process, *process.children(recursive=True)] if process.poll() is None else []
@@ -78,11 +85,10 @@ def app(folder, *arguments):
 @contextmanager
 def lab(folder):
     token = secrets.token_hex(16)
-    # Whole notebooks in the page, so that a test can reach cells that are scrolled away.
     settings = Path(folder, ".jupyter/JUPYTER_CONFIG_DIR/lab/user-settings/@jupyterlab")
-    (settings / "notebook-extension").mkdir(parents=True, exist_ok=True)
-    tracker = settings / "notebook-extension/tracker.jupyterlab-settings"
-    tracker.write_text(json.dumps({"windowingMode": "none"}))
+    for name, values in LAB_SETTINGS.items():
+        (settings / name).parent.mkdir(parents=True, exist_ok=True)
+        (settings / f"{name}.jupyterlab-settings").write_text(json.dumps(values))
     command = [
         *("-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1", "--port=0"),
         f"--IdentityProvider.token={token}",
@@ -112,20 +118,24 @@ def write_large_trace(path):
     pulse = fw.simulate.chirped()
     wavelength_nm = np.linspace(360, 440, 2048)
     trace = fw.simulate.trace(pulse, noise=0.01, size=1024, wavelength_nm=wavelength_nm)
+    return write_matrix(trace, path)
+
+
+def write_matrix(trace, path):
     rows = np.column_stack([trace.scan, trace.intensity])
-    np.savetxt(path, np.vstack([np.r_[0, wavelength_nm], rows]))
+    np.savetxt(path, np.vstack([np.r_[0, trace.wavelength_nm], rows]))
     return path
 
 
 def layout_faults(root):
     """Whatever scrolls sideways or is cut off, and any two labels of a chart that overlap."""
     return root.evaluate("""async root => {
-        const shown = all => [...all].filter(each => each.checkVisibility({visibilityProperty: true}));
+        const shown = all => [...all].filter(it => it.checkVisibility({visibilityProperty: true}));
         const find = () => {
             const faults = [];
-            const boxes = '.fw-side, .fw-panel, .fw-scroll, .fw-caption > div, button, .widget-label';
+            const boxes = '.fw-side, .fw-panel, .fw-scroll, .fw-caption > div, button, label';
             for (const box of [root, ...shown(root.querySelectorAll(boxes))])
-                if (box.scrollWidth > box.clientWidth + 1) faults.push('too wide: ' + box.innerText);
+                if (box.scrollWidth > box.clientWidth + 1) faults.push('cut: ' + box.innerText);
             for (const chart of shown(root.querySelectorAll('.bqplot'))) {
                 const frame = chart.getBoundingClientRect();
                 const labels = shown(chart.querySelectorAll('.axis text'))
@@ -135,7 +145,7 @@ def layout_faults(root):
                         || a.top < frame.top - 2 || a.bottom > frame.bottom + 1)
                         faults.push('cut off: ' + text);
                     for (const [other, b] of labels.slice(0, index))
-                        if (a.left + 1 < b.right && b.left + 1 < a.right
+                        if (a.left < b.right + 2 && b.left < a.right + 2
                             && a.top + 2 < b.bottom && b.top + 2 < a.bottom)
                             faults.push(`overlap: ${text} and ${other}`);
                 });

@@ -23,7 +23,9 @@ def status(url, path, **headers):
 
 
 def test_the_app_opens_a_file_takes_50_mb_and_keeps_to_itself(page, measured, tmp_path):
-    (tmp_path / "voila.py").write_text("open('was-run', 'w')")
+    # Files that happen to lie among the data are neither settings nor modules.
+    (tmp_path / "voila.json").write_text('{"VoilaConfiguration": {"template": "absent"}}')
+    (tmp_path / "bqplot.py").write_text("raise SystemExit")
     with stage.app(tmp_path, str(measured)) as (url, process):
         sockets = []
         page.on("websocket", lambda socket: sockets.append(urlsplit(socket.url).path))
@@ -51,7 +53,6 @@ def test_the_app_opens_a_file_takes_50_mb_and_keeps_to_itself(page, measured, tm
         check_guards(url, sockets[0])
         process.terminate()
         assert psutil.wait_procs(family, timeout=60)[1] == []
-    assert not (tmp_path / "was-run").exists()
 
 
 def check_guards(url, channels):

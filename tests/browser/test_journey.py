@@ -50,7 +50,7 @@ def upload_and_crop(bench, measured):
     bench.tab("Prepare")
     expect(bench.chart("Cleaned").locator(".fw-bar")).to_be_visible()
     bench.drag(bench.chart("Raw: drag"), (0.1, 0.2), (0.9, 0.8))
-    expect(bench.root.get_by_text("Cropped to")).to_be_visible()
+    expect(bench.root.get_by_text("Your crop")).to_be_visible()
 
 
 def stop_a_long_run(bench):
@@ -58,6 +58,8 @@ def stop_a_long_run(bench):
     bench.field("Method").select_option("paper")
     bench.root.get_by_text("Expert settings").click()
     bench.type("Trials", "5000")
+    bench.field("Run trials on the cluster").check()
+    bench.wait_until_warm()
     bench.button("Retrieve").click()
     expect(bench.chart("Trials:")).to_contain_text(re.compile(r"\d+ finished"))
     expect(bench.verdict).to_contain_text("Working")
@@ -78,7 +80,6 @@ def retrieve(bench):
 
 
 def find_a_band_on_the_cluster(bench):
-    bench.wait_until_warm()
     bench.tab("Trust")
     bench.type("Members", "24")
     bench.record(bench.status)
@@ -93,7 +94,7 @@ def click_the_l_curve(bench):
     bench.button("Sweep λ").click()
     chart = bench.chart("L-curve")
     expect(chart).to_contain_text("corner")
-    chart.locator("g.mark").last.locator(".dot").last.click()
+    chart.locator(".dot.element").last.click()
     expect(chart).to_contain_text("adopted")
     assert stage.layout_faults(bench.root) == []
     return float(re.search(r"adopted, λ = ([\d.e−]+)", chart.inner_text())[1].replace("−", "-"))

@@ -203,9 +203,7 @@ def test_glass_and_gdd_compress_the_preview_alone(bench, result):
     assert bench.workbench.result is result
 
 
-def test_the_script_reproduces_an_adopted_flipped_result(
-    bench, trace, tmp_path, monkeypatch
-):
+def test_the_script_reproduces_an_adopted_flipped_result(bench, trace, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "it's run 1.txt").write_bytes(matrix_text(trace))
     bench.workbench.load("it's run 1.txt")
