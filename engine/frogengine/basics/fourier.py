@@ -1,14 +1,20 @@
-"""Fourier transforms in the project's convention: spectrum = ∫ E(t) exp(+iωt) dt."""
+"""Fourier transforms in the project's convention: spectrum = ∫ E(t) exp(+iωt) dt.
 
-from functools import cache
+This uses numpy alone, since importing scipy and numba would treble the time to refuse a bad file.
+"""
+
+import math
 
 import numpy as np
-from numba import njit
-from scipy import fft
+from numpy import fft
 
 from frogengine.basics.arrays import ComplexArray, RealArray
 
-_LARGEST_MATRIX = 48
+
+def fast_length(least: int) -> int:
+    """The first length from `least` up whose only prime factors are 2, 3 and 5."""
+    odd_parts = (3**threes * 5**fives for threes in range(4) for fives in range(3))
+    return min(odd << (math.ceil(least / odd) - 1).bit_length() for odd in odd_parts)
 
 
 def centred_index(size: int) -> RealArray:
@@ -24,25 +30,6 @@ def to_fft_order(values: ComplexArray) -> ComplexArray:
 def from_fft_order(values: ComplexArray) -> ComplexArray:
     middle = (values.shape[-1] + 1) // 2
     return np.concatenate((values[..., middle:], values[..., :middle]), axis=-1)
-
-
-def transform(values: ComplexArray) -> ComplexArray:
-    """numpy's `fft` along the last axis. On a small grid, a matrix product has less overhead."""
-    if values.shape[-1] > _LARGEST_MATRIX:
-        return fft.fft(values)
-    return values @ _matrix(values.shape[-1], values.dtype.char, False)
-
-
-def inverse_transform(values: ComplexArray) -> ComplexArray:
-    if values.shape[-1] > _LARGEST_MATRIX:
-        return fft.ifft(values)
-    return values @ _matrix(values.shape[-1], values.dtype.char, True)
-
-
-@cache
-def _matrix(size: int, kind: str, inverse: bool) -> ComplexArray:
-    matrix = fft.ifft(np.eye(size)) if inverse else fft.fft(np.eye(size))
-    return matrix.astype(np.result_type(kind, np.complex64))
 
 
 def to_spectrum(field: ComplexArray) -> ComplexArray:
@@ -64,16 +51,11 @@ def resized(values: ComplexArray, size: int) -> ComplexArray:
     return result
 
 
-@njit(cache=True, nogil=True)
 def phasors(rates: RealArray, start: float, step: float, count: int) -> ComplexArray:
-    """exp(i·rate·(start + k·step)) as [rate, k], by recurrence: ten times faster than exp."""
-    table = np.empty((len(rates), count), np.complex128)
-    for row in range(len(rates)):
-        value, turn = np.exp(1j * rates[row] * start), np.exp(1j * rates[row] * step)
-        for k in range(count):
-            table[row, k] = value
-            value *= turn
-    return table
+    """exp(i·rate·(start + k·step)) as [rate, k], by recurrence: many times faster than exp."""
+    table = np.empty((len(rates), count), complex)
+    table[:, 0], table[:, 1:] = np.exp(1j * start * rates), np.exp(1j * step * rates)[:, None]
+    return np.multiply.accumulate(table, axis=1, out=table)
 
 
 def fourier_sum(values: ComplexArray, start: float, step: float, rates: RealArray) -> ComplexArray:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
+from numpy import fft
 
 from frogengine.basics.arrays import ComplexArray
 from frogengine.basics.fourier import centred_index

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy import fft
 from numpy.typing import ArrayLike
-from scipy import fft
 
 from frogengine.basics.arrays import (
     ComplexArray,
@@ -19,7 +19,14 @@ from frogengine.basics.arrays import (
     set_frozen,
 )
 from frogengine.basics.errors import FrogError
-from frogengine.basics.fourier import centred_index, fourier_sum, resized, to_field, to_spectrum
+from frogengine.basics.fourier import (
+    centred_index,
+    fast_length,
+    fourier_sum,
+    resized,
+    to_field,
+    to_spectrum,
+)
 from frogengine.basics.units import LIGHT_NM_THZ, RAD_PER_FS_PER_THZ
 from frogengine.light.materials import material_named
 from frogengine.light.widths import centroid, full_width, lit_span, peak_height, rms_width
@@ -189,7 +196,7 @@ class Pulse:
     @property
     def _fine_size(self) -> int:
         size = len(self.field)
-        return fft.next_fast_len(max(min(_OVERSAMPLING * size, MOST_SAMPLES), 2 * size, 2048))
+        return fast_length(max(min(_OVERSAMPLING * size, MOST_SAMPLES), 2 * size, 2048))
 
     def _frequency_thz(self, size: int) -> RealArray:
         return self.carrier_thz + 1e3 * centred_index(size) / (size * self._step_fs)
@@ -235,7 +242,7 @@ class Pulse:
         size = len(self.field) + 2 * math.ceil(abs(delay_fs).max() / self._step_fs)
         if size > MOST_SAMPLES:
             raise FrogError(f"That dispersion stretches the pulse past {MOST_SAMPLES} samples.")
-        size = fft.next_fast_len(size)
+        size = fast_length(size)
         spectrum = to_spectrum(resized(self.field, size))
         field = to_field(spectrum * np.exp(1j * phase_rad(self._frequency_thz(size))))
         time_fs = self.time_fs[len(self.field) // 2] + self._step_fs * centred_index(size)

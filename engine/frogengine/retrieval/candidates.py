@@ -10,7 +10,9 @@ from frogengine.retrieval.case import Case, Estimate
 from frogengine.retrieval.cell_fit import CellFit
 from frogengine.retrieval.grids import fast_size
 from frogengine.retrieval.ladder import climb_ladder
+from frogengine.retrieval.misfit import tolerated_misfit
 from frogengine.retrieval.refinement import Refined, Refinement
+from frogengine.retrieval.starts import Starts
 from frogengine.retrieval.trials import CoarseFit
 from frogengine.retrieval.watch import Watch
 from frogengine.systems.blur import Blur
@@ -51,6 +53,8 @@ class Candidate:
 
 def polish(case: Case, start: Estimate, index: int, watch: Watch, warm: bool = False) -> Candidate:
     grid = case.fine_grid()
+    if not grid.spectrum_of(start.pulse).any():  # A warm start of another colour altogether.
+        start = Estimate(grid.pulse_from_spectrum(Starts.of(case, grid).amplitude))
     if case.settings.method == "paper":
         rng = np.random.default_rng([case.settings.seed, index, 1])
         estimate, regularisation = climb_ladder(case, start, rng, watch)
@@ -80,7 +84,8 @@ def widened(case: Case, candidate: Candidate, watch: Watch) -> Candidate:
     best = candidate
     for _ in range(0 if case.grid_is_given else 2):
         grid = best.check.grid
-        if grid.size > 128 and best.check.edge_share < 1e-5:
+        is_tolerated = best.check.misfit.structure < tolerated_misfit(case.clean)
+        if grid.size > 128 and (best.check.edge_share < 1e-5 or (is_tolerated and grid.size > 256)):
             break  # Too costly to try on the off chance.
         if 1.8 * grid.size > LARGEST_GRID or watch.should_stop():
             break

@@ -10,6 +10,9 @@ from frogengine.values.clean_trace import CleanTrace
 
 NEGLIGIBLE = 1e-3
 """A relative misfit that no measurement could show."""
+_ORDINARY_MISFIT = 0.04
+"""The structured misfit, relative to the trace, that any real instrument may leave."""
+_WORST_MISFIT = 0.15
 _SIGNIFICANT = 3.5
 _NOISE_SLACK = 1.25
 
@@ -54,10 +57,12 @@ def assess(clean: CleanTrace, model: RealArray, weight: RealArray, grid: Grid) -
     def block_sums(values: RealArray) -> RealArray:
         return np.add.reduceat(np.add.reduceat(values, rows, axis=0), columns, axis=1)
 
+    def shared_power(values: RealArray, squares: RealArray) -> RealArray:
+        # Products of different pixels average to zero for white noise, whatever its level.
+        return (block_sums(values) ** 2 - squares) / np.maximum(count - 1, 1)
+
     count, squares = block_sums(clean.valid.astype(float)), block_sums(whitened**2)
-    # Products of different pixels average to zero for white noise, whatever its level.
-    shared = (block_sums(whitened) ** 2 - squares) / np.maximum(count - 1, 1)
-    variance = count / np.maximum(block_sums(weight), 1e-300)
+    shared = shared_power(whitened, squares)
     level = max(np.median(squares[count > 0] / count[count > 0]), 1e-300)
     light = block_sums(model).clip(min=0)
     on_the_light = light / (light + 0.05 * light.max() + 1e-300)
@@ -70,9 +75,27 @@ def assess(clean: CleanTrace, model: RealArray, weight: RealArray, grid: Grid) -
         chi_squared=float(squares.sum()),
         pixels=int(count.sum()),
         relative=float(np.linalg.norm(residual) / norm),
-        structure=float(max(np.vdot(shared, variance), 0.0) ** 0.5 / norm),
+        structure=float(
+            max(shared_power(residual, block_sums(residual**2)).sum(), 0.0) ** 0.5 / norm
+        ),
         significance=float(significance),
     )
+
+
+def tolerated_misfit(clean: CleanTrace) -> float:
+    if not clean.scheme.reversible:
+        return _WORST_MISFIT
+    return min(_ORDINARY_MISFIT + _instrument_faults(clean), _WORST_MISFIT)
+
+
+def blames_instrument(clean: CleanTrace, misfit: Misfit) -> bool:
+    """Whether the trace alone, whatever the pulse, shows faults as large as the misfit."""
+    return misfit.structure < 1.5 * _instrument_faults(clean)
+
+
+def _instrument_faults(clean: CleanTrace) -> float:
+    # No pulse makes an even trace uneven in delay, or makes its brightness jitter.
+    return max(3 * clean.asymmetry, clean.relative_noise)
 
 
 def _block_starts(axis: RealArray, width: float) -> RealArray:

@@ -74,9 +74,7 @@ def _retrieve(
         reporter = Reporter(case, watch, progress)
         search = Search(case, runner, watch, reporter.announce, reporter.on_trial)
         try:
-            if start is not None and search.resume(estimate_of(case, start)._replace(tuning=0.0)):
-                search.challenge()
-            else:
+            if start is None or not search.resume(_warm_start(case, start), start.converged):
                 search.run()
         except (FrogError, KeyboardInterrupt) as error:
             if search.trials or search.candidates:
@@ -116,6 +114,14 @@ def case_of(trace: Trace, settings: Settings, should_stop: StopCheck = never_sto
     return case
 
 
+def _warm_start(case: Case, earlier: Result) -> Estimate:
+    if earlier.trace.scheme.name != case.clean.scheme.name:
+        return Estimate(earlier.pulse)
+    start = estimate_of(case, earlier)
+    # An even trace shows its own zero of delay, which may have drifted since.
+    return start._replace(tuning=0.0) if case.clean.scheme.reversible else start
+
+
 def _best_estimate(search: Search) -> Estimate:
     if search.candidates:
         return search.candidates[0].estimate
@@ -133,7 +139,7 @@ def _result(trace: Trace, search: Search, watch: Watch, cut_short: bool) -> Resu
     rivals = search.rivals() if best and not cut_short else []
     grave, mild = [_CUT_SHORT], []
     if best is not None and not cut_short:
-        grave = doubts(clean, best, search.agreed(best), len(rivals))
+        grave = doubts(clean, best, search.confirmations(best), len(rivals))
         mild = cautions(clean, best, pulse)
     return Result(
         trace=trace,

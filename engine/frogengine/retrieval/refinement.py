@@ -24,11 +24,10 @@ from frogengine.systems.grid import Grid
 from frogengine.systems.penalties import gauge_directions, spectrogram_precision
 from frogengine.systems.spectrum_hold import HeldSpectrum
 
-TUNE = dict(flat=0.3)
 _MOST_ROUNDS = 10
 _SETTLED = 10.0
 """A round that gains less χ² than this is the last."""
-_SYSTEMATIC = 4.0
+_SYSTEMATIC = 2.5
 """A misfit worth this many times the noise's variance is no longer noise."""
 _TIGHTEST_HOLD = {"soft": 5e-3, "fixed": 2e-4}
 """The least deviation of the held amplitude, as a share of its peak."""
@@ -208,16 +207,18 @@ class Refinement:
         the misfit has beyond the noise is added to the variance, growing mildly with the signal.
         """
         clean = self.case.clean
-        variance, light = clean.variance(model), model * clean.valid
-        self.weight, earlier = clean.valid / variance, self.weight
-        self.noise_weight = self.weight
+        variance = clean.variance(model)
+        self.weight = self.noise_weight = clean.valid / variance
         if self._is_systematic:
-            found = self._inflation * np.vdot(light, 1 / np.where(clean.valid, earlier, 1))
-            shape = model + TUNE["flat"] * model.max()
-            excess = max(found - _SYSTEMATIC * np.vdot(light, variance), 0.0) / np.vdot(
-                light, shape
+            shape = model + 0.15 * model.max()
+            weight = clean.valid / shape
+            misfit = self._bins.summed(weight * (clean.intensity - model))
+            whitened = misfit / np.sqrt(self._bins.summed(weight) + 1e-300)
+            found = _inflation(whitened, self._bins.summed(weight * model))
+            expected = np.average(variance / shape, weights=weight * model)
+            self.weight = clean.valid / (
+                variance + max(found - _SYSTEMATIC * expected, 0.0) * shape
             )
-            self.weight = clean.valid / (variance + excess * shape)
 
     def _total(self, unknowns: RealArray, penalty: Penalty, regularisation: float) -> float:
         residual, offset = (self.held or self.system).residual(unknowns), unknowns - penalty.centre

@@ -21,9 +21,10 @@ from frogengine.retrieval.candidates import (
 )
 from frogengine.retrieval.case import Case, Estimate
 from frogengine.retrieval.cell_fit import CellFit
+from frogengine.retrieval.misfit import blames_instrument, tolerated_misfit
 from frogengine.retrieval.trials import CoarseFit, Trial, TrialTask, run_trial
 from frogengine.retrieval.variants import variants
-from frogengine.retrieval.verdict import AGREEMENT, blames_instrument, tolerated_misfit
+from frogengine.retrieval.verdict import AGREEMENT
 from frogengine.retrieval.watch import Peek, Watch
 
 DISTINCT = 0.12
@@ -67,11 +68,18 @@ class Search:
         self._fit_response = bool(case.settings.fit_response)
         self._varied: list[Candidate] = []
 
-    def resume(self, start: Estimate) -> bool:
+    def resume(self, start: Estimate, is_trusted: bool) -> bool:
         """Refine an earlier result, and say whether that was enough."""
         self._announce("Refining")
-        self._add(polish(self.case, start, 0, self._watch, warm=True))
-        return self.candidates[0].explains
+        best = polish(self.case, start, 0, self._watch, warm=True)
+        self.candidates = [best]
+        if not best.explains:
+            return False
+        # A pulse that has hardly moved has no rivals that the earlier retrieval did not try.
+        moved = self._distance(self._spectrum(best.estimate), self._spectrum(start))
+        if not is_trusted or moved > 2 * DISTINCT:
+            self.challenge()
+        return True
 
     def run(self) -> None:
         settings = self.case.settings
@@ -96,7 +104,7 @@ class Search:
                 break
             best = self.candidates[0]
             idle = idle + 1 if before and before.excess_over(best) < TIED else 0
-            if idle >= self._patience(best) and self.agreed(best) >= AGREEMENT:
+            if idle >= self._patience(best) and self.confirmations(best) >= AGREEMENT:
                 break
         if settings.trials is None:
             self.challenge()
@@ -109,7 +117,7 @@ class Search:
         if self.case.trial_grid().size > _COSTLY_GRID:
             return 1 if is_tolerated else 3
         # Unless the trace itself shows that its instrument is at fault, try everything.
-        return 2 if is_tolerated and blames_instrument(clean, best) else len(_ROUNDS)
+        return 2 if is_tolerated and blames_instrument(clean, best.check.misfit) else len(_ROUNDS)
 
     def _allow_for_blur(self) -> None:
         """As a last resort, see whether a finite resolution is what spoils the fit."""
@@ -120,6 +128,13 @@ class Search:
         self._announce("Fitting the resolution")
         blurred = with_blur(self.case, best, self._watch)
         left = blurred.check.misfit.structure
+        blur, core = blurred.estimate.blur, self.case.core
+        scan_width = (
+            2 * core.length_fs if self.case.clean.scheme.scans_delay else np.ptp(self.case.scan)
+        )
+        # A blur as wide as the trace's own features would hide any fault at all.
+        if blur is None or max(blur.frequency_thz / core.band_thz, blur.scan / scan_width) > 0.1:
+            return
         if left < 0.4 * structure or (left < 0.7 * structure and left <= limit < structure):
             for group in self._groups:
                 group.candidate = blurred if group.candidate is best else group.candidate
@@ -153,6 +168,13 @@ class Search:
             for group in self._groups
             if group.candidate is candidate or self._distance(group.spectrum, own) < 1.5 * DISTINCT
         )
+
+    def confirmations(self, candidate: Candidate) -> int:
+        """How many trials reached this solution's level of misfit, whatever their faint parts."""
+        scores = [group.score for group in self._groups if group.candidate is candidate]
+        level = max(scores, default=0.0)
+        alike = sum(group.count for group in self._groups if group.score <= 1.05 * level)
+        return max(alike, self.agreed(candidate))
 
     def rivals(self) -> list[Candidate]:
         best, *others = self.candidates

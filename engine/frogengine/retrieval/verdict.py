@@ -3,19 +3,17 @@
 from frogengine.light.pulse import Pulse
 from frogengine.light.widths import full_width
 from frogengine.retrieval.candidates import FAITHFUL, Candidate
+from frogengine.retrieval.misfit import tolerated_misfit
 from frogengine.values.clean_trace import CleanTrace
 
 AGREEMENT = 3
 """How many trials must end at a pulse whose misfit is more than noise."""
-_ORDINARY_MISFIT = 0.04
-"""The structured misfit, relative to the trace, that any real instrument may leave."""
-_WORST_MISFIT = 0.15
 _WORST_UNCERTAINTY = {True: 0.07, False: 0.25}
 """By whether the misfit is noise. If it is not, the estimate is only a generous bound."""
 _WORST_SPECTRUM = 0.25
 
 
-def doubts(clean: CleanTrace, best: Candidate, agreed: int, rivals: int) -> list[str]:
+def doubts(clean: CleanTrace, best: Candidate, confirmations: int, rivals: int) -> list[str]:
     """Reasons not to rely on the pulse, besides those that the measurement itself gives."""
     misfit, found = best.check.misfit, []
     if not misfit.is_noise:
@@ -26,7 +24,7 @@ def doubts(clean: CleanTrace, best: Candidate, agreed: int, rivals: int) -> list
                 "background, that the file holds intensity and not its square root, and that the "
                 "laser is stable."
             )
-        elif agreed < AGREEMENT:
+        elif confirmations < AGREEMENT:
             found.append(
                 "The residual is more than noise, and too few trials agreed to rule out a better "
                 "pulse. Run more trials, or try another seed."
@@ -49,22 +47,6 @@ def doubts(clean: CleanTrace, best: Candidate, agreed: int, rivals: int) -> list
             "more shots, widen the scan, or give a measured spectrum."
         )
     return found
-
-
-def tolerated_misfit(clean: CleanTrace) -> float:
-    if not clean.scheme.reversible:
-        return _WORST_MISFIT
-    return min(_ORDINARY_MISFIT + _instrument_faults(clean), _WORST_MISFIT)
-
-
-def blames_instrument(clean: CleanTrace, best: Candidate) -> bool:
-    """Whether the trace alone, whatever the pulse, shows faults as large as the misfit."""
-    return best.check.misfit.structure < 2 * _instrument_faults(clean)
-
-
-def _instrument_faults(clean: CleanTrace) -> float:
-    # No pulse makes an even trace uneven in delay, or makes its brightness jitter.
-    return max(2 * clean.asymmetry, clean.relative_noise)
 
 
 def cautions(clean: CleanTrace, best: Candidate, pulse: Pulse) -> list[str]:

@@ -3,10 +3,10 @@
 import math
 
 import numpy as np
-from scipy import fft
+from numpy import fft
 
 from frogengine.basics.arrays import ComplexArray, RealArray
-from frogengine.basics.fourier import centred_index, phasors, resized, to_fft_order
+from frogengine.basics.fourier import centred_index, fast_length, phasors, resized, to_fft_order
 from frogengine.basics.units import RAD_PER_FS_PER_THZ
 from frogengine.light.pulse import Pulse
 from frogengine.light.widths import lit_span
@@ -48,7 +48,7 @@ class PeriodicModel:
         cycles = 1e-3 * period_fs * (frequency_thz - scheme.signal_thz(carrier_thz))
         reach = scheme.order * size // 2 + math.ceil(5e-4 * scheme.known_band_thz * period_fs)
         # Enough samples that no alias of the signal lands on the frequencies asked for.
-        samples = fft.next_fast_len(max(reach + min(math.ceil(abs(cycles).max()), reach), size))
+        samples = fast_length(max(reach + min(math.ceil(abs(cycles).max()), reach), size))
         self._time_fs = period_fs / samples * centred_index(samples)
         transform = phasors(2 * np.pi / samples * cycles, -float(samples // 2), 1.0, samples)
         transform *= (abs(cycles) <= reach)[:, None] / samples
@@ -64,7 +64,7 @@ class PeriodicModel:
             signal = 1.0 if known is None else to_fft_order(known)
             for transfer, power in self._scheme.arms(points, self._frequency_thz, tuning):
                 padded = to_fft_order(resized(transfer * spectrum, samples))
-                signal = signal * power.of(fft.fft(padded, overwrite_x=True))
+                signal = signal * power.of(fft.fft(padded))
             amplitude = signal @ self._transform
             trace[first : first + chunk] = amplitude.real**2 + amplitude.imag**2
         return trace

@@ -43,7 +43,7 @@ def binning(scheme: Scheme, grid: Grid, scan: RealArray, frequency_thz: RealArra
     if scheme.scans_delay:
         step, reach = grid.step_fs, grid.window_fs / 2
     else:
-        step, reach = (scan[-1] - scan[0]) / max(24, grid.size // 2), np.inf
+        step, reach = (scan[-1] - scan[0]) / max(24, grid.size // 3), np.inf
     within = abs(scan) <= reach
     if (scan[-1] - scan[0]) / (len(scan) - 1) > (1.2 if scheme.reversible else 0.8) * step:
         return Binning(scan[within], np.eye(len(scan))[within], along_frequency)

@@ -12,12 +12,13 @@ import numpy as np
 from scipy import fft
 
 from frogengine.basics.arrays import ComplexArray, RealArray
-from frogengine.basics.fourier import from_fft_order, inverse_transform, to_fft_order, transform
+from frogengine.basics.fourier import from_fft_order, to_fft_order
 from frogengine.schemes import Scheme
 from frogengine.schemes.base import Arm
 from frogengine.solvers.problem import Jacobian, MatrixFree
 from frogengine.systems.grid import Grid, complex_part, real_pair
 from frogengine.systems.pointwise_kernel import add_arm
+from frogengine.systems.transforms import inverse_transform, transform
 
 LARGEST_DENSE = 64
 """Above this grid size a Newton-Krylov step is faster than storing the Jacobian."""

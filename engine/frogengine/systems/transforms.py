@@ -1,0 +1,29 @@
+"""The FFTs of the inner loops."""
+
+from functools import cache
+
+import numpy as np
+from scipy import fft
+
+from frogengine.basics.arrays import ComplexArray
+
+_LARGEST_MATRIX = 48
+
+
+def transform(values: ComplexArray) -> ComplexArray:
+    """numpy's `fft` along the last axis. On a small grid, a matrix product has less overhead."""
+    if values.shape[-1] > _LARGEST_MATRIX:
+        return fft.fft(values)
+    return values @ _matrix(values.shape[-1], values.dtype.char, False)
+
+
+def inverse_transform(values: ComplexArray) -> ComplexArray:
+    if values.shape[-1] > _LARGEST_MATRIX:
+        return fft.ifft(values)
+    return values @ _matrix(values.shape[-1], values.dtype.char, True)
+
+
+@cache
+def _matrix(size: int, kind: str, inverse: bool) -> ComplexArray:
+    matrix = fft.ifft(np.eye(size)) if inverse else fft.fft(np.eye(size))
+    return matrix.astype(np.result_type(kind, np.complex64))
