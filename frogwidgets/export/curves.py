@@ -28,7 +28,8 @@ class Curve:
 
 def in_time(pulse: Pulse, band: ErrorBand | None = None, carrier_thz: float | None = None) -> Curve:
     """The envelope about `carrier_thz`, which by default is the pulse's own."""
-    time_fs = np.linspace(pulse.time_fs[0], pulse.time_fs[-1], _samples(pulse))
+    count, window_fs = _samples(pulse), len(pulse.field) * (pulse.time_fs[1] - pulse.time_fs[0])
+    time_fs = pulse.time_fs.mean() + window_fs / count * (np.arange(count) - (count - 1) / 2)
     shift_thz = 0.0 if carrier_thz is None else carrier_thz - pulse.carrier_thz
     field = pulse.field_at(time_fs) * np.exp(1j * RAD_PER_FS_PER_THZ * shift_thz * time_fs)
     return _curve(time_fs, field, (band.time_fs, band.intensity, band.phase_rad) if band else None)

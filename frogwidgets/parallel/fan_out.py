@@ -15,9 +15,9 @@ from frogengine.basics.jobs import Job, StopCheck
 from frogwidgets.parallel import link as links
 from frogwidgets.parallel.worker import Outcome
 
-_BATCH_S = 0.25
+_SHORTEST_BATCH_S, _LONGEST_BATCH_S = 0.1, 0.5
 """Long against the few ms that Dask spends on a task, and short enough to watch."""
-_SHORTEST_BATCH_S = 0.04
+_MOST_TASKS = 256
 _BATCH_BYTES = 2**22
 _BATCHES_A_THREAD = 2
 """One runs while the next waits, so that no worker idles through a round trip."""
@@ -42,6 +42,7 @@ class FanOut:
     ) -> None:
         self._link, self._job, self._tasks, self._on_crash = link, job, tasks, on_crash
         self._unsent = 0
+        self._round: list[int] = []
         self._again: deque[int] = deque()
         self._setbacks: Counter[int] = Counter()
         self._out: dict[concurrent.futures.Future[Any], _Batch] = {}
@@ -101,9 +102,14 @@ class FanOut:
         cost_s = self._link.seconds_a_task.get(self._job)
         if cost_s is None:
             return 1
-        # Batches shrink towards the end, so that all workers finish together.
-        tapered = max(self._waiting / (2 * _BATCHES_A_THREAD * threads), _SHORTEST_BATCH_S / cost_s)
-        return math.ceil(min(tapered, _BATCH_S / cost_s, len(self._tasks) / threads, 256))
+        if not self._round:
+            # Batches shrink towards the end, and come in rounds of one size for every thread, so
+            # that all workers finish together.
+            share = self._waiting / threads
+            batch_s = min(max(share * cost_s / 4, _SHORTEST_BATCH_S), _LONGEST_BATCH_S)
+            rounds = max(1, round(share * cost_s / batch_s))
+            self._round = [min(math.ceil(share / rounds), _MOST_TASKS)] * threads
+        return self._round.pop()
 
     def _results(self, arrived: concurrent.futures.Future[Any]) -> Iterator[tuple[int, Any]]:
         batch = self._out.pop(arrived)

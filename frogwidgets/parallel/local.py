@@ -9,14 +9,20 @@ from importlib.machinery import ModuleSpec
 from multiprocessing import resource_tracker
 from typing import Any
 
+import dask
 from distributed import LocalCluster, Nanny
 
 _ANY_LOOPBACK_PORT = "127.0.0.1:0"
 _NOTHING_TO_IMPORT = ModuleSpec("__main__", None)
+# These feed a dashboard that we do not serve, and take about 7 % of a core even when idle.
+_WITHOUT_SELF_WATCHING = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "500ms",
+}
 
 
 def start(workers: int) -> LocalCluster:
-    with _script_hidden():
+    with _script_hidden(), dask.config.set(_WITHOUT_SELF_WATCHING):
         return LocalCluster(
             n_workers=workers,
             threads_per_worker=1,

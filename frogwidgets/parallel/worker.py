@@ -1,5 +1,8 @@
 """What happens on a worker. Everything travels as bytes, so the scheduler needs only Dask."""
 
+import ctypes
+import functools
+import os
 import pickle
 import time
 import traceback
@@ -46,6 +49,7 @@ def entry_point(version: str) -> Callable[..., bytes | str]:
 
 
 def run_batch(shared_key: str, shared_pieces: list[bytes], order: list[bytes]) -> bytes:
+    _keep_freed_memory()
     worker = get_worker()
     state = worker.state.tasks.get(worker.get_current_task())
     cancelled = False
@@ -72,6 +76,20 @@ def run_batch(shared_key: str, shared_pieces: list[bytes], order: list[bytes]) -
         with suppress(AttributeError):
             error.add_note(f"On the worker at {worker.address}:\n{traceback.format_exc()}")
     return cloudpickle.dumps(Outcome(results, seconds, failure))
+
+
+@functools.cache
+def _keep_freed_memory() -> None:
+    """Undo a default of Dask's that more than doubles the time of a retrieval.
+
+    It has glibc hand every freed array back to the system, to be paged in again for the next.
+    These are the limits to which glibc would grow by itself. A user's own choice is left alone.
+    """
+    if os.environ.get("MALLOC_TRIM_THRESHOLD_") == "65536":
+        with suppress(AttributeError, OSError, TypeError):  # There is no glibc.
+            mallopt, trim_threshold, mmap_threshold = ctypes.CDLL(None).mallopt, -1, -3
+            mallopt(trim_threshold, 2**26)
+            mallopt(mmap_threshold, 2**25)
 
 
 def _unpickled(key: str, pieces: list[bytes]) -> Any:
