@@ -13,7 +13,6 @@ from frogengine.schemes import AmplitudeSwing, DScan, Scheme, XFrog, as_scheme
 from frogengine.values.trace import Trace
 
 SKETCH_FWHM_FS = 30.0
-_PEAK_COUNTS = 30_000
 _DARK_COUNTS = 900
 _READ_NOISE_COUNTS = 45
 _HOT_PIXELS = 4
@@ -73,19 +72,26 @@ def example(name: str = "shg-frog") -> Trace:
     and a few hot pixels. A FROG's zero of delay is a little off.
     """
     require_choice(name, "example", tuple(EXAMPLES))
-    chosen, rng = EXAMPLES[name], np.random.default_rng(0)
-    pulse, scheme = chosen.pulse(), _scheme(name)
+    trace = recorded(EXAMPLES[name].pulse(), _scheme(name))
+    return trace.replace(source={**trace.source, "example": name})
+
+
+def recorded(
+    pulse: Pulse, scheme: str | Scheme = "shg-frog", *, peak_counts: float = 30_000, seed: int = 0
+) -> Trace:
+    """Any pulse's trace, from the instrument of the examples."""
+    scheme, rng = as_scheme(scheme), np.random.default_rng(seed)
     survey = simulation.trace(pulse, scheme, size=128)
     pixel = np.linspace(0, 1, 256)
     shortest_nm, longest_nm = survey.wavelength_nm.min(), survey.wavelength_nm.max()
     wavelength_nm = shortest_nm + (longest_nm - shortest_nm) * (1.04 * pixel - 0.04 * pixel**2)
     ideal = simulation.trace(pulse, scheme, scan=survey.scan, wavelength_nm=wavelength_nm)
 
-    counts = rng.poisson(_PEAK_COUNTS * ideal.intensity) + _DARK_COUNTS * (1 + 0.2 * pixel)
+    counts = rng.poisson(peak_counts * ideal.intensity) + _DARK_COUNTS * (1 + 0.2 * pixel)
     counts += rng.normal(0, _READ_NOISE_COUNTS, counts.shape)
-    counts.flat[rng.choice(counts.size, _HOT_PIXELS)] += 0.4 * _PEAK_COUNTS
+    counts.flat[rng.choice(counts.size, _HOT_PIXELS)] += 0.4 * peak_counts
     scan = survey.scan + scheme.scans_delay * 1.3 * (survey.scan[1] - survey.scan[0])
-    source = {"format": "simulated", "example": name}
+    source = {"format": "simulated"}
     return Trace(counts.round(), scan, wavelength_nm, scheme=scheme, source=source)
 
 

@@ -162,8 +162,9 @@ class Workbench(View):
             return
         if "result" in changed and isinstance(use := self._panels.get("Use"), UsePanel):
             use.withdraw_files()  # A hidden tab is redrawn late, and must not offer the old ones.
-        if {"trace", "result"} <= changed and state.result and self._tab == "Load":
-            self._select("Retrieve")  # A saved result has been opened.
+        is_reopened = "trace" in changed and state.result and "shots" not in changed
+        if is_reopened and self._tab == "Load":
+            self._select("Retrieve")
         self._catch_up(self._header)
         if self._tab in self._panels:
             self._catch_up(self._panels[self._tab])

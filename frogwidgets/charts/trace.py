@@ -83,9 +83,10 @@ class FitCharts(widgets.Box):
             for chart in (self.measured, self.retrieved, self.difference):
                 chart.clear()
         elif self._shown != (fit, colour_scale):
-            self._shown = fit, colour_scale
+            before, self._shown = self._shown, (fit, colour_scale)
             measured, retrieved, difference = pictures.fit_rasters(fit)
-            self.measured.show(measured, scheme, colour_scale)
+            if not before or before[0].measured is not fit.measured or before[1] != colour_scale:
+                self.measured.show(measured, scheme, colour_scale)
             self.retrieved.show(retrieved, scheme, colour_scale)
             self.difference.paint(difference, scheme, pictures.difference_picture(difference))
 

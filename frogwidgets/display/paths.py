@@ -9,7 +9,7 @@ from frogengine.basics.arrays import RealArray
 from frogengine.values.progress import Progress
 from frogengine.values.result import PathStep, Result
 
-_MOST_STEPS = 1000
+_MOST_STEPS, _MOST_POINTS = 6000, 600
 _LIVE_STEPS = 150
 
 
@@ -49,10 +49,13 @@ def telling_steps(shown: Result | Progress | None, run: int | None) -> Sequence[
 
 
 def path_of(steps: Sequence[PathStep]) -> Path:
-    skipped = max(len(steps) - _MOST_STEPS, 0)
+    """The latest steps, thinned out to as many as a chart can show."""
+    shown = min(len(steps), _MOST_STEPS)
+    numbers = np.linspace(len(steps) - shown + 1, len(steps), min(shown, _MOST_POINTS)).round()
     rows, start, distance, segment = [], 0.0, 0.0, 0
     previous: PathStep | None = None
-    for number, step in enumerate(steps[skipped:], skipped + 1):
+    for number in numbers.astype(int).tolist():
+        step = steps[number - 1]
         if previous is not None and step.run != previous.run:
             rows.append([number - 0.5, distance] + [np.nan] * 10)
             start = distance
@@ -68,5 +71,4 @@ def path_of(steps: Sequence[PathStep]) -> Path:
 
 def lowest_so_far(steps: Sequence[PathStep], path: Path) -> RealArray:
     """The best residual at each point of the path of these steps."""
-    earlier = min((step.residual for step in steps[:-_MOST_STEPS]), default=np.inf)
-    return np.fmin.accumulate(path.residual).clip(max=earlier)
+    return np.fmin.accumulate([step.residual for step in steps])[path.step.astype(int) - 1]

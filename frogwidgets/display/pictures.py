@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from PIL import Image
+from scipy import sparse
 
 from frogengine.basics.arrays import BoolArray, RealArray
 from frogengine.basics.units import LIGHT_NM_THZ
@@ -128,42 +129,37 @@ def _resampled(
     scan_range: Span | None = None,
     wavelength_range_nm: Span | None = None,
 ) -> Raster:
-    rows, columns = _Bins(scan, scan_range), _Bins(wavelength_nm, wavelength_range_nm)
+    rows, scan_span = _pixels(scan, scan_range)
+    columns, wavelength_span_nm = _pixels(wavelength_nm, wavelength_range_nm)
 
     def binned(array: np.ndarray) -> RealArray:
-        return columns.means(rows.means(array).T).T
+        return (columns @ (rows @ array).T).T
 
     if masked is None:
         means = binned(values)
-        return Raster(means, np.zeros(means.shape, bool), rows.span, columns.span)
-    means = binned(np.where(masked, 0.0, values)) / binned(~masked).clip(min=1e-9)
-    return Raster(means, binned(masked) > 1e-9, rows.span, columns.span)
+        return Raster(means, np.zeros(means.shape, bool), scan_span, wavelength_span_nm)
+    masked_share = binned(masked)
+    means = binned(np.where(masked, 0.0, values)) / (1 - masked_share).clip(min=1e-9)
+    return Raster(means, masked_share > 0, scan_span, wavelength_span_nm)
 
 
-class _Bins:
-    """Even pixels over an axis. Each is the mean of its points, or else the nearest point."""
-
-    def __init__(self, axis: RealArray, shown: Span | None) -> None:
-        self._order = np.argsort(axis)
-        points = axis[self._order]
-        low, high = 1.5 * points[[0, -1]] - 0.5 * points[[1, -2]]
-        if shown is not None and max(low, shown[0]) < min(high, shown[1]):
-            low, high = max(low, shown[0]), min(high, shown[1])
-        self.span = float(low), float(high)
-        inside = int(np.count_nonzero((low <= points) & (points <= high))) or 1
-        count = inside * (_MOST_PIXELS // inside) or _MOST_PIXELS
-        edges = np.linspace(low, high, count + 1)
-        bounds = np.searchsorted(points, edges)
-        nearest = np.searchsorted((points[1:] + points[:-1]) / 2, (edges[1:] + edges[:-1]) / 2)
-        empty = bounds[1:] == bounds[:-1]
-        self._first = np.where(empty, nearest, bounds[:-1])
-        self._last = np.where(empty, nearest + 1, bounds[1:])
-
-    def means(self, values: np.ndarray) -> RealArray:
-        """The pixels along the first axis."""
-        sums = np.zeros((len(values) + 1, values.shape[1]))
-        np.cumsum(values[self._order], axis=0, out=sums[1:])
-        return (sums[self._last] - sums[self._first]) / (self._last - self._first)[:, None]
+def _pixels(axis: RealArray, shown: Span | None) -> tuple[sparse.csr_array, Span]:
+    """Even pixels over an axis, as a matrix. Each is the mean of its points, or the nearest."""
+    order = np.argsort(axis)
+    points = axis[order]
+    low, high = 1.5 * points[[0, -1]] - 0.5 * points[[1, -2]]
+    if shown is not None and max(low, shown[0]) < min(high, shown[1]):
+        low, high = max(low, shown[0]), min(high, shown[1])
+    inside = int(np.count_nonzero((low <= points) & (points <= high))) or 1
+    edges = np.linspace(low, high, 1 + (inside * (_MOST_PIXELS // inside) or _MOST_PIXELS))
+    bounds = np.searchsorted(points, edges)
+    nearest = np.searchsorted((points[1:] + points[:-1]) / 2, (edges[1:] + edges[:-1]) / 2)
+    firsts = np.where(bounds[1:] > bounds[:-1], bounds[:-1], nearest)
+    counts = np.diff(bounds).clip(min=1)
+    starts = np.r_[0, counts.cumsum()]
+    members = order[np.repeat(firsts - starts[:-1], counts) + np.arange(starts[-1])]
+    entries = np.repeat(1 / counts, counts), members, starts
+    return sparse.csr_array(entries, shape=(len(counts), len(axis))), (float(low), float(high))
 
 
 def _marginal(means: RealArray, span: Span) -> tuple[RealArray, RealArray]:

@@ -40,6 +40,9 @@ class Header(Panel):
         set_shown(self._banner, state.error)
         name = escape(state.source.name) if state.source else ""
         facts = escape(wording.trace_facts(state.trace)) if state.trace else ""
+        # No file names its glass, so keep the assumed one in view.
+        if state.trace and (material := getattr(state.trace.scheme, "material", None)):
+            facts += f" · {escape(str(material))}"
         self.title.value = f"<b>{name}</b><span>{facts}</span>"
         doing = escape(" ".join(filter(None, state.activities.values())))
         ready = escape(f"{state.solver_status} · {state.cluster_status}")

@@ -39,11 +39,11 @@ class LoadPanel(Panel):
         self.dark = Upload(self, "Add dark…", self._add_dark)
         self.remove = self.button("Remove", self._remove_extras, "Drop what was added here")
         self.form = Form(self, _read_fields(), self._override)
-        self.story, self.chart = text(), MarginalChart("Raw trace")
+        self.story, self._advice, self.chart = text(), text(), MarginalChart("Raw trace")
         self.colour = self.colour_switch()
         self.reading = column(
-            heading("How it was read"),
-            text(wording.hint("Correct any guess here.")),
+            heading("Reading the file"),
+            self._advice,
             self.form,
             css="fw-side",
         )
@@ -63,14 +63,17 @@ class LoadPanel(Panel):
         self.lay_out(side, self.chart, self.reading)
 
     def draw(self, changed: set[str]) -> None:
-        source, trace = self.state.source, self.state.trace
+        pending, trace = self.state.pending, self.state.trace
+        source = pending or self.state.source
         self.scheme.refresh(changed)
         self.colour.value = self.state.colour_scale
         if trace is None:
             self.chart.clear("No trace")
         elif changed & {"trace", "colour_scale"}:
             self.chart.show(raw_raster(trace), trace.scheme, self.state.colour_scale)
-        guesses = trace.source if trace else {}
+        guesses = trace.source if trace and not pending else {}
+        advice = f"Say here what {source.name} does not." if source else ""
+        self._advice.value = wording.hint("Correct any guess here." if guesses else advice)
         self.example.value = guesses["example"] if guesses.get("example") in EXAMPLES else ""
         self.story.value = wording.hint(source.story if source else "")
         self.form.show(source.read_options if source else {}, guesses)
@@ -81,8 +84,8 @@ class LoadPanel(Panel):
         self._loading.open_file(File.at(self.path.value))
 
     def _override(self, name: str, value: Any) -> None:
-        earlier = self.state.source.read_options if self.state.source else {}
-        options = {**earlier, name: value}
+        source = self.state.pending or self.state.source
+        options = {**(source.read_options if source else {}), name: value}
         given = {key: each for key, each in options.items() if each not in (None, False)}
         ReadOptions.of({name: value})
         self._loading.amend(read_options=given)

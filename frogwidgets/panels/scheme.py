@@ -32,7 +32,7 @@ _LABELS = {"retardance_at_nm": "… at (nm)"}
 
 
 class SchemeControls(Panel):
-    follows = frozenset({"source", "trace", "cleaning", "last_pulse"})
+    follows = frozenset({"pending", "source", "trace", "cleaning", "last_pulse"})
 
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
@@ -80,12 +80,12 @@ class SchemeControls(Panel):
         set_shown(self.reverse, self.reverse.value or not kind.reversible)
 
     def _chosen(self) -> tuple[str, dict[str, Any]]:
-        source, trace = self.state.source, self.state.trace
-        if trace is not None:
+        source, trace = self.state.pending or self.state.source, self.state.trace
+        if trace is not None and not self.state.pending:
             return trace.scheme.name, options_of(trace.scheme)
         if source is not None and source.scheme:
             return source.scheme, dict(source.scheme_options)
-        return self.scheme.value or "shg-frog", {}
+        return "shg-frog", {}
 
     def _choose(self, name: str) -> None:
         self.controller.loading.amend(scheme=name, scheme_options={})

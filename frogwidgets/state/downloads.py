@@ -2,6 +2,7 @@
 
 import base64
 import re
+import threading
 from collections.abc import Iterator
 from html import escape
 from pathlib import PurePath
@@ -10,6 +11,8 @@ from frogwidgets.api import Result
 
 MOST_BYTES = 30_000_000
 """A page takes about a second for each 2 MB of a link."""
+_WRITING = threading.Lock()
+"""matplotlib is not thread-safe, and the last result's report may still be under way."""
 
 
 def stem_of(name: str) -> str:
@@ -31,7 +34,9 @@ def links(result: Result, stem: str, convention: str) -> Iterator[str]:
     }
     for label, name in files.items():
         # The format is told by the name, and a stem may itself hold "speck".
-        yield link(label, name, as_bytes(result, name.replace(stem, "pulse", 1), convention))
+        with _WRITING:
+            content = as_bytes(result, name.replace(stem, "pulse", 1), convention)
+        yield link(label, name, content)
 
 
 def link(label: str, name: str, content: bytes) -> str:

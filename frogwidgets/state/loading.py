@@ -29,13 +29,18 @@ class Loading:
         if not file.path.exists():
             raise FrogError(f"There is no file {file.path}.")
         source, cleaning, earlier = Source(file.name, file), Cleaning(), self._state.source
-        if file.is_result():
-            self._start(source, lambda task: self._reopen(task, file))
-            return
-        if earlier is not None and earlier.scheme and isinstance(earlier.origin, File):
+        if earlier is not None and earlier.scheme:
             source = source.amended(scheme=earlier.scheme, scheme_options=earlier.scheme_options)
             cleaning = Cleaning(reverse_scan=self._state.cleaning.reverse_scan)
-        self._read(source, cleaning=cleaning)
+
+        def work(task: Task) -> None:
+            if file.is_result():
+                result = file.read(api.load_result)
+                task.then(lambda: self.open_result(result, file.name))
+            else:
+                task.publish(source=source, trace=source.read(), cleaning=cleaning)
+
+        self._start(file.name, work, pending=source)
 
     def open_example(self, name: str) -> None:
         trace, chosen = examples.example(name), examples.EXAMPLES[name]
@@ -56,12 +61,20 @@ class Loading:
 
     def amend(self, **changes: Any) -> None:
         """Read the trace again, with these fields of its source changed."""
-        if self._state.source is None:
+        state = self._state
+        if (earlier := state.pending or state.source) is None:
             raise FrogError("Open a trace first.")
-        cleaning = self._state.cleaning
-        if "read_options" in changes or "scheme" in changes:  # The axes may move.
+        source, cleaning = earlier.amended(**changes), state.cleaning
+        if state.pending:
+            cleaning = Cleaning(reverse_scan=cleaning.reverse_scan and bool(earlier.scheme))
+        elif "read_options" in changes or source.scheme != earlier.scheme:  # The axes may move.
             cleaning = dataclasses.replace(cleaning, scan_range=None, wavelength_range_nm=None)
-        self._read(self._state.source.amended(**changes), cleaning=cleaning)
+        self._start(
+            source.name,
+            lambda task: task.publish(trace=source.read()),
+            source=source,
+            cleaning=cleaning,
+        )
 
     def attach(self, file: File, read: Callable[[File], Any], use: Callable[[Any], None]) -> None:
         """Read a further file. Nothing changes unless it can be read."""
@@ -93,8 +106,10 @@ class Loading:
         def work(task: Task) -> None:
             from frogengine.preparation.pipeline import clean
 
-            if trace is not None:
-                task.publish(clean=clean(trace, cleaning))
+            cleaned = clean(trace, cleaning) if trace else None
+            with self._state.lock:
+                if self._state.trace is trace:
+                    task.publish(clean=cleaned)
 
         self._tasks.start("clean", "", work)
 
@@ -108,15 +123,8 @@ class Loading:
             source=source, trace=trace, error="", **{"cleaning": Cleaning()} | changes
         )
 
-    def _read(self, source: Source, **changes: Any) -> None:
-        self._start(source, lambda task: task.publish(trace=source.read()), **changes)
-
-    def _start(self, source: Source, work: Callable[[Task], None], **changes: Any) -> None:
+    def _start(self, name: str, work: Callable[[Task], None], **changes: Any) -> None:
         with self._state.lock:
-            self._tasks.cancel("attach", "clean", "solve")
-            self._tasks.start("load", f"Reading {source.name}…", work)
-            self._state.update(source=source, error="", **changes)
-
-    def _reopen(self, task: Task, file: File) -> None:
-        result = file.read(api.load_result)
-        task.then(lambda: self.open_result(result, file.name))
+            self._tasks.cancel("attach", "solve")
+            self._tasks.start("load", f"Reading {name}…", work)
+            self._state.update(error="", **changes)

@@ -22,13 +22,13 @@ class Solving:
         self._state.update(settings=settings, error="")
 
     def retrieve(self) -> None:
-        state = self._state
+        state, is_loading = self._state, self._tasks.current("load") is not None
 
         def work(task: Task) -> None:
-            while not self._tasks.wait(["load", "attach"], 0.05):
+            while not self._tasks.wait(["load"], 0.05):
                 if task.stop.is_set():
                     return
-            if state.trace is None:
+            if state.trace is None or state.pending:
                 raise FrogError(state.error or "There is no trace yet: open one under Load.")
             task.say("Retrieving…")
 
@@ -47,7 +47,8 @@ class Solving:
             )
 
         kept_error = state.error if state.trace is None else ""
-        self._start("Retrieving…", work, result=None, trials=(), error=kept_error)
+        changes: dict[str, Any] = {} if is_loading else {"result": None, "pending": None}
+        self._start("Retrieving…", work, trials=(), error=kept_error, **changes)
 
     def find_band(self, **options: Any) -> None:
         result = self._finished()
@@ -113,7 +114,7 @@ class Solving:
             self._state.update(**{"error": "", "band": None} | changes)
 
     def _finished(self) -> api.Result:
-        if self._state.result is None:
+        if self._state.result is None or self._tasks.current("load"):
             raise FrogError("There is no pulse yet: press Retrieve first.")
         return self._state.result
 

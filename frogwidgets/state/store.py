@@ -24,7 +24,7 @@ from frogwidgets.state.source import Source
 _FOUND = ("progress", "trials", "result")
 _JUDGED = ("band", "curve", "adopted", "rival")
 _CLEARS = {
-    "source": ("trace", "clean", *_FOUND, *_JUDGED),
+    "source": ("pending", "trace", "clean", *_FOUND, *_JUDGED),
     "trace": ("clean", *_FOUND, *_JUDGED),
     "cleaning": ("clean", *_FOUND, *_JUDGED),
     "result": ("progress", *_JUDGED),
@@ -33,6 +33,8 @@ _CLEARS = {
 
 @dataclass(eq=False)
 class State:
+    pending: Source | None = None
+    """A file that is being read, or could not be. The open trace stays until it has been."""
     source: Source | None = None
     trace: Trace | None = None
     cleaning: Cleaning = field(default_factory=Cleaning)

@@ -10,7 +10,7 @@ from frogwidgets import api
 from frogwidgets.display.wording import sentence
 from frogwidgets.state.folder import Folder, Shot, Version
 from frogwidgets.state.machinery import Machinery
-from frogwidgets.state.source import File, Source
+from frogwidgets.state.source import File, Source, options_of
 from frogwidgets.state.store import State
 from frogwidgets.state.tasks import Task, Tasks
 
@@ -45,13 +45,7 @@ class _Shots:
 
     def __init__(self, task: Task, state: State, folder: Folder) -> None:
         self._task, self._state, self._folder = task, state, folder
-        like = state.source
-        self._like = like if like and isinstance(like.origin, File) else None
-        self._cleaning = state.cleaning
-        if self._like is None and like is not None:
-            # An example's crop and scheme say nothing about the camera, unless the user chose them.
-            self._cleaning = Cleaning(reverse_scan=state.cleaning.reverse_scan)
-            self._like = like.amended(story="", truth=None) if like.scheme else None
+        self._like, self._cleaning = _model(state)
         self._start: api.Result | None = None
         self._shots: dict[int, Shot] = {}
         self._count = 0
@@ -112,3 +106,15 @@ class _Shots:
             self._odd = size, number
             raise FrogError("It is smaller than the shot before, so it may be half-written.")
         self._usual_size, self._odd = size, None
+
+
+def _model(state: State) -> tuple[Source | None, Cleaning]:
+    """How to read and clean a shot. A simulation says nothing about the user's instrument."""
+    source, trace = state.source, state.trace
+    if source is None or trace is None or isinstance(source.origin, File):
+        return source and source.amended(story="", truth=None), state.cleaning
+    if trace.source.get("format") != "simulated":
+        scheme = trace.scheme
+        return source.amended(scheme=scheme.name, scheme_options=options_of(scheme)), state.cleaning
+    chosen = source.amended(story="", truth=None) if source.scheme else None
+    return chosen, Cleaning(reverse_scan=state.cleaning.reverse_scan and chosen is not None)

@@ -82,10 +82,25 @@ def test_what_had_finished_outlives_a_lost_cluster(bench, result, monkeypatch):
 
 
 @pytest.mark.parametrize("content", [b"", b"\x89HDF\r\n\x1a\n cut short", b"1 2 3"])
-def test_a_bad_upload_is_named_as_text(bench, content):
+def test_a_bad_upload_is_named_as_text_and_loses_nothing(bench, content):
+    before = bench.retrieve()
     bench.upload(bench.tab("Load").upload, {"<b>x</b>.frg": content})
     assert "&lt;b&gt;x&lt;/b&gt;.frg" in bench.error and "unexpected" not in bench.error
-    assert "<b>x" not in bench.header.title.value
+    assert "<b>x" not in bench.tab("Load")._advice.value
+    assert bench.workbench.result is before and bench.retrieve().converged
+
+
+@pytest.mark.parametrize("readable", [True, False])
+def test_a_click_during_reading_is_for_the_new_file_alone(bench, trace, tmp_path, readable):
+    (tmp_path / "run.txt").write_bytes(matrix_text(trace) if readable else b"nothing")
+    with bench.state.lock:  # Holds the reader back.
+        bench.workbench.load(tmp_path / "run.txt")
+        bench.header.retrieve.click()
+    bench.wait()
+    if readable:
+        assert bench.workbench.result.trace.intensity.shape == (64, 64)
+    else:
+        assert bench.workbench.result is None and "run.txt" in bench.error
 
 
 def test_an_upload_stays_in_its_folder_and_goes_with_the_workbench(bench, trace):

@@ -55,7 +55,7 @@ def test_a_file_that_lacks_its_axes_opens_once_they_are_typed(bench, trace):
     load, bare = bench.tab("Load"), io.BytesIO()
     np.savetxt(bare, trace.intensity[:, 4:-4])
     bench.upload(load.upload, {"bare.txt": bare.getvalue()})
-    assert bench.error and bench.workbench.trace is None and is_shown(load.reading)
+    assert bench.error and is_shown(load.reading)
     assert "frogwidgets-" not in bench.error  # The upload's place on the disk is nobody's concern.
     for name, typed in {
         "scan_step": "4,5",
@@ -107,6 +107,13 @@ def test_a_scheme_s_options_reach_the_trace_and_a_bad_one_is_taken_back(bench):
     bench.set(form["thickness_mm"], "-1")
     assert "thickness_mm" in bench.error and form["thickness_mm"].value == "2.5"
     assert bench.workbench.trace.scheme.thickness_mm == 2.5
+
+
+def test_a_scheme_chosen_before_the_upload_holds_for_it(bench, trace):
+    load = bench.tab("Load")
+    bench.set(load.scheme.scheme, "pg-frog")
+    bench.upload(load.upload, {"run.txt": matrix_text(trace)})
+    assert "run.txt</b><span>PG-FROG" in bench.header.title.value
 
 
 def test_an_xfrog_waits_for_its_gate(bench, result):
