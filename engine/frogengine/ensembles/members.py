@@ -70,9 +70,9 @@ def _pixel_noise(refinement: Refinement, rng: np.random.Generator) -> RealArray:
         return deviation * rng.standard_normal(weight.shape, np.float32)
     # Flip the sign of the misfit in whole patches, which keeps its correlations. The fit has
     # already taken up a like amount, in just the directions that matter, so count it twice.
-    scan_width = 2 * case.core.length_fs if clean.scheme.scans_delay else np.ptp(clean.scan)
+    scan_width = 2 * case.grids.core.length_fs if clean.scheme.scans_delay else np.ptp(clean.scan)
     rows = _patches(case.scan, scan_width, rng)
-    columns = _patches(clean.frequency_thz, case.core.band_thz, rng)
+    columns = _patches(clean.frequency_thz, case.grids.core.band_thz, rng)
     signs = rng.choice([-2.0, 2.0], (rows[-1] + 1, columns[-1] + 1))
     return residual * signs[np.ix_(rows, columns)]
 

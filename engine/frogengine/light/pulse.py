@@ -189,6 +189,8 @@ class Pulse:
         # The cached curves are many times larger than the pulse.
         return Pulse, (self.field, self.time_fs, self.carrier_thz)
 
+    # What follows serves the engine too, but is no part of the public interface.
+
     @property
     def _step_fs(self) -> float:
         return float(self.time_fs[-1] - self.time_fs[0]) / (len(self.time_fs) - 1)

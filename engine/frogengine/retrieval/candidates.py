@@ -8,17 +8,12 @@ import numpy as np
 from frogengine.light.alignment import pulse_distance
 from frogengine.retrieval.case import Case, Estimate
 from frogengine.retrieval.cell_fit import CellFit
-from frogengine.retrieval.grids import fast_size
 from frogengine.retrieval.ladder import climb_ladder
-from frogengine.retrieval.misfit import tolerated_misfit
 from frogengine.retrieval.refinement import Refined, Refinement
 from frogengine.retrieval.starts import Starts
 from frogengine.retrieval.trials import CoarseFit
 from frogengine.retrieval.watch import Watch
-from frogengine.systems.blur import Blur
 from frogengine.systems.grid import Grid
-from frogengine.systems.response import COEFFICIENTS
-from frogengine.values.settings import LARGEST_GRID
 
 FAITHFUL = 0.13
 """How far the paper's pulse may lie from the pointwise optimum, relative to the field's norm."""
@@ -52,7 +47,7 @@ class Candidate:
 
 
 def polish(case: Case, start: Estimate, index: int, watch: Watch, warm: bool = False) -> Candidate:
-    grid = case.fine_grid()
+    grid = case.grids.fine()
     if not grid.spectrum_of(start.pulse).any():  # A warm start of another colour altogether.
         start = Estimate(grid.pulse_from_spectrum(Starts.of(case, grid).amplitude))
     if case.settings.method == "paper":
@@ -61,45 +56,19 @@ def polish(case: Case, start: Estimate, index: int, watch: Watch, warm: bool = F
         check = Refinement(case, grid, estimate).run(Watch(watch.should_stop))
         return _checked(case, Candidate(estimate, regularisation, check))
     for size in () if warm else (case.settings.grid_sizes or ())[1:-1]:
-        level = dataclasses.replace(grid, size=size)
-        fit = CellFit.of(case, level, start)
-        CoarseFit(case, level).solve(fit, 0.01, watch)
-        start = fit.estimate()
+        start = unpenalised(case, dataclasses.replace(grid, size=size), start, watch)
     refined = Refinement(case, grid, start).run(watch)
     return Candidate(refined.estimate, refined.regularisation, refined)
 
 
-def with_response(case: Case, candidate: Candidate, watch: Watch) -> Candidate:
-    start = candidate.check.estimate._replace(response=np.zeros(COEFFICIENTS))
-    return _refitted(case, candidate, candidate.check.grid, start, watch)
+def unpenalised(case: Case, grid: Grid, start: Estimate, watch: Watch) -> Estimate:
+    """A level between the coarse grid and the refinement."""
+    fit = CellFit.of(case, grid, start)
+    CoarseFit(case, grid, faintest=0.003).solve(fit, 0.003, watch, most_attempts=25)
+    return fit.estimate()
 
 
-def with_blur(case: Case, candidate: Candidate, watch: Watch) -> Candidate:
-    start = candidate.check.estimate._replace(blur=Blur())
-    return _refitted(case, candidate, candidate.check.grid, start, watch)
-
-
-def widened(case: Case, candidate: Candidate, watch: Watch) -> Candidate:
-    """The same solution on a longer window and a wider band, for as long as that pays."""
-    best = candidate
-    for _ in range(0 if case.grid_is_given else 2):
-        grid = best.check.grid
-        is_tolerated = best.check.misfit.structure < tolerated_misfit(case.clean)
-        if grid.size > 128 and (best.check.edge_share < 1e-5 or (is_tolerated and grid.size > 256)):
-            break  # Too costly to try on the off chance.
-        if 1.8 * grid.size > LARGEST_GRID or watch.should_stop():
-            break
-        wider = Grid(grid.carrier_thz, 1.35 * grid.window_fs, fast_size(1.7 * grid.size))
-        tried = _refitted(case, best, wider, best.check.estimate, watch)
-        if best.excess_over(tried) < 2 * TIED and not tried.explains:
-            break
-        best = tried
-        if best.explains:
-            break
-    return dataclasses.replace(best, was_widened=True)
-
-
-def _refitted(
+def refitted(
     case: Case, candidate: Candidate, grid: Grid, start: Estimate, watch: Watch
 ) -> Candidate:
     if case.settings.method == "paper":

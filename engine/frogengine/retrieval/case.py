@@ -7,17 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from frogengine.basics.arrays import RealArray
-from frogengine.basics.errors import FrogError
 from frogengine.light.pulse import Pulse
-from frogengine.retrieval.grids import TUNE, Extent, extents, fast_size
+from frogengine.retrieval.extents import extents
+from frogengine.retrieval.grids import Grids
 from frogengine.systems.binning import Binning, binning
 from frogengine.systems.blur import Blur
 from frogengine.systems.grid import Grid
 from frogengine.systems.response import ResponseModel
 from frogengine.values.clean_trace import CleanTrace
 from frogengine.values.settings import Settings
-
-LARGEST_PIXEL_GRID = 200
 
 
 class Estimate(NamedTuple):
@@ -54,13 +52,10 @@ class Case:
         """The scan counted from its origin."""
         return self.clean.scan - self.origin
 
-    @property
-    def core(self) -> Extent:
-        return self._extents[0]
-
-    @property
-    def whole(self) -> Extent:
-        return self._extents[1]
+    @cached_property
+    def grids(self) -> Grids:
+        clean = self.clean
+        return Grids(*extents(clean, self.scan), self.settings, clean.scheme.scans_delay)
 
     @property
     def response_model(self) -> ResponseModel:
@@ -89,61 +84,13 @@ class Case:
         """Whether trials run on the paper's pixel system, and not on the pointwise one."""
         return self.settings.method == "paper" or self.projection != "none"
 
-    @property
-    def grid_is_given(self) -> bool:
-        sizes_given = self.settings.method == "auto" and self.settings.grid_sizes is not None
-        return sizes_given or self.settings.window_fs is not None
-
     @cached_property
     def floor_weight(self) -> RealArray:
         return self.clean.valid / self.clean.floor_variance
 
     def trial_grid(self, stretch: float = 1.0) -> Grid:
-        return self.pixel_ladder(stretch)[0] if self.uses_pixels else self.coarse_grid(stretch)
-
-    def pixel_ladder(self, stretch: float = 1.0) -> list[Grid]:
-        """The grids of the pixel system. The first window clips the wings, and the last has them.
-
-        A delay scan needs no periodic window here, only one that holds the pulse.
-        """
-        core, bounded = self.core, self.clean.scheme.scans_delay
-        first_fs = stretch * TUNE["pix_t"] * core.length_fs if bounded else stretch * core.period_fs
-        last_fs = (
-            min(TUNE["pix_last"] * core.length_fs, 2 * self.whole.length_fs)
-            if bounded
-            else self.whole.period_fs
-        )
-        last_fs = max(last_fs, first_fs)
-        if self.settings.window_fs is not None:
-            first_fs = last_fs = self.settings.window_fs + (not bounded) * (
-                core.period_fs - core.length_fs
-            )
-        sizes = self.settings.grid_sizes or (
-            max(round(1e-3 * TUNE["pix_f"] * first_fs * core.band_thz), 15),
-            max(round(1e-3 * TUNE["pix_last_f"] * last_fs * core.band_thz), 32),
-        )
-        if self.settings.grid_sizes is None and sizes[-1] > LARGEST_PIXEL_GRID:
-            sizes = (sizes[0], max(sizes[0], LARGEST_PIXEL_GRID))
-        if max(sizes) > LARGEST_PIXEL_GRID:
-            raise FrogError(
-                f"The pixel system would need {max(sizes)} samples, and its limit is "
-                f'{LARGEST_PIXEL_GRID}. Use method="auto" with its default projection.'
-            )
-        windows_fs = [first_fs] * (len(sizes) > 1) + [last_fs] * max(len(sizes) - 1, 1)
-        carrier_thz = self.clean.scheme.carrier_thz(self.clean.signal_thz)
-        return [
-            Grid(carrier_thz, window_fs, size)
-            for window_fs, size in zip(windows_fs, sizes, strict=True)
-        ]
-
-    def coarse_grid(self, stretch: float = 1.0) -> Grid:
-        """A grid that clips the wings of the trace."""
-        return self._overridden(self.core.grid(TUNE["coarse_t"] * stretch, TUNE["coarse_f"]), 0)
-
-    def fine_grid(self) -> Grid:
-        stretch = max(TUNE["fine_t"], 1.4 * self.core.period_fs / self.whole.period_fs)
-        broaden = max(TUNE["fine_f"], 1.4 * self.core.band_thz / self.whole.band_thz)
-        return self._overridden(self.whole.grid(stretch, broaden), -1)
+        grids = self.grids
+        return grids.pixel_ladder(stretch)[0] if self.uses_pixels else grids.coarse(stretch)
 
     def held_amplitude(self, grid: Grid) -> RealArray:
         """The measured spectral amplitude, and NaN past an end where its light was cut off."""
@@ -185,16 +132,3 @@ class Case:
     @cached_property
     def _cells(self) -> dict[Grid, Cells]:
         return {}
-
-    @cached_property
-    def _extents(self) -> tuple[Extent, Extent]:
-        return extents(self.clean, self.scan)
-
-    def _overridden(self, grid: Grid, level: int) -> Grid:
-        window_fs, sizes = self.settings.window_fs, self.settings.grid_sizes
-        if self.settings.method == "paper":
-            return grid  # The choices are for the pixel system, and this grid only checks it.
-        if window_fs is not None:
-            window_fs += self.whole.period_fs - self.whole.length_fs
-            grid = Grid(grid.carrier_thz, window_fs, fast_size(window_fs / grid.step_fs))
-        return Grid(grid.carrier_thz, grid.window_fs, sizes[level]) if sizes else grid

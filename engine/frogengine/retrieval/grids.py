@@ -1,140 +1,81 @@
-"""The choice of windows and grid sizes, from the trace alone."""
+"""The grids of a retrieval, from the trace's extents and the user's overrides."""
 
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
-from frogengine.basics.arrays import RealArray
 from frogengine.basics.errors import FrogError
-from frogengine.basics.fourier import phasors
-from frogengine.basics.units import RAD_PER_FS_PER_THZ
-from frogengine.light.widths import lit_span
-from frogengine.systems.binning import pixel_edges
+from frogengine.retrieval.extents import Extent
 from frogengine.systems.grid import Grid
-from frogengine.values.clean_trace import CleanTrace
-from frogengine.values.settings import LARGEST_GRID
+from frogengine.values.settings import LARGEST_GRID, Settings
 
-TUNE = dict(
-    pix_t=1.6,
-    pix_last=2.0,
-    pix_f=1.6,
-    pix_last_f=2.7,
-    core=0.02,
-    coarse_t=1.15,
-    coarse_f=1.15,
-    fine_t=1.2,
-    fine_f=1.05,
-)
+LARGEST_PIXEL_GRID = 200
 _SMALLEST = 16
 
 
 @dataclass(frozen=True)
-class Extent:
-    """How far a trace reaches at some level of brightness."""
+class Grids:
+    core: Extent
+    whole: Extent
+    settings: Settings
+    is_bounded: bool
+    """True if the pixel system needs only a window that holds the pulse, and no periodic one."""
 
-    carrier_thz: float
-    band_thz: float
-    """The full width of the signal's spectrum."""
-    length_fs: float
-    """The longest time between two parts of the pulse."""
-    period_fs: float
-    """The periodic window that the scheme needs for such a pulse."""
+    @property
+    def are_given(self) -> bool:
+        settings = self.settings
+        return settings.method == "auto" and bool(settings.grid_sizes or settings.window_fs)
 
-    def grid(self, stretch: float = 1.0, broaden: float = 1.0) -> Grid:
-        window_fs = stretch * self.period_fs
-        return Grid(
-            self.carrier_thz, window_fs, fast_size(1e-3 * window_fs * broaden * self.band_thz)
-        )
+    def coarse(self, stretch: float = 1.0) -> Grid:
+        """For the pointwise system. It clips the wings of the trace."""
+        return self._pointwise(self.core, 1.15 * stretch, 1.15, level=0)
+
+    def fine(self) -> Grid:
+        core, whole = self.core, self.whole
+        stretch = max(1.2, 1.4 * core.period_fs / whole.period_fs)
+        broaden = max(1.05, 1.4 * core.band_thz / whole.band_thz)
+        return self._pointwise(whole, stretch, broaden, level=-1)
+
+    def pixel_ladder(self, stretch: float = 1.0) -> list[Grid]:
+        """For the pixel system. The first window clips the wings, and the others hold them."""
+        core, whole, settings = self.core, self.whole, self.settings
+        first_fs, last_fs = stretch * core.period_fs, whole.period_fs
+        if self.is_bounded:
+            first_fs = 1.6 * stretch * core.length_fs
+            last_fs = max(2.2 * core.length_fs, min(1.2 * whole.length_fs, 2.6 * core.length_fs))
+        if settings.window_fs is not None:
+            spread_fs = 0.0 if self.is_bounded else core.period_fs - core.length_fs
+            first_fs = last_fs = settings.window_fs + spread_fs
+        # The pixels' error falls as 1/N², so they sample more finely than the band asks.
+        first = max(round(1.6e-3 * first_fs * core.band_thz), 15)
+        last = min(max(round(2.3e-3 * last_fs * core.band_thz), 32), LARGEST_PIXEL_GRID)
+        sizes = settings.grid_sizes or (first, max(first, last))
+        if max(sizes) > LARGEST_PIXEL_GRID:
+            raise FrogError(
+                f"The pixel system would need {max(sizes)} samples, and its limit is "
+                f'{LARGEST_PIXEL_GRID}. Use method="auto" with its default projection.'
+            )
+        windows_fs = [first_fs] * (len(sizes) > 1) + [last_fs] * max(len(sizes) - 1, 1)
+        return [Grid(core.carrier_thz, *level) for level in zip(windows_fs, sizes, strict=True)]
+
+    def _pointwise(self, extent: Extent, stretch: float, broaden: float, level: int) -> Grid:
+        window_fs, settings = stretch * extent.period_fs, self.settings
+        # For "paper" the overrides are meant for the pixel system, which this grid only checks.
+        if self.are_given and settings.window_fs is not None:
+            window_fs = settings.window_fs + extent.period_fs - extent.length_fs
+        if self.are_given and settings.grid_sizes is not None:
+            return Grid(extent.carrier_thz, window_fs, settings.grid_sizes[level])
+        size = fast_size(1e-3 * window_fs * broaden * extent.band_thz)
+        return Grid(extent.carrier_thz, window_fs, size)
 
 
 def fast_size(least: float) -> int:
-    """The smallest size from `least` up that suits both the FFT and the vector units."""
+    """The smallest size from about `least` up that suits both the FFT and the vector units."""
+    if least > LARGEST_GRID:
+        raise FrogError(
+            f"This trace needs a grid of {least:.0f} samples, and the limit is {LARGEST_GRID}. If "
+            "most of it is background, crop it with scan_range and wavelength_range_nm."
+        )
     size = max(4 * math.ceil(least / 4 - 0.25), _SMALLEST)
-    while math.gcd(size, 2**12 * 3**4 * 5**3 * 7) != size:
+    while (2**12 * 3**4 * 5**3 * 7) % size:
         size += 4
-    if size > LARGEST_GRID:
-        raise FrogError(
-            f"This trace needs a grid of {size} samples, and the limit is {LARGEST_GRID}. If most "
-            "of it is background, crop it with scan_range and wavelength_range_nm."
-        )
     return size
-
-
-def extents(clean: CleanTrace, scan: RealArray) -> tuple[Extent, Extent]:
-    """The bright core, which coarse trials fit, and all that stands out of the noise."""
-    origin = clean.scan[0] - scan[0]
-    scan_span, span_thz = np.subtract(clean.scan_span, origin), clean.frequency_span_thz
-    rows, columns = _within(scan, scan_span), _within(clean.frequency_thz, span_thz)
-    lit, lit_thz = clean.intensity[rows, columns], clean.frequency_thz[columns]
-    core_thz = _bright_span(lit_thz, lit.sum(axis=0))
-    if clean.scheme.scans_delay:
-        core_fs = max(map(abs, _bright_span(scan[rows], lit.sum(axis=1))))
-        whole_fs = float(abs(scan_span).max())
-    else:
-        core_fs, whole_fs = _lag_reach_fs(lit, lit_thz)
-    return (
-        _extent(clean, scan, core_thz, min(core_fs, whole_fs), 0.01),
-        _extent(clean, scan, span_thz, whole_fs, 0.001),
-    )
-
-
-def _extent(
-    clean: CleanTrace,
-    scan: RealArray,
-    span_thz: tuple[float, float],
-    length_fs: float,
-    share: float,
-) -> Extent:
-    scheme, (low_thz, high_thz) = clean.scheme, span_thz
-    if clean.spectrum is not None and not scheme.known_thz:
-        # A narrow response hides signal that is there all the same, and that would alias.
-        axis_thz = np.sort(clean.spectrum.frequency_thz)
-        first_thz, last_thz = lit_span(axis_thz, clean.spectrum.density_at(axis_thz), 5 * share)
-        centre_thz, reach_thz = (
-            scheme.signal_thz((first_thz + last_thz) / 2),
-            0.7 * (last_thz - first_thz),
-        )
-        low_thz, high_thz = (
-            min(low_thz, centre_thz - reach_thz),
-            max(high_thz, centre_thz + reach_thz),
-        )
-    carrier_thz, band_thz = scheme.carrier_thz((low_thz + high_thz) / 2), high_thz - low_thz
-    if carrier_thz <= 0:
-        raise FrogError(
-            "The signal's frequency is too low for this scheme. Check the spectral axis, which "
-            "must be the signal's, and the gate."
-        )
-    bright_thz = carrier_thz + band_thz * np.linspace(-0.3, 0.3, 17)
-    reached = scan.clip(-length_fs, length_fs) if scheme.scans_delay else scan
-    period_fs = scheme.period_fs(reached, bright_thz, length_fs)
-    return Extent(carrier_thz, band_thz, length_fs, period_fs)
-
-
-def _within(axis: RealArray, span: RealArray | tuple[float, float]) -> slice:
-    first, last = np.searchsorted(axis, span)
-    return slice(max(first - 2, 0), last + 3)
-
-
-def _bright_span(axis: RealArray, marginal: RealArray) -> tuple[float, float]:
-    smooth = np.convolve(marginal, [0.25, 0.5, 0.25], "same")
-    return lit_span(axis, smooth, TUNE["core"])
-
-
-def _lag_reach_fs(intensity: RealArray, frequency_thz: RealArray) -> tuple[float, float]:
-    """How far the signal's field autocorrelation reaches, brightly and faintly."""
-    omega = RAD_PER_FS_PER_THZ * (frequency_thz - frequency_thz.mean())
-    low, high = pixel_edges(omega)
-    step_fs, lags = np.pi / np.ptp(omega), min(len(omega), 1024)
-    # Where the spectral range cuts the signal off, the step would ring at every lag.
-    inside = np.minimum(omega - omega[0], omega[-1] - omega) / (0.15 * np.ptp(omega))
-    taper = np.sin(np.pi / 2 * inside.clip(max=1)) ** 2
-    transform = (taper * (high - low))[:, None] * phasors(omega, 0.0, step_fs, lags)
-    rows = intensity[:: max(1, len(intensity) // 64)]
-    power = np.convolve((abs(rows @ transform) ** 2).mean(axis=0), np.ones(3) / 3, "same")
-    noise = 2.5 * np.median(power[lags // 2 :])
-    lag_fs = step_fs * np.arange(lags)
-    bright_fs, faint_fs = (
-        lit_span(lag_fs, power, share**2 + noise / power.max())[1] for share in (0.01, 1e-5)
-    )
-    return 1.3 * max(bright_fs, 4 * step_fs), 1.6 * max(min(faint_fs, 1.8 * bright_fs), 4 * step_fs)

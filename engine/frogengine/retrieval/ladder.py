@@ -22,7 +22,9 @@ from frogengine.systems.penalties import curvature_penalty
 from frogengine.systems.pixels import ConstantPixels, LinearPixels, PixelSystem
 from frogengine.systems.spectrum_hold import HeldSpectrum
 
-TUNE = dict(step=0.05, coarse_p=0.5, first=0.2, shifts=1)
+_EARLY_P_UP_STOP = 0.5
+"""Before the last run on the last grid, more accuracy is not worth its cost."""
+_FIRST_PENALTY = 0.2
 _HOLD_WEIGHT = {"soft": 0.5, "fixed": 5.0}
 
 
@@ -86,14 +88,13 @@ class Rung:
             )
             target = np.append(np.zeros(size), target)
         # λ only ever falls, so it starts where the penalty is as large as either rule allows.
-        allowed = min(1.5 * np.linalg.norm(system.residual(start)), TUNE["first"])
+        allowed = min(1.5 * np.linalg.norm(system.residual(start)), _FIRST_PENALTY)
         regularisation = fixed or allowed / np.linalg.norm(self.penalty.matrix @ start)
         projection: Projection = LeastSquares()
         controls = least_squares_controls(3.0, 1e-3, 100)
         if self._case.projection != "none":
             projection = (Hadamard if self._case.projection == "hadamard" else Rademacher)(kept=1)
             controls = Controls(
-                first_step=TUNE["step"] if p_up_stop > 0.5 else 0.05,
                 p_up_stop=p_up_stop,
                 most_attempts=100 * self.grid.size,
             )
@@ -137,14 +138,15 @@ def pixel_trial(
     if start is not None:
         pulse = rung.centred(start.pulse)
     else:
-        starts = Starts.of(case, case.coarse_grid())
+        starts = Starts.of(case, case.grids.coarse())
         # The random projections make trials from one Gaussian differ. If they all stall, or if
         # nothing is random, the starts must differ too.
         if index < 5 and case.projection != "none":
             pulse = rung.best_gaussian(starts)
         else:
-            pulse = starts.grid.pulse_from_spectrum(starts.random_phase(rng))
-    estimate = rung.climb(pulse, min(TUNE["coarse_p"], case.settings.p_up_stop), rng, watch)
+            spectrum = starts.speckle(rng) if index % 2 else starts.random_phase(rng)
+            pulse = starts.grid.pulse_from_spectrum(spectrum)
+    estimate = rung.climb(pulse, min(_EARLY_P_UP_STOP, case.settings.p_up_stop), rng, watch)
     return estimate, rung.point.misfit, 0.1
 
 
@@ -152,14 +154,14 @@ def climb_ladder(
     case: Case, start: Estimate, rng: np.random.Generator, watch: Watch
 ) -> tuple[Estimate, float]:
     """The pulse on the finest grid, after centring and shift refinement, and its final λ."""
-    grids, estimate = case.pixel_ladder(), start
+    grids, estimate = case.grids.pixel_ladder(), start
     for grid in grids[1:-1]:
         rung = Rung(case, grid, estimate)
-        p_up_stop = min(TUNE["coarse_p"], case.settings.p_up_stop)
+        p_up_stop = min(_EARLY_P_UP_STOP, case.settings.p_up_stop)
         estimate = rung.climb(rung.centred(estimate.pulse), p_up_stop, rng, watch)
     rung = Rung(case, grids[-1], estimate)
     pulse = rung.centred(estimate.pulse, 1.0)
-    estimate = rung.climb(pulse, min(TUNE["coarse_p"], case.settings.p_up_stop), rng, watch)
+    estimate = rung.climb(pulse, min(_EARLY_P_UP_STOP, case.settings.p_up_stop), rng, watch)
     # Shift refinement: moved by a grid step, the pulse is tracked once more.
     estimate = rung.climb(rung.centred(estimate.pulse), case.settings.p_up_stop, rng, watch)
     return estimate, rung.regularisation

@@ -12,7 +12,9 @@ NEGLIGIBLE = 1e-3
 """A relative misfit that no measurement could show."""
 _ORDINARY_MISFIT = 0.04
 """The structured misfit, relative to the trace, that any real instrument may leave."""
-_WORST_MISFIT = 0.15
+_UNCHECKED_MISFIT = 0.07
+"""The same for a scheme with no symmetry by which to measure its instrument."""
+_WORST_MISFIT = 0.09
 _SIGNIFICANT = 3.5
 _NOISE_SLACK = 1.25
 
@@ -84,7 +86,7 @@ def assess(clean: CleanTrace, model: RealArray, weight: RealArray, grid: Grid) -
 
 def tolerated_misfit(clean: CleanTrace) -> float:
     if not clean.scheme.reversible:
-        return _WORST_MISFIT
+        return _UNCHECKED_MISFIT
     return min(_ORDINARY_MISFIT + _instrument_faults(clean), _WORST_MISFIT)
 
 

@@ -3,10 +3,13 @@
 import dataclasses
 from collections.abc import Callable
 
+import numpy as np
+
 from frogengine.basics.errors import FrogError
 from frogengine.basics.jobs import Runner, StopCheck, never_stop, run_in_process
 from frogengine.basics.threads import one_blas_thread
 from frogengine.preparation.pipeline import clean
+from frogengine.retrieval.candidates import TIED
 from frogengine.retrieval.case import Case, Estimate
 from frogengine.retrieval.finishing import (
     DIRECTION_NOTE,
@@ -20,9 +23,9 @@ from frogengine.retrieval.finishing import (
 from frogengine.retrieval.reporter import Reporter
 from frogengine.retrieval.restart import Restart
 from frogengine.retrieval.search import Search
-from frogengine.retrieval.starts import Starts
 from frogengine.retrieval.verdict import cautions, doubts
 from frogengine.retrieval.watch import Watch
+from frogengine.systems.response import COEFFICIENTS
 from frogengine.values.progress import Progress
 from frogengine.values.result import Result, Solution
 from frogengine.values.settings import Settings
@@ -42,20 +45,16 @@ def retrieve(
 ) -> Result:
     """`start` is an earlier result to try first. It is dropped if it does not lead to a fit."""
     result, is_explained = _retrieve(trace, settings, start, runner, progress, should_stop)
-    mirrored = trace.scheme.mirrored()
-    if mirrored is None or is_explained or should_stop():
+    alternative = trace.scheme.alternative()
+    if alternative is None or is_explained or should_stop():
         return result
-    # A gate that SHG-FROG has measured is as likely to be reversed as not.
-    other, _ = _retrieve(
-        trace.replace(scheme=mirrored), settings, None, runner, progress, should_stop
+    scheme, advice = alternative
+    other, is_explained = _retrieve(
+        trace.replace(scheme=scheme), settings, None, runner, progress, should_stop
     )
-    if should_stop() or other.g_prime > 0.8 * result.g_prime:
+    if should_stop() or (other.g_prime > 0.8 * result.g_prime and not is_explained):
         return result
-    warning = (
-        f"The trace fits far better with the gate reversed in time (G′ {other.g_prime:.3g} against "
-        f"{result.g_prime:.3g}), so that gate was used. If you are sure of the gate's direction, "
-        "your delay runs against the convention, and this pulse is reversed: set reverse_scan."
-    )
+    warning = f"{advice} G′ fell from {result.g_prime:.3g} to {other.g_prime:.3g}."
     return dataclasses.replace(other, warnings=(*other.warnings, warning))
 
 
@@ -69,19 +68,20 @@ def _retrieve(
 ) -> tuple[Result, bool]:
     """The result, and whether it leaves nothing but noise."""
     with one_blas_thread():
-        case = case_of(trace, settings, should_stop)
+        case = _case_of(trace, settings, should_stop)
         watch = Watch(should_stop)
         reporter = Reporter(case, watch, progress)
-        search = Search(case, runner, watch, reporter.announce, reporter.on_trial)
+        search = Search(case, runner, watch, reporter)
         try:
-            if start is None or not search.resume(_warm_start(case, start), start.converged):
+            trusted_misfit = start.g_prime if start and start.converged else None
+            if start is None or not search.resume(_warm_start(case, start), trusted_misfit):
                 search.run()
         except (FrogError, KeyboardInterrupt) as error:
-            if search.trials or search.candidates:
+            if search.pool.trials or search.pool.candidates:
                 error.partial = _result(trace, search, watch, cut_short=True)  # type: ignore[union-attr]
             raise
         result = _result(trace, search, watch, should_stop())
-        estimate, fixed = _best_estimate(search), settings.regularisation
+        estimate, fixed = search.estimate(), settings.regularisation
         if fixed is not None and not should_stop():
             restart = Restart.of(result)
             resolved = restart.at(fixed, 0, settings.seed, Watch(should_stop))
@@ -91,10 +91,10 @@ def _retrieve(
                     result, converged=False, warnings=(_CUT_SHORT, *result.warnings)
                 )
         reporter.finish(estimate)
-        return result, bool(search.candidates) and search.candidates[0].explains
+        return result, bool(search.pool.candidates) and search.pool.best.explains
 
 
-def case_of(trace: Trace, settings: Settings, should_stop: StopCheck = never_stop) -> Case:
+def _case_of(trace: Trace, settings: Settings, should_stop: StopCheck = never_stop) -> Case:
     case = Case(clean(trace, settings.cleaning), settings)
     scheme = trace.scheme
     if settings.pulse_shape == "linear" and not (scheme.reversible and case.uses_pixels):
@@ -103,44 +103,50 @@ def case_of(trace: Trace, settings: Settings, should_stop: StopCheck = never_sto
         case.may_fit_response or (scheme.tuning_name and not scheme.reversible)
     ):
         # The pixel system knows only the pulse, so a pointwise fit finds the instrument first.
-        plain = Settings(
-            seed=settings.seed,
-            hold_spectrum=settings.hold_spectrum,
-            fit_response=settings.fit_response,
-        )
-        search = Search(Case(case.clean, plain), run_in_process, Watch(should_stop), str, repr)
-        search.run()
-        case = dataclasses.replace(case, instrument=_best_estimate(search))
+        search = _pointwise_search(case, should_stop)
+        case = dataclasses.replace(case, instrument=search.estimate())
     return case
+
+
+def _pointwise_search(case: Case, should_stop: StopCheck) -> Search:
+    kept = {
+        name: getattr(case.settings, name) for name in ("seed", "hold_spectrum", "fit_response")
+    }
+    case, watch = Case(case.clean, Settings(**kept)), Watch(should_stop)
+    search = Search(case, run_in_process, watch, Reporter(case, watch, None))
+    search.run()
+    return search
 
 
 def _warm_start(case: Case, earlier: Result) -> Estimate:
     if earlier.trace.scheme.name != case.clean.scheme.name:
         return Estimate(earlier.pulse)
     start = estimate_of(case, earlier)
+    if case.settings.fit_response is False:
+        start = start._replace(response=None)
+    elif case.settings.fit_response and start.response is None:
+        start = start._replace(response=np.zeros(COEFFICIENTS))
     # An even trace shows its own zero of delay, which may have drifted since.
     return start._replace(tuning=0.0) if case.clean.scheme.reversible else start
 
 
-def _best_estimate(search: Search) -> Estimate:
-    if search.candidates:
-        return search.candidates[0].estimate
-    if trial := search.best_trial():
-        return trial.estimate
-    starts = Starts.of(search.case, search.case.coarse_grid())
-    return Estimate(starts.grid.pulse_from_spectrum(starts.amplitude))
-
-
 def _result(trace: Trace, search: Search, watch: Watch, cut_short: bool) -> Result:
-    case, estimate = search.case, _best_estimate(search)
+    case, estimate = search.case, search.estimate()
     clean, pulse = case.clean, presented(case, estimate)
-    best = search.candidates[0] if search.candidates else None
+    best = search.pool.candidates[0] if search.pool.candidates else None
     is_pointwise = best is not None and best.estimate is best.check.estimate
-    rivals = search.rivals() if best and not cut_short else []
+    rivals = search.pool.rivals() if best and not cut_short else []
     grave, mild = [_CUT_SHORT], []
     if best is not None and not cut_short:
-        grave = doubts(clean, best, search.confirmations(best), len(rivals))
-        mild = cautions(clean, best, pulse)
+        grave = doubts(clean, best, best.explains or search.is_confirmed, rivals)
+        mild = cautions(clean, best, pulse, rivals)
+        if case.uses_pixels and not best.explains and not grave:
+            # The pixel system gets too few trials to rule out a better pulse by itself.
+            pointwise = _pointwise_search(case, watch.should_stop).pool.candidates
+            if pointwise and best.check.excess_over(pointwise[0].check) > TIED:
+                grave = [
+                    'The trials stalled: method="auto", with its defaults, fits this trace better.'
+                ]
     return Result(
         trace=trace,
         settings=case.settings,
@@ -154,11 +160,11 @@ def _result(trace: Trace, search: Search, watch: Watch, cut_short: bool) -> Resu
         regularisation=best.regularisation if best else 0.0,
         window_fs=len(estimate.pulse.field) * estimate.pulse._step_fs,
         grid_size=len(estimate.pulse.field),
-        trials_run=len(search.trials),
-        trials_agreed=search.agreed(best) if best else 0,
+        trials_run=search.pool.trials,
+        trials_agreed=search.pool.agreed(best) if best else 0,
         rivals=tuple(
             Solution(
-                presented(case, each.estimate), each.check.misfit.relative, search.agreed(each)
+                presented(case, each.estimate), each.check.misfit.relative, search.pool.agreed(each)
             )
             for each in rivals
         ),

@@ -14,7 +14,7 @@ from scipy.linalg import lapack
 from frogengine.basics.arrays import RealArray
 from frogengine.retrieval.case import Case, Estimate
 from frogengine.retrieval.cell_fit import CellFit, least_squares_controls
-from frogengine.retrieval.misfit import Misfit, assess
+from frogengine.retrieval.misfit import NEGLIGIBLE, Misfit, assess
 from frogengine.retrieval.watch import Watch
 from frogengine.schemes.forward import PeriodicModel
 from frogengine.solvers.least_squares import LeastSquares
@@ -55,12 +55,15 @@ class Refined:
 
     def excess_over(self, other: "Refined") -> float:
         """How much worse this fit is, in units of the variance of the better one's misfit."""
-        spectrum = self.spectrum_cost - other.spectrum_cost
-        if self.misfit.is_white or other.misfit.is_white:
-            variance = max(min(self.misfit.variance, other.misfit.variance), 1e-300)
-            return spectrum + (self.misfit.chi_squared - other.misfit.chi_squared) / variance
-        variance = min(self.regularisation, other.regularisation) ** 2
-        return spectrum + (self.misfit.relative**2 - other.misfit.relative**2) / variance
+        mine, theirs = self.misfit, other.misfit
+        squares = mine.relative**2 - theirs.relative**2
+        excess = squares / min(self.regularisation, other.regularisation) ** 2
+        if mine.is_white or theirs.is_white:
+            variance = max(min(mine.variance, theirs.variance), 1e-300)
+            excess = (mine.chi_squared - theirs.chi_squared) / variance
+        if max(mine.relative, theirs.relative) < NEGLIGIBLE:
+            excess = min(excess, squares / (0.1 * NEGLIGIBLE) ** 2, key=abs)
+        return excess + self.spectrum_cost - other.spectrum_cost
 
 
 class Refinement:

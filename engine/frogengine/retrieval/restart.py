@@ -48,7 +48,7 @@ class Restart:
     @classmethod
     def of(cls, result: Result) -> "Restart":
         case = Case(clean(result.trace, result.settings.cleaning), result.settings)
-        estimate, grid = estimate_of(case, result), case.fine_grid()
+        estimate, grid = estimate_of(case, result), case.grids.fine()
         if result.settings.method != "paper":
             grid = Grid(grid.carrier_thz, result.window_fs, result.grid_size)
         return cls(dataclasses.replace(case, instrument=estimate), estimate, grid, result.pulse)
@@ -70,7 +70,7 @@ class Restart:
         if case.settings.method != "paper":
             settings = dataclasses.replace(case.settings, method="paper", grid_sizes=None)
             case = dataclasses.replace(case, settings=settings)
-        rung = Rung(case, case.pixel_ladder()[-1], self.estimate)
+        rung = Rung(case, case.grids.pixel_ladder()[-1], self.estimate)
         start = rung.centred(self.estimate.pulse, shift_steps)
         estimate = rung.climb(start, case.settings.p_up_stop, rng, watch, fixed)
         return Resolved(estimate, rung.point.misfit, rung.point.roughness, watch.path)

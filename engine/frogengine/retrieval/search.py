@@ -1,286 +1,205 @@
 """Rounds of coarse trials and refinements, until the trace is explained or no more can be done."""
 
 import dataclasses
-from collections.abc import Callable
 from contextlib import closing
-from dataclasses import dataclass
-from functools import cmp_to_key
 
 import numpy as np
 
-from frogengine.basics.arrays import ComplexArray
-from frogengine.basics.jobs import Job, Runner, run_in_process
-from frogengine.light.alignment import match
-from frogengine.retrieval.candidates import (
-    TIED,
-    Candidate,
-    polish,
-    widened,
-    with_blur,
-    with_response,
-)
+from frogengine.basics.jobs import Job, Runner, StopCheck, run_in_process
+from frogengine.retrieval import remedies
+from frogengine.retrieval.candidates import TIED, Candidate, polish
 from frogengine.retrieval.case import Case, Estimate
 from frogengine.retrieval.cell_fit import CellFit
 from frogengine.retrieval.misfit import blames_instrument, tolerated_misfit
+from frogengine.retrieval.pool import DISTINCT, Group, Pool
+from frogengine.retrieval.reporter import Reporter
+from frogengine.retrieval.starts import Starts
 from frogengine.retrieval.trials import CoarseFit, Trial, TrialTask, run_trial
 from frogengine.retrieval.variants import variants
-from frogengine.retrieval.verdict import AGREEMENT
-from frogengine.retrieval.watch import Peek, Watch
+from frogengine.retrieval.watch import Watch
 
-DISTINCT = 0.12
-"""Pulses whose fields differ by more than this share are different solutions."""
 _ROUNDS = (3, 4, 8, 12, 16, 24, 32)
-_PAPER_ROUNDS = (2, 3, 4, 6)
-_COSTLY_GRID = 64
+_PROJECTED_ROUNDS = (2, 3, 4, 6, 8)
 _STRETCHES = (1.0, 1.0, 1.25, 1.0, 1.5, 0.85, 1.25)
-
-
-@dataclass
-class _Group:
-    """Trials that ended at one pulse."""
-
-    best: Trial
-    spectrum: ComplexArray
-    count: int = 1
-    candidate: Candidate | None = None
-
-    @property
-    def score(self) -> float:
-        return self.best.residual / self.best.expected
+"""Of the window, round by round."""
+_COSTLY_GRID = 64
+_CLOSE = 1.25
+"""A wrong pulse can tie with the right one on a coarse grid, so all this close are refined."""
+_AGREEMENT = 3
+"""How many trials must reach a pulse whose misfit is more than noise."""
 
 
 class Search:
-    def __init__(
-        self,
-        case: Case,
-        runner: Runner,
-        watch: Watch,
-        announce: Callable[[str], None],
-        on_trial: Callable[[Trial], None],
-    ) -> None:
-        self.case, self._runner, self._watch = case, runner, watch
-        self._announce, self._on_trial = announce, on_trial
-        self.trials: list[Trial] = []
-        self._groups: list[_Group] = []
-        self.candidates: list[Candidate] = []
-        """Best first."""
-        self._common = case.coarse_grid(1.3)
+    def __init__(self, case: Case, runner: Runner, watch: Watch, reporter: Reporter) -> None:
+        self.case, self.pool = case, Pool(case)
+        self._runner, self._watch, self._reporter = runner, watch, reporter
         self._fit_response = bool(case.settings.fit_response)
-        self._varied: list[Candidate] = []
+        self._is_costly = case.trial_grid().size > _COSTLY_GRID
+        self._inherits_trust = False
 
-    def resume(self, start: Estimate, is_trusted: bool) -> bool:
-        """Refine an earlier result, and say whether that was enough."""
-        self._announce("Refining")
-        best = polish(self.case, start, 0, self._watch, warm=True)
-        self.candidates = [best]
-        if not best.explains:
-            return False
+    @property
+    def is_confirmed(self) -> bool:
+        """Whether there is reason, besides its residual, to think that no pulse is better."""
+        return self._inherits_trust or self.pool.confirmations(self.pool.best) >= _AGREEMENT
+
+    def estimate(self) -> Estimate:
+        """The best so far, however early it is."""
+        if self.pool.candidates:
+            return self.pool.best.estimate
+        if self.pool.groups:
+            return self.pool.groups[0].best.estimate
+        starts = Starts.of(self.case, self.case.grids.coarse())
+        return Estimate(starts.grid.pulse_from_spectrum(starts.amplitude))
+
+    def resume(self, start: Estimate, trusted_misfit: float | None) -> bool:
+        """Refine an earlier result, and say whether that was enough.
+
+        `trusted_misfit` is its G′ if it was converged.
+        """
+        self._reporter.announce("Refining")
+        best = self.pool.add(polish(self.case, start, 0, self._watch, warm=True))
         # A pulse that has hardly moved has no rivals that the earlier retrieval did not try.
-        moved = self._distance(self._spectrum(best.estimate), self._spectrum(start))
-        if not is_trusted or moved > 2 * DISTINCT:
-            self.challenge()
-        return True
+        if trusted_misfit and self.pool.apart(best.estimate, start) < 2 * DISTINCT:
+            self._inherits_trust = best.explains or (
+                best.check.misfit.relative < _CLOSE * trusted_misfit
+                and best.check.misfit.structure <= tolerated_misfit(self.case.clean)
+                and blames_instrument(self.case.clean, best.check.misfit)
+            )
+        if best.explains and not self._inherits_trust:
+            self._challenge()
+        return best.explains or self._inherits_trust
 
     def run(self) -> None:
-        settings = self.case.settings
-        rounds = _PAPER_ROUNDS if self.case.projection != "none" else _ROUNDS
-        if settings.trials is not None:
-            rounds = (settings.trials,)
-        idle = 0
+        pool, trials = self.pool, self.case.settings.trials
+        rounds: tuple[int, ...] = _ROUNDS if self.case.projection == "none" else _PROJECTED_ROUNDS
+        rounds, idle = (trials,) if trials else rounds, 0
         for number, count in enumerate(rounds):
-            before = self.candidates[0] if self.candidates else None
+            before = pool.best if pool.candidates else None
             self._run_trials(self._tasks(number, count))
             if self._watch.should_stop():
                 return
-            promising = min(group.score for group in self._groups) < 1.5
-            if not promising and number < min(1, len(rounds) - 1):
-                continue
-            self._refine_leaders()
+            if number == 0 and not trials and pool.groups[0].best.score > 1.5:
+                continue  # A few more trials cost less than refining one that has likely stalled.
+            self._refine(self._leaders())
             if self._watch.should_stop():
                 return
-            if not self.candidates[0].explains:
-                self._improve_model()
-            if self.candidates[0].explains:
+            self._improve_model()
+            if pool.best.explains:
                 break
-            best = self.candidates[0]
-            idle = idle + 1 if before and before.excess_over(best) < TIED else 0
-            if idle >= self._patience(best) and self.confirmations(best) >= AGREEMENT:
+            idle = idle + 1 if before and before.excess_over(pool.best) < TIED else 0
+            if idle >= self._patience() and self.is_confirmed:
                 break
-        if settings.trials is None:
-            self.challenge()
+        self._challenge()
         self._allow_for_blur()
 
-    def _patience(self, best: Candidate) -> int:
+    def _patience(self) -> int:
         """After how many rounds without a better pulse to give up, when none explains the trace."""
-        clean = self.case.clean
-        is_tolerated = best.check.misfit.structure <= tolerated_misfit(clean)
-        if self.case.trial_grid().size > _COSTLY_GRID:
+        clean, misfit = self.case.clean, self.pool.best.check.misfit
+        is_tolerated = misfit.structure <= tolerated_misfit(clean)
+        if self._is_costly:
             return 1 if is_tolerated else 3
         # Unless the trace itself shows that its instrument is at fault, try everything.
-        return 2 if is_tolerated and blames_instrument(clean, best.check.misfit) else len(_ROUNDS)
-
-    def _allow_for_blur(self) -> None:
-        """As a last resort, see whether a finite resolution is what spoils the fit."""
-        best, limit = self.candidates[0], tolerated_misfit(self.case.clean)
-        structure = best.check.misfit.structure
-        if best.explains or structure < min(limit, 0.02) or self.case.settings.method == "paper":
-            return
-        self._announce("Fitting the resolution")
-        blurred = with_blur(self.case, best, self._watch)
-        left = blurred.check.misfit.structure
-        blur, core = blurred.estimate.blur, self.case.core
-        scan_width = (
-            2 * core.length_fs if self.case.clean.scheme.scans_delay else np.ptp(self.case.scan)
-        )
-        # A blur as wide as the trace's own features would hide any fault at all.
-        if blur is None or max(blur.frequency_thz / core.band_thz, blur.scan / scan_width) > 0.1:
-            return
-        if left < 0.4 * structure or (left < 0.7 * structure and left <= limit < structure):
-            for group in self._groups:
-                group.candidate = blurred if group.candidate is best else group.candidate
-            others = [with_blur(self.case, other, self._watch) for other in self.candidates[1:4]]
-            self.candidates = [blurred]
-            for other in others:
-                self._add(other)
-
-    def challenge(self) -> None:
-        """Try the near twins of the best pulse, which trials may well have missed."""
-        while self.candidates[0] not in self._varied and not self._watch.should_stop():
-            best, grid = self.candidates[0], self.case.coarse_grid()
-            self._varied.append(best)
-            fit = CellFit.of(self.case, grid, best.check.estimate)
-            twins = variants(fit.spectrum, deepest=0.35)
-            twins = [twin for twin in twins if self._distance(twin, fit.spectrum) > DISTINCT]
-            if not twins:
-                return
-            own, *residuals = CoarseFit(self.case, grid).residuals(fit, [fit.spectrum, *twins])
-            close = [k for k in np.argsort(residuals)[:4] if residuals[k] < max(2 * own, 0.12)]
-            starts = [dataclasses.replace(fit, spectrum=twins[k]).estimate() for k in close]
-            if starts:
-                self._run_trials(self._tasks_from(starts))
-                self._refine_leaders()
-
-    def agreed(self, candidate: Candidate) -> int:
-        """How many trials ended at this solution."""
-        own = self._spectrum(candidate.check.estimate)
-        return sum(
-            group.count
-            for group in self._groups
-            if group.candidate is candidate or self._distance(group.spectrum, own) < 1.5 * DISTINCT
-        )
-
-    def confirmations(self, candidate: Candidate) -> int:
-        """How many trials reached this solution's level of misfit, whatever their faint parts."""
-        scores = [group.score for group in self._groups if group.candidate is candidate]
-        level = max(scores, default=0.0)
-        alike = sum(group.count for group in self._groups if group.score <= 1.05 * level)
-        return max(alike, self.agreed(candidate))
-
-    def rivals(self) -> list[Candidate]:
-        best, *others = self.candidates
-        return [other for other in others if other.excess_over(best) < TIED]
-
-    def best_trial(self) -> Trial | None:
-        return min(self.trials, key=lambda trial: trial.residual / trial.expected, default=None)
+        return 2 if is_tolerated and blames_instrument(clean, misfit) else len(_ROUNDS)
 
     def _tasks(self, number: int, count: int) -> list[TrialTask]:
         """Later rounds take other windows, more patience, and variants of the best so far."""
-        first, grid = len(self.trials), self.case.trial_grid(_STRETCHES[number])
-        patience = 1.0 if number < 2 else 4.0
-        tasks = [
-            TrialTask(first + k, grid, None, self._fit_response, patience) for k in range(count)
-        ]
-        if self._groups:
-            leader = min(self._groups, key=lambda group: group.score).best.estimate
-            if self.candidates:
-                leader = self.candidates[0].check.estimate
-            fit = CellFit.of(self.case, self._common, leader)
+        first, grid = self.pool.trials, self.case.trial_grid(_STRETCHES[number])
+        starts: list[Estimate | None] = [None] * count
+        if number:
+            fit = CellFit.of(self.case, self.pool.grid, self.estimate())
             twins = variants(fit.spectrum, deepest=0.9)
-            # Each round goes on through the list from where the last one stopped.
-            skip = first // 3
             for k in range(min(count // 3, len(twins))):
-                twin = dataclasses.replace(fit, spectrum=twins[(skip + k) % len(twins)])
-                tasks[-1 - k] = dataclasses.replace(tasks[-1 - k], start=twin.estimate())
-        return tasks
+                # Each round goes on through the list from about where the last one stopped.
+                twin = twins[(first // 3 + k) % len(twins)]
+                starts[-1 - k] = dataclasses.replace(fit, spectrum=twin).estimate()
+        patience = 1.0 if number < 2 else 4.0
+        return [
+            TrialTask(first + k, grid, start, self._fit_response, patience)
+            for k, start in enumerate(starts)
+        ]
 
-    def _tasks_from(self, starts: list[Estimate]) -> list[TrialTask]:
-        first, grid = len(self.trials), self.case.trial_grid()
-        return [TrialTask(first + k, grid, start) for k, start in enumerate(starts)]
+    def _challenge(self) -> None:
+        """Try the near twins of the best pulse, which trials may well have missed."""
+        case, pool = self.case, self.pool
+        challenged: list[Candidate] = []
+        while pool.best not in challenged and len(challenged) < 4 and not self._watch.should_stop():
+            challenged.append(pool.best)
+            check, grid = pool.best.check, case.grids.coarse()
+            light = abs(check.estimate.pulse.field) ** 2
+            if light[abs(check.grid.time_fs) > grid.window_fs / 3].sum() > 2e-3 * light.sum():
+                grid = check.grid  # The coarse grid would clip a satellite.
+            fit = CellFit.of(case, grid, check.estimate)
+            twins = variants(fit.spectrum, deepest=0.35)
+            if not twins:
+                return
+            own, *residuals = CoarseFit(case, grid).residuals(fit, [fit.spectrum, *twins])
+            close = [twins[k] for k in np.argsort(residuals) if residuals[k] < max(2 * own, 0.12)]
+            close = [twin for twin in close if pool.distance(twin, fit.spectrum) > DISTINCT][:4]
+            grid = case.trial_grid() if case.uses_pixels else grid
+            starts = (dataclasses.replace(fit, spectrum=twin).estimate() for twin in close)
+            tasks = [TrialTask(pool.trials + k, grid, start) for k, start in enumerate(starts)]
+            if tasks:
+                groups = self._run_trials(tasks)
+                tied = [group for group in groups if group.best.residual < _CLOSE * own]
+                self._refine(tied + self._leaders())
 
-    def _run_trials(self, tasks: list[TrialTask]) -> None:
-        self._announce("Coarse trials")
-        job: Job = run_trial
-        if self._runner is run_in_process and self._watch.on_step is not None:
-            job = self._watched_trial
+    def _run_trials(self, tasks: list[TrialTask]) -> list[Group]:
+        self._reporter.announce("Coarse trials")
+        job: Job = self._watched_trial if self._runner is run_in_process else run_trial
         finished: list[Trial] = []
         try:
             with closing(self._runner(job, self.case, tasks, self._watch.should_stop)) as results:
                 for _, trial in results:
                     finished.append(trial)
-                    self._on_trial(trial)
+                    self._reporter.on_trial(trial)
         finally:
             # In order of index, so that the result does not depend on which worker was first.
-            for trial in sorted(finished, key=lambda trial: trial.index):
-                self._file(trial)
+            finished.sort(key=lambda trial: trial.index)
+            groups = [self.pool.file(trial) for trial in finished]
+            for trial in finished:
+                self._watch.append(trial.path)
+        return groups
 
-    def _watched_trial(self, case: Case, task: TrialTask, should_stop: Callable[[], bool]) -> Trial:
-        def on_step(watch: Watch, peek: Peek) -> None:
-            assert self._watch.on_step is not None
-            self._watch.on_step(watch, peek)
+    def _watched_trial(self, case: Case, task: TrialTask, should_stop: StopCheck) -> Trial:
+        return run_trial(case, task, should_stop, Watch(should_stop, self._watch.on_step))
 
-        return run_trial(case, task, should_stop, Watch(should_stop, on_step))
+    def _leaders(self) -> list[Group]:
+        groups = self.pool.groups
+        return [group for group in groups[:3] if group.best.score < _CLOSE * groups[0].best.score]
 
-    def _file(self, trial: Trial) -> None:
-        self.trials.append(trial)
-        self._watch.append(trial.path)
-        spectrum = self._spectrum(trial.estimate)
-        for group in self._groups:
-            if self._distance(spectrum, group.spectrum) < DISTINCT:
-                group.count += 1
-                if trial.residual / trial.expected < 0.9 * group.score:
-                    group.best, group.spectrum, group.candidate = trial, spectrum, None
-                return
-        self._groups.append(_Group(trial, spectrum))
-
-    def _refine_leaders(self) -> None:
-        """A wrong pulse can tie with the right one on a coarse grid, so refine all close ones."""
-        ranked = sorted(self._groups, key=lambda group: group.score)
-        close = [group for group in ranked[:3] if group.score < 1.25 * ranked[0].score]
-        for group in [group for group in close if group.candidate is None]:
-            if self._watch.should_stop():
-                return
-            self._announce("Refining")
+    def _refine(self, groups: list[Group]) -> None:
+        for group in groups:
+            if group.candidate is not None or self._watch.should_stop():
+                continue
+            self._reporter.announce("Refining")
             candidate = polish(self.case, group.best.estimate, group.best.index, self._watch)
-            group.candidate = self._add(candidate)
-            if not self.candidates[0].explains and self.case.trial_grid().size > _COSTLY_GRID:
+            group.candidate = self.pool.add(candidate)
+            if self._is_costly and not self.pool.best.explains:
                 return
 
     def _improve_model(self) -> None:
-        """See whether a wider grid, or a response curve, is what the best pulse lacks."""
-        if self.case.may_fit_response and self.candidates[0].check.estimate.response is None:
-            self._announce("Fitting the response")
+        case, pool, watch = self.case, self.pool, self._watch
+        lacks_response = case.may_fit_response and pool.best.check.estimate.response is None
+        if not pool.best.explains and lacks_response:
+            self._reporter.announce("Fitting the response")
             self._fit_response = True
-            self._add(with_response(self.case, self.candidates[0], self._watch))
-        if not self.candidates[0].explains and not self.candidates[0].was_widened:
-            self._announce("Widening the window")
-            self._add(widened(self.case, self.candidates[0], self._watch))
+            best, fitted = pool.best, remedies.with_response(case, pool.best, watch)
+            if fitted.excess_over(best) < 0:
+                pool.replace(best, fitted)
+        if not pool.best.explains and not pool.best.was_widened:
+            self._reporter.announce("Widening the window")
+            wider = remedies.widened(case, remedies.with_wings(case, pool.best, watch), watch)
+            pool.replace(pool.best, wider)
 
-    def _add(self, new: Candidate) -> Candidate:
-        """Keep one candidate, the better, for each distinct solution. Return the one kept."""
-        spectrum = self._spectrum(new.check.estimate)
-        for old in self.candidates:
-            if self._distance(spectrum, self._spectrum(old.check.estimate)) < DISTINCT:
-                if old.excess_over(new) < 0:
-                    return old
-                self.candidates.remove(old)
-                for group in self._groups:
-                    group.candidate = new if group.candidate is old else group.candidate
-                break
-        self.candidates = sorted([*self.candidates, new], key=cmp_to_key(Candidate.excess_over))
-        return new
-
-    def _spectrum(self, estimate: Estimate) -> ComplexArray:
-        return self._common.spectrum_of(estimate.pulse)
-
-    def _distance(self, spectrum: ComplexArray, other: ComplexArray) -> float:
-        return match(spectrum, other, self.case.clean.scheme.reversible).distance
+    def _allow_for_blur(self) -> None:
+        """As a last resort, see whether a finite resolution is what spoils the fit."""
+        case, pool, best = self.case, self.pool, self.pool.best
+        if best.explains or best.check.misfit.structure < 0.02 or case.settings.method == "paper":
+            return
+        self._reporter.announce("Fitting the resolution")
+        blurred = remedies.with_blur(case, best, self._watch)
+        if remedies.blur_explains(case, best, blurred):
+            others, pool.candidates = pool.candidates[1:4], [best]
+            pool.replace(best, blurred)
+            for other in others:
+                pool.add(remedies.with_blur(case, other, self._watch))

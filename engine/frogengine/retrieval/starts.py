@@ -36,7 +36,7 @@ class Starts:
             rms_width(grid.offset_thz, light) / scheme.order**0.5, 1e3 / grid.window_fs / 2
         )
         envelope = np.exp(-(((grid.offset_thz - centre_thz) / spread_thz) ** 2) / 4)
-        duration_fs = case.core.length_fs / 7
+        duration_fs = case.grids.core.length_fs / 7
         if scheme.scans_delay:
             along_delay = np.maximum(cells.mean.sum(axis=1), 1e-9 * abs(marginal).max())
             share = sum(1 / sum(power) for power in scheme.powers if any(power))

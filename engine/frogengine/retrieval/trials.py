@@ -19,7 +19,10 @@ from frogengine.systems.response import COEFFICIENTS
 from frogengine.systems.spectrum_hold import HeldSpectrum
 from frogengine.values.result import PathStep
 
-TUNE = dict(gain=0.01, hold=0.3, disc=0.04)
+_LEAST_GAIN = 0.01
+_HOLD_WEIGHT = 0.3
+"""Held much harder, trials stall more often."""
+_COARSE_GRID_MISFIT = 0.04
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,11 @@ class Trial:
     """About what the right pulse would leave, from noise and from the coarse grid."""
     path: list[PathStep]
 
+    @property
+    def score(self) -> float:
+        """Comparable between grids: about 1 for the right pulse."""
+        return self.residual / self.expected
+
 
 def run_trial(
     case: Case, task: TrialTask, should_stop: StopCheck, watch: Watch | None = None
@@ -60,36 +68,34 @@ def run_trial(
         fit = CellFit.of(case, task.grid, task.start)
     if task.fit_response and fit.response is None:
         fit.response = np.zeros(COEFFICIENTS)
-    residual = coarse.solve(fit, TUNE["gain"] / task.patience, watch)
+    residual = coarse.solve(fit, _LEAST_GAIN / task.patience, watch)
     return Trial(task.index, fit.estimate(), residual, coarse.expected, watch.path)
 
 
 class CoarseFit:
     """Least squares on a grid's cells, with no penalty on the pulse."""
 
-    def __init__(self, case: Case, grid: Grid) -> None:
+    def __init__(self, case: Case, grid: Grid, faintest: float = 0.05) -> None:
         self._case, self._grid, self._cells = case, grid, case.cells(grid)
         mean, weight = self._cells.mean, self._cells.weight
         # Weighing the faint parts up, as the amplitude would, makes fewer trials stall.
         noise = np.median(weight[weight > 0]) ** -0.5
-        root_weight = np.sqrt(weight / (mean.clip(min=0) + max(0.05 * mean.max(), 5 * noise)))
+        root_weight = np.sqrt(weight / (mean.clip(min=0) + max(faintest * mean.max(), 5 * noise)))
         self._root_weight = root_weight / np.linalg.norm(root_weight * mean)
-        variance = self._root_weight**2 / np.where(weight > 0, weight, 1)
-        variance *= case.clean.variance(
-            mean[..., None].mean() + 0 * case.clean.floor_variance
-        ).mean()
-        variance /= case.clean.floor_variance.mean()
-        self.expected = float(np.hypot(variance.sum() ** 0.5, TUNE["disc"]))
+        floor = np.sum(self._root_weight**2 / np.where(weight > 0, weight, 1))
+        self.expected = float(np.hypot(floor**0.5, _COARSE_GRID_MISFIT))
 
-    def solve(self, fit: CellFit, least_gain: float, watch: Watch) -> float:
+    def solve(self, fit: CellFit, least_gain: float, watch: Watch, most_attempts: int = 0) -> float:
         system = fit.system(self._cells.binning.scan)
         start = self._aim(system, fit)
         held = None
         if self._case.holds_spectrum:
-            held = HeldSpectrum(system, self._case.held_amplitude(self._grid), TUNE["hold"])
+            held = HeldSpectrum(system, self._case.held_amplitude(self._grid), _HOLD_WEIGHT)
         size = self._grid.size
         # Larger grids creep for longer before they break through.
-        controls = least_squares_controls(3.0, least_gain * min(1.0, 40 / size), 60 + size // 2)
+        controls = least_squares_controls(
+            3.0, least_gain * min(1.0, 40 / size), most_attempts or 60 + size // 2
+        )
         penalty, projection = Penalty(fit.gram(None)), LeastSquares(0.1, 10)
         return fit.solve(system, start, penalty, 0.003, held, controls, watch, projection).misfit
 

@@ -1,19 +1,23 @@
 """Whether a user can rely on the pulse, and if not, why and what to try."""
 
+import numpy as np
+
+from frogengine.basics.fourier import to_field
+from frogengine.light.alignment import match
 from frogengine.light.pulse import Pulse
 from frogengine.light.widths import full_width
 from frogengine.retrieval.candidates import FAITHFUL, Candidate
 from frogengine.retrieval.misfit import tolerated_misfit
 from frogengine.values.clean_trace import CleanTrace
 
-AGREEMENT = 3
-"""How many trials must end at a pulse whose misfit is more than noise."""
 _WORST_UNCERTAINTY = {True: 0.07, False: 0.25}
 """By whether the misfit is noise. If it is not, the estimate is only a generous bound."""
-_WORST_SPECTRUM = 0.25
+_WORST_SPECTRUM = 0.35
 
 
-def doubts(clean: CleanTrace, best: Candidate, confirmations: int, rivals: int) -> list[str]:
+def doubts(
+    clean: CleanTrace, best: Candidate, is_confirmed: bool, rivals: list[Candidate]
+) -> list[str]:
     """Reasons not to rely on the pulse, besides those that the measurement itself gives."""
     misfit, found = best.check.misfit, []
     if not misfit.is_noise:
@@ -24,7 +28,7 @@ def doubts(clean: CleanTrace, best: Candidate, confirmations: int, rivals: int) 
                 "background, that the file holds intensity and not its square root, and that the "
                 "laser is stable."
             )
-        elif confirmations < AGREEMENT:
+        elif not is_confirmed:
             found.append(
                 "The residual is more than noise, and too few trials agreed to rule out a better "
                 "pulse. Run more trials, or try another seed."
@@ -34,10 +38,10 @@ def doubts(clean: CleanTrace, best: Candidate, confirmations: int, rivals: int) 
             f"A pointwise fit moves this pulse by {best.distance:.0%}, so the pixel system has not "
             'resolved it. Give larger grid_sizes, or use method="auto".'
         )
-    if rivals:
+    if any(_matters(clean, rival, best) for rival in rivals):
         remedy = "A measured spectrum" if clean.spectrum is None else "Another scheme"
         found.append(
-            f"Ambiguous: {rivals + 1} different pulses fit this trace equally well, and all are "
+            f"Ambiguous: {len(rivals) + 1} different pulses fit this trace equally well, and all are "
             "kept as rivals. Well-separated pulses or colours do this: SHG-FROG, for one, cannot "
             f"tell their relative phase φ from φ + π. {remedy} may settle it."
         )
@@ -46,10 +50,31 @@ def doubts(clean: CleanTrace, best: Candidate, confirmations: int, rivals: int) 
             f"The trace fixes the field only to about {min(best.check.uncertainty, 1):.0%}. Average "
             "more shots, widen the scan, or give a measured spectrum."
         )
+    if best.check.spectrum_departure > _WORST_SPECTRUM:
+        found.append(_spectrum_warning(best))
     return found
 
 
-def cautions(clean: CleanTrace, best: Candidate, pulse: Pulse) -> list[str]:
+def _matters(clean: CleanTrace, rival: Candidate, best: Candidate) -> bool:
+    """A systematic misfit blurs the faint parts of any pulse, so then only the intensities count."""
+    if best.check.misfit.is_noise:
+        return True
+    own, other = (best.check.grid.spectrum_of(each.estimate.pulse) for each in (best, rival))
+    other = match(other, own, clean.scheme.reversible).spectrum
+    in_time = np.linalg.norm(abs(to_field(other)) - abs(to_field(own))) * len(own) ** 0.5
+    return bool(max(in_time, np.linalg.norm(abs(other) - abs(own))) > 0.2)
+
+
+def _spectrum_warning(best: Candidate) -> str:
+    return (
+        f"The trace asks for a spectral amplitude {best.check.spectrum_departure:.0%} away from "
+        "the measured one. Check that both come from the same beam, and their calibrations."
+    )
+
+
+def cautions(
+    clean: CleanTrace, best: Candidate, pulse: Pulse, rivals: list[Candidate]
+) -> list[str]:
     """What a user should know even of a reliable pulse."""
     misfit, found = best.check.misfit, []
     if not misfit.is_noise and 0.003 < misfit.structure <= tolerated_misfit(clean):
@@ -64,10 +89,12 @@ def cautions(clean: CleanTrace, best: Candidate, pulse: Pulse) -> list[str]:
             f"and {blur.scan:.2g} {clean.scheme.scan_unit}, which was fitted too. If your instrument "
             "resolves better than that, the laser may be changing from shot to shot."
         )
-    if best.check.spectrum_departure > _WORST_SPECTRUM:
+    if _WORST_SPECTRUM / 2 < best.check.spectrum_departure <= _WORST_SPECTRUM:
+        found.append(_spectrum_warning(best))
+    if rivals and not any(_matters(clean, rival, best) for rival in rivals):
         found.append(
-            f"The trace asks for a spectral amplitude {best.check.spectrum_departure:.0%} away from "
-            "the measured one. Check that both come from the same beam, and their calibrations."
+            f"{len(rivals) + 1} pulses fit about equally well, and all are kept as rivals. Their "
+            "intensities agree, so rely on those, but not on the phase of the faint parts."
         )
     narrow_fs, wide_fs = (full_width(*pulse._fine_intensity, share) for share in (0.53, 0.47))
     if wide_fs > 1.25 * narrow_fs:

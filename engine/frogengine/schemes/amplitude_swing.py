@@ -1,6 +1,6 @@
 """Amplitude swing: the filter is cos²θ exp(iφ_fast) + sin²θ exp(iφ_slow)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -59,6 +59,13 @@ class AmplitudeSwing(Filter):
     @property
     def tuning_name(self) -> str | None:
         return "retardance_shift_rad" if self.fit_retardance else None
+
+    def alternative(self) -> tuple["AmplitudeSwing", str] | None:
+        if self.fit_retardance:
+            return None
+        return replace(self, fit_retardance=True), (
+            "The plate's stated retardance does not fit the trace, so it was fitted too."
+        )
 
     def _phases_rad(self, frequency_thz: RealArray) -> list[RealArray]:
         rays = [MATERIALS[name] for name in _FAST_AND_SLOW[self.material]]

@@ -86,8 +86,8 @@ class Scheme(ABC):
         """The full bandwidth of the known factor."""
         return 0.0
 
-    def mirrored(self) -> "Scheme | None":
-        """This scheme with its known factor reversed in time, if that direction may be in doubt."""
+    def alternative(self) -> "tuple[Scheme, str] | None":
+        """A likely correction to this scheme, tried if the fit is poor, and what to say if it helps."""
         return None
 
     def typical_scan(self, pulse: Pulse, size: int) -> RealArray:

@@ -46,8 +46,13 @@ class XFrog(Gate):
     def known_band_thz(self) -> float:
         return float(np.ptp(lit_span(*self.gate._fine_density, 1e-6)))
 
-    def mirrored(self) -> "XFrog":
-        return XFrog(self.gate.reversed())
+    def alternative(self) -> tuple["XFrog", str]:
+        # A gate that SHG-FROG has measured is as likely to be reversed as not.
+        return XFrog(self.gate.reversed()), (
+            "The trace fits far better with the gate reversed in time, so that gate was used. If "
+            "you are sure of the gate's direction, your delay runs against the convention and this "
+            "pulse is reversed: set reverse_scan."
+        )
 
     def typical_scan(self, pulse: Pulse, size: int) -> RealArray:
         return (super().typical_scan(pulse, size) + super().typical_scan(self.gate, size)) / 2

@@ -27,7 +27,7 @@ class FilterPixels(PixelSystem):
     ) -> None:
         self.scheme, self.grid = scheme, grid
         size, lags = grid.size, grid.size // 2
-        nodes = np.linspace(scan[0], scan[-1], min(max(size // 2, 32), len(scan)))
+        nodes = np.linspace(scan[0], scan[-1], min(max(size // 2, 48), len(scan)))
         offset_thz = frequency_thz - scheme.signal_thz(grid.carrier_thz)
         self._aim(pixel_averages(intensity, scan, offset_thz, nodes, grid.step_fs, lags))
         self._nodes = PointwiseSystem(scheme, grid, nodes, tuning=tuning, matrix_free=False)

@@ -16,7 +16,7 @@ def add_correlations(
     signal: ComplexArray, earlier: ComplexArray, first: RealArray, equations: RealArray
 ) -> None:
     """Add Σ_p signal[delay, p]·conj(earlier[delay, p − lag]) to the delay's two pixels."""
-    delays, size = signal.shape
+    delays = len(signal)
     for delay in range(delays):
         start, stop = _lit(earlier[delay])
         for lag in range(stop - start):
