@@ -1,0 +1,59 @@
+"""Quick figures in the look of the other widgets."""
+
+import itertools
+from collections.abc import Mapping
+
+import ipywidgets as widgets
+import numpy as np
+from numpy.typing import ArrayLike
+
+from frogengine.values.trace import Trace
+from frogwidgets.charts.chart import Chart, Ruler, draw
+from frogwidgets.charts.layout import BLUE, GREEN, GREY, ORANGE, PINK, row
+from frogwidgets.charts.trace import TraceChart
+from frogwidgets.display.pictures import raw_raster
+from frogwidgets.display.ticks import log_range, padded_range, positive
+from frogwidgets.views.base import View
+
+COLOURS = (BLUE, ORANGE, GREEN, PINK, GREY)
+_FEW_POINTS = 40
+
+
+class Figure(View):
+    """A row of charts."""
+
+
+def plot(
+    x: ArrayLike, curves: Mapping[str, ArrayLike], x_label: str, y_label: str, log: str = ""
+) -> Figure:
+    """Named curves over one axis. `log` names the logarithmic axes: "x", "y" or "xy"."""
+    rulers = Ruler(x_label, "bottom", log="x" in log), Ruler(y_label, "left", log="y" in log)
+    chart, keys = Chart("", *rulers), []
+    points = _drawable(x, "x" in log)
+    heights = [_drawable(curve, "y" in log) for curve in curves.values()]
+    for name, height, colour in zip(curves, heights, itertools.cycle(COLOURS)):
+        marker = "circle" if len(points) <= _FEW_POINTS else None
+        draw(chart.add_line(colour, marker=marker, marker_size=24), points, height)
+        keys.append((name, f"solid {colour}"))
+    chart.caption(keys)
+    chart.x.span(*(log_range if "x" in log else padded_range)(points))
+    chart.y.span(*(log_range if "y" in log else padded_range)(np.concatenate(heights)))
+    return Figure(row(chart, height="300px"), max_width="640px")
+
+
+def side_by_side(traces: Mapping[str, Trace]) -> Figure:
+    """Traces in a row, each under its name, on square-root colour."""
+    charts = [TraceChart(name) for name in traces]
+    for chart, trace in zip(charts, traces.values(), strict=True):
+        chart.show(raw_raster(trace), trace.scheme, "sqrt")
+    return Figure(row(*charts, height="280px"), max_width=f"{min(400 * len(charts), 1100)}px")
+
+
+def slider(widget: widgets.ValueWidget) -> widgets.ValueWidget:
+    widget.layout.width = "260px"
+    return widget
+
+
+def _drawable(values: ArrayLike, log: bool) -> np.ndarray:
+    array = np.asarray(values, dtype=float)
+    return positive(array) if log else array
