@@ -61,10 +61,10 @@ def main():
                 here_s = measured(3, lambda job=job: jobs[job][1](None))[0]
                 print(f"| {job}, without a cluster | {here_s:.2f} s |")
             overheads(cluster)
-            for many in (count, 10 * count):
-                write_files(folder / str(many), many, size=48)
-                peak_mb = peak_memory_mb(folder / str(many), cluster.client.scheduler.address)
-                print(f"| The client's peak memory, {many} files of 48 x 48 | {peak_mb:.0f} MB |")
+        for many in (count, 10 * count):
+            write_files(folder / str(many), many, size=48)
+            peak_mb = peak_memory_mb(folder / str(many))
+            print(f"| The client's peak memory, {many} files of 48 x 48 | {peak_mb:.0f} MB |")
 
 
 def write_files(folder, count, size):
@@ -122,9 +122,9 @@ def overheads(cluster):
     print(f"| The share of the time that two workers spend in 10 ms jobs | {2 / wall_s:.0%} |")
 
 
-def peak_memory_mb(folder, address):
-    """Of the command line, in a process of its own."""
-    arguments = ["batch", "*.txt", "--scheduler", address, "--out", "table.csv"]
+def peak_memory_mb(folder):
+    """Of the command line, in a process of its own, which holds the scheduler too."""
+    arguments = ["batch", "*.txt", "--workers", "2", "--out", "table.csv"]
     command, peak = [sys.executable, "-m", "frogwidgets", *arguments], 0
     with psutil.Popen(command, cwd=folder, stdout=subprocess.DEVNULL) as client:
         while client.poll() is None:

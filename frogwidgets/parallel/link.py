@@ -6,6 +6,7 @@ import threading
 import time
 import uuid
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from importlib import metadata
 from typing import Any, NamedTuple
 
@@ -114,6 +115,9 @@ class Link:
 
     def _submit(self, name: str, function: Any, *arguments: Any, **options: Any) -> Future:
         key = f"frogwidgets_{name}-{uuid.uuid4().hex}"
+        # Dask keeps its last thousand messages for debugging, and ours hold whole files.
+        with suppress(AttributeError):
+            self.client.scheduler_comm.recent_message_log.clear()  # type: ignore[union-attr]
         try:
             return self.client.submit(function, *arguments, key=key, pure=False, **options)
         except Exception:

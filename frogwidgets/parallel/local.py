@@ -14,10 +14,11 @@ from distributed import LocalCluster, Nanny
 
 _ANY_LOOPBACK_PORT = "127.0.0.1:0"
 _NOTHING_TO_IMPORT = ModuleSpec("__main__", None)
-# These feed a dashboard that we do not serve, and take about 7 % of a core even when idle.
+# These serve only to debug Dask. They cost 7 % of a core, and keep a thousand messages alive.
 _WITHOUT_SELF_WATCHING = {
     "distributed.worker.profile.enabled": False,
     "distributed.admin.tick.interval": "500ms",
+    "distributed.admin.low-level-log-length": 4,
 }
 
 

@@ -80,6 +80,10 @@ def add(shared, task, should_stop):
     return shared + task
 
 
+def size(shared, task, should_stop):
+    return len(task)
+
+
 def nap(shared, seconds, should_stop):
     """Wait as a retrieval works, with an eye on the stop check, and say who did."""
     deadline = time.monotonic() + seconds

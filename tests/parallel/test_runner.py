@@ -1,13 +1,14 @@
 import socket
 import threading
 import time
+import tracemalloc
 
 import numpy as np
 import pytest
 
 import frogwidgets as fw
 from frogwidgets.parallel import Cluster, link
-from parallel.rig import add, nap, until
+from parallel.rig import add, nap, size, until
 
 
 def dask_tasks(client):
@@ -54,6 +55,18 @@ def test_tasks_are_made_only_a_little_ahead_of_their_results(rig):
         next(results)
         results.close()
     assert tasks.made <= 8
+
+
+def test_the_client_does_not_keep_what_it_has_sent(rig, monkeypatch):
+    monkeypatch.setattr("frogwidgets.parallel.fan_out._MOST_TASKS", 1)
+    with Cluster(rig.address) as cluster:
+        tracemalloc.start()
+        try:
+            list(cluster.run(size, None, [bytes(300_000)] * 50))
+            kept_bytes = tracemalloc.get_traced_memory()[0]
+        finally:
+            tracemalloc.stop()
+    assert kept_bytes < 5e6
 
 
 def test_a_borrowed_client_stays_open_and_is_left_with_nothing(rig):
