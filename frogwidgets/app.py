@@ -60,6 +60,12 @@ def serve(
 class _Server(Voila):
     wanted_port: int | None = None
 
+    def init_settings(self) -> dict:
+        settings: dict = super().init_settings()
+        # Use this very Python. An installed kernel called "python3" may lack the package.
+        self.kernel_spec_manager.kernel_dirs = []
+        return settings
+
     def listen(self) -> None:
         """Unlike Voila's own, this keeps to the port asked for, and gives the browser the token."""
         sockets = self._bound()

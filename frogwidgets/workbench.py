@@ -28,8 +28,8 @@ from frogwidgets.views.base import View
 
 _STEPS = ("Load", "Prepare", "Retrieve", "Trust", "Use")
 _TABS = (*_STEPS, "Watch", "Path", "Simulator")
-_PASSING = frozenset({"progress", "trials", "band", "activities"})
-"""A change of these alone is a frame of a live run, which a slow page may skip."""
+_LIVE = frozenset({"progress", "band", "shots"})
+"""A new value of these is a frame of a live run, which a slow page may skip."""
 
 Openable = Trace | Result | str | os.PathLike[str]
 
@@ -54,7 +54,7 @@ class Workbench(View):
         self._check(trace, truth)
         self._controller = controller = Controller(client)
         self._state = controller.state
-        self._header, self._pacer = Header(controller, self.retrieve), Pacer()
+        self._header, self._pacer = Header(controller, self.retrieve), Pacer(self._draw)
         self._panels: dict[str, Panel] = {}
         self._unseen: dict[Panel, set[str]] = {self._header: set(Header.follows)}
         titles = [f"{n}. {name}" if name in _STEPS else name for n, name in enumerate(_TABS, 1)]
@@ -62,7 +62,7 @@ class Workbench(View):
         super().__init__(self._header, self._tabs, self._pacer.widget)
         styled(self, "fw-workbench")
         with self._state.lock:
-            self._tabs.observe(lambda _: self._turn_page(), "selected_index")
+            self._tabs.observe(lambda _: self._draw(), "selected_index")
             self._state.subscribe(self._follow)
             self._state.subscribe(lambda _: self.set_trait("result", self._state.result))
             with self._state.reporting():
@@ -70,7 +70,7 @@ class Workbench(View):
                     controller.loading.open_example("shg-frog")
                 else:
                     self.load(trace, truth=truth)
-            self._turn_page()
+            self._draw()
 
     @property
     def trace(self) -> Trace | None:
@@ -148,28 +148,27 @@ class Workbench(View):
             self._tabs.children[_TABS.index(name)].children = [panel]
         return self._panels[name]
 
-    def _turn_page(self) -> None:
-        with self._state.lock, self._state.reporting():
-            self._catch_up(self._header)
-            self._catch_up(self._panel(self._tab))
-
     def _follow(self, changed: set[str]) -> None:
         state = self._state
         for unseen in self._unseen.values():
             unseen |= changed
-        is_frame = changed & {"progress", "band"} and (state.progress or state.band)
-        if is_frame and changed <= _PASSING and self._pacer.is_behind:
-            return
         if "result" in changed and isinstance(use := self._panels.get("Use"), UsePanel):
             use.withdraw_files()  # A hidden tab is redrawn late, and must not offer the old ones.
         is_reopened = "trace" in changed and state.result and "shots" not in changed
         if is_reopened and self._tab == "Load":
             self._select("Retrieve")
-        self._catch_up(self._header)
-        if self._tab in self._panels:
-            self._catch_up(self._panels[self._tab])
-        if changed & {"progress", "band", "result"}:
-            self._pacer.count_frame()
+        is_frame = any(getattr(state, name) for name in changed & _LIVE)
+        if not (is_frame and self._pacer.is_behind):
+            self._draw()
+
+    def _draw(self) -> None:
+        """Bring what is in view up to date."""
+        with self._state.lock, self._state.reporting():
+            is_frame = self._unseen[self._header] & _LIVE
+            self._catch_up(self._header)
+            self._catch_up(self._panel(self._tab))
+            if is_frame:
+                self._pacer.count_frame()
 
     def _catch_up(self, panel: Panel) -> None:
         changed, self._unseen[panel] = self._unseen[panel], set()

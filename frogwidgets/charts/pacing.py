@@ -1,6 +1,7 @@
 """Keeps live updates from piling up in a browser that draws more slowly than they come."""
 
 import time
+from collections.abc import Callable
 
 import ipywidgets as widgets
 
@@ -12,9 +13,10 @@ _PATIENCE_S = 0.5
 class Pacer:
     """Counts the frames sent. A link inside the page copies the count back once they are drawn."""
 
-    def __init__(self) -> None:
+    def __init__(self, on_drawn: Callable[[], None]) -> None:
         self._sent, self._drawn = widgets.IntText(), widgets.IntText()
         self._link = widgets.jsdlink((self._sent, "value"), (self._drawn, "value"))
+        self._drawn.observe(lambda _: on_drawn(), "value")
         self._sent_at = 0.0
         self.widget = widgets.Box([self._sent, self._drawn], layout={"display": "none"})
         self.widget.link = self._link  # So that it is closed with the box.

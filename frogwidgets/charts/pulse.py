@@ -14,6 +14,7 @@ from frogwidgets.charts.layout import BLUE, GREEN, ORANGE, styled
 from frogwidgets.display import curves
 from frogwidgets.display.curves import Limits, Profile
 from frogwidgets.display.ticks import padded_range
+from frogwidgets.display.wording import aside
 
 _INK = "var(--jp-ui-font-color1)"
 
@@ -26,6 +27,7 @@ class ProfileChart(Chart):
         left = Ruler("Intensity (norm.)", "left", colour=BLUE)
         super().__init__(title, Ruler(axis_label, "bottom", ticks=5), left, self.right)
         self.y.span(0, 1.08)
+        self.remark = ""
         fill: dict[str, Any] = {"fill": "inside", "stroke_width": 0, "fill_opacities": [0.45]}
         self.intensity_band = self.add_line(BLUE, fill_colors=[BLUE], **fill)
         self.phase_band = self.add_line(ORANGE, y=self.right, fill_colors=[ORANGE], **fill)
@@ -62,7 +64,7 @@ class ProfileChart(Chart):
             phases.append(other.phase_rad)
         self.x.span(axis[0], axis[-1])
         self.right.span(*padded_range(phases, least=2.2))
-        self.caption(keys)
+        self.caption(keys, extra_html=aside(self.remark) if self.remark else "")
 
 
 class PulseCharts(widgets.Box):
@@ -82,24 +84,27 @@ class PulseCharts(widgets.Box):
         spectrum: Spectrum | None = None,
         other: Pulse | None = None,
         other_name: str = "",
+        magnify: float = 1,
     ) -> None:
         if pulse is None:
             self.time.clear()
             self.spectrum.clear()
             return
         both = [each for each in (pulse, other, self._frame) if each]
+        for chart in (self.time, self.spectrum):
+            chart.remark = f"band drawn {magnify:g} × too wide" if band and magnify != 1 else ""
         time_fs, wavelength_nm = curves.time_axis_fs(*both), curves.wavelength_axis_nm(*both)
         profile = curves.in_time(pulse, time_fs)
         self.time.show(
             profile,
-            curves.time_limits(band, profile) if band else None,
+            curves.time_limits(band, profile).magnified(profile, magnify) if band else None,
             curves.in_time(other, time_fs) if other else None,
             other_name,
         )
         profile = curves.in_wavelength(pulse, wavelength_nm)
         self.spectrum.show(
             profile,
-            curves.wavelength_limits(band, profile) if band else None,
+            curves.wavelength_limits(band, profile).magnified(profile, magnify) if band else None,
             curves.in_wavelength(other, wavelength_nm) if other else None,
             other_name,
             curves.measured_density(spectrum, wavelength_nm) if spectrum else None,

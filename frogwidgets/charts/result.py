@@ -11,6 +11,7 @@ from frogwidgets.charts.instrument import ResponseChart
 from frogwidgets.charts.layout import row, styled
 from frogwidgets.charts.pulse import PulseCharts
 from frogwidgets.charts.trace import FitCharts
+from frogwidgets.display.wording import number
 
 
 class ResultCharts(widgets.Box):
@@ -36,6 +37,11 @@ class ResultCharts(widgets.Box):
         result = shown if isinstance(shown, Result) else None
         if shown is None:
             self.pulse.show(None)
+        elif result and not truth and (at_mm := result.summary().get("best_insertion_mm")):
+            best, name = result.trace.scheme.carried(result.pulse, at_mm), f"at {number(at_mm)} mm"
+            self.pulse.show(
+                result.pulse, band=result.band, spectrum=spectrum, other=best, other_name=name
+            )
         else:
             reversible, band = bool(scheme and scheme.reversible), result.band if result else None
             self.pulse.show_with_truth(shown.pulse, truth, reversible, spectrum, band)

@@ -34,6 +34,10 @@ class Limits(NamedTuple):
     intensity: RealArray
     phase_rad: RealArray
 
+    def magnified(self, profile: Profile, factor: float) -> "Limits":
+        pairs = zip(self, (profile.intensity, profile.phase_rad), strict=True)
+        return Limits(*(best + factor * (edges - best) for edges, best in pairs))
+
 
 def time_axis_fs(*pulses: Pulse) -> RealArray:
     """An axis that frames the light of all these pulses."""

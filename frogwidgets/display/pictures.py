@@ -88,7 +88,8 @@ def intensity_picture(raster: Raster, colour_scale: str) -> Picture:
 
 def difference_picture(raster: Raster) -> Picture:
     reach = float(f"{max(abs(raster.values).max(), 1e-9):.1e}")
-    ticks = f"−{100 * reach:.2g} %", "0", f"+{100 * reach:.2g} %"
+    percent = f"{100 * reach:.3g}"
+    ticks = f"−{percent}", "0", f"+{percent} %"
     shade = (0.5 + raster.values / (2 * reach)).clip(0, 1)
     return _picture(shade, raster.masked, "RdBu_r", ticks)
 
@@ -166,6 +167,7 @@ def _marginal(means: RealArray, span: Span) -> tuple[RealArray, RealArray]:
     edges = np.linspace(*span, len(means) + 1)
     lifted = means - means.min()
     # A point that fills several pixels is drawn once, or the curve would be a staircase.
-    starts = np.r_[0, np.flatnonzero(np.diff(lifted)) + 1]
-    middles = (edges[starts] + edges[np.r_[starts[1:], len(means)]]) / 2
-    return middles, lifted[starts] / (lifted.max() or 1.0)
+    repeats = np.diff(np.flatnonzero(np.diff(lifted)))
+    stride = int(np.median(repeats)) if len(repeats) > 4 else 1
+    middles = (edges[1:] + edges[:-1]) / 2
+    return middles[stride // 2 :: stride], lifted[stride // 2 :: stride] / (lifted.max() or 1.0)

@@ -10,7 +10,11 @@ from frogengine.basics.arrays import RealArray
 
 def linear_ticks(low: float, high: float, most: int) -> RealArray:
     step = round_step((high - low) / most)
-    return step * np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
+    for each in (step, step / 2):  # Two ticks are too few to read an axis by.
+        ticks = each * np.arange(math.ceil(low / each - 1e-9), math.floor(high / each + 1e-9) + 1)
+        if len(ticks) > 2:
+            break
+    return ticks
 
 
 def log_ticks(low: float, high: float, most: int) -> RealArray:

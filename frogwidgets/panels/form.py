@@ -1,6 +1,7 @@
 """A column of labelled controls, made from a list of fields."""
 
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -13,6 +14,7 @@ from frogwidgets.charts.layout import set_shown, styled
 from frogwidgets.panels.base import Panel
 
 _UNITS = {"fs": "fs", "nm": "nm", "mm": "mm", "thz": "THz", "deg": "°", "rad": "rad"}
+_LABELS = {"signal_centre_nm": "Signal at (nm)", "retardance_at_nm": "… at (nm)"}
 _WANTED = {float: "a number", int: "a whole number", tuple: "whole numbers, such as 25, 50"}
 
 
@@ -25,9 +27,10 @@ class Field:
     """bool, int, float, str, or tuple for several whole numbers."""
     choices: Sequence[Any] = ()
     default: Any = None
-    """None reads as "auto"."""
     shown_per_unit: float = 1
     """100 for a share that is typed in per cent."""
+    blank: str = "auto"
+    """What leaving it empty means."""
 
 
 class Form(widgets.Box):
@@ -50,7 +53,7 @@ class Form(widgets.Box):
         for name, field in self._fields.items():
             control, value = self.controls[name], values.get(name, field.default)
             guess = (guesses or {}).get(name)
-            automatic = f"auto: {guess}" if guess else "auto"
+            automatic = f"auto: {guess}" if guess else field.blank
             if isinstance(control, widgets.Text):
                 control.value, control.placeholder = _typed(field, value), automatic
             elif isinstance(control, widgets.Dropdown):
@@ -71,11 +74,18 @@ def choose(dropdown: widgets.Dropdown, options: Sequence[tuple[str, Any]], value
 
 
 def label_of(name: str) -> str:
-    """ "Wedge angle (°)" for wedge_angle_deg."""
+    """A keyword as a label, such as "Wedge angle (°)" for wedge_angle_deg."""
+    if name in _LABELS:
+        return _LABELS[name]
     *words, last = name.split("_")
     ending = f"({_UNITS[last]})" if words and last in _UNITS else last
     label = " ".join([*words, ending])
     return label[0].upper() + label[1:]
+
+
+def in_page_words(sentence: str) -> str:
+    """A reader names an option by its keyword and its flag. Here it has a label instead."""
+    return re.sub(r"(\w+) \(--[\w-]+\)", lambda match: f"“{label_of(match[1])}”", sentence)
 
 
 def _control(field: Field) -> widgets.Widget:

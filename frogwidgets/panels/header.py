@@ -6,6 +6,7 @@ from html import escape
 from frogwidgets.charts.layout import row, set_shown, text
 from frogwidgets.display import wording
 from frogwidgets.panels.base import Panel
+from frogwidgets.panels.form import in_page_words
 from frogwidgets.state.controller import Controller
 
 _FIGURES = frozenset({"progress", "result", "band"})
@@ -36,7 +37,8 @@ class Header(Panel):
 
     def draw(self, changed: set[str]) -> None:
         state = self.state
-        self.error.value = f'<span role="alert">{escape(state.error)}</span>' if state.error else ""
+        error = escape(in_page_words(state.error))
+        self.error.value = f'<span role="alert">{error}</span>' if error else ""
         set_shown(self._banner, state.error)
         name = escape(state.source.name) if state.source else ""
         facts = escape(wording.trace_facts(state.trace)) if state.trace else ""

@@ -18,8 +18,6 @@ from frogwidgets.panels.upload import Upload
 from frogwidgets.state.controller import Controller
 from frogwidgets.state.source import File, read_dark, read_spectrum
 
-_LABELS = {"signal_centre_nm": "Signal at (nm)"}
-
 
 class LoadPanel(Panel):
     follows = SchemeControls.follows | {"colour_scale"}
@@ -72,7 +70,7 @@ class LoadPanel(Panel):
         elif changed & {"trace", "colour_scale"}:
             self.chart.show(raw_raster(trace), trace.scheme, self.state.colour_scale)
         guesses = trace.source if trace and not pending else {}
-        advice = f"Say here what {source.name} does not." if source else ""
+        advice = f"Give here what {source.name} lacks." if source else ""
         self._advice.value = wording.hint("Correct any guess here." if guesses else advice)
         self.example.value = guesses["example"] if guesses.get("example") in EXAMPLES else ""
         self.story.value = wording.hint(source.story if source else "")
@@ -110,7 +108,7 @@ def _read_fields() -> list[Field]:
     return [
         Field(
             each.name,
-            _LABELS.get(each.name, label_of(each.name)),
+            label_of(each.name),
             each.metadata["help"],
             each.metadata["type"],
             each.metadata["choices"] or (),

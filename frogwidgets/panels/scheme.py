@@ -28,7 +28,6 @@ _TOOLTIPS = {
     "retardance_at_nm": "The wavelength at which that retardance holds",
     "fit_retardance": "Find the retardance along with the pulse",
 }
-_LABELS = {"retardance_at_nm": "… at (nm)"}
 
 
 class SchemeControls(Panel):
@@ -125,12 +124,15 @@ def _fields(scheme: type[Scheme]) -> list[Field]:
     kinds, fields = _kinds(scheme), []
     for each in sorted(dataclasses.fields(scheme), key=lambda each: bool(each.kw_only)):
         if kinds[each.name] in (bool, int, float, str):
-            label = _LABELS.get(each.name, label_of(each.name))
+            label = label_of(each.name)
             default = None if each.default is dataclasses.MISSING else each.default
             glasses = MATERIALS if each.name == "material" else ()
             choices = [glass for glass in glasses if _accepts(scheme, glass)]
             tooltip = _TOOLTIPS.get(each.name, label)
-            fields.append(Field(each.name, label, tooltip, kinds[each.name], choices, default))
+            kind = kinds[each.name]
+            fields.append(
+                Field(each.name, label, tooltip, kind, choices, default, blank="not given")
+            )
     return fields
 
 

@@ -42,6 +42,8 @@ class TrustPanel(Panel):
             "Fit many resampled copies of the trace",
             "fw-main",
         )
+        self.magnify = widgets.Checkbox(description="Magnify it ten times", indent=False)
+        self.on_change(self.magnify, lambda _: self.refresh({"band"}))
         self.find_curve = self.button("Sweep λ", solving.find_l_curve, "Draw the L-curve")
         self.rivals = widgets.Dropdown(description="Compare with")
         self.on_change(self.rivals, lambda index: self.state.update(rival=index))
@@ -53,6 +55,7 @@ class TrustPanel(Panel):
             heading("Error band"),
             self.form,
             self.find_band,
+            self.magnify,
             heading("L-curve"),
             self.find_curve,
             text(wording.hint("Then click a point to adopt its λ.")),
@@ -104,7 +107,11 @@ class TrustPanel(Panel):
             reversible = result.trace.scheme.reversible
             other, _ = curves.aligned(rivals[state.rival].pulse, result.pulse, reversible)
         self.pulse.show(
-            result.pulse if result else None, band=band, other=other, other_name="rival"
+            result.pulse if result else None,
+            band=band,
+            other=other,
+            other_name="rival",
+            magnify=10 if self.magnify.value else 1,
         )
 
     def _connect(self) -> None:

@@ -52,7 +52,7 @@ class WatchPanel(Panel):
         self.chart.show([shot.fwhm_fs for shot in measured], [shot.converged for shot in measured])
         self.pulse.show(result.pulse if result and measured else None)
         good_fs = [shot.fwhm_fs for shot in measured if shot.converged]
-        rows = [("Shots", f"{len(measured)}, of which {len(good_fs)} converged")] * bool(shots)
+        rows = [("Converged", f"{len(good_fs)} of {len(measured)} shots")] * bool(shots)
         if len(recent_fs := good_fs[-_RECENT:]) > 1:
             mean, spread = statistics.fmean(recent_fs), statistics.stdev(recent_fs)
             recent = f"{wording.number(mean)} ± {wording.number(spread, 2)} fs rms"

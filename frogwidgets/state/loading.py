@@ -1,6 +1,7 @@
 """The first two steps: opening a trace, and preparing it."""
 
 import dataclasses
+import shutil
 import tempfile
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -22,6 +23,10 @@ class Loading:
 
     def store(self, contents: Mapping[str, bytes | memoryview]) -> File:
         self._uploads = self._uploads or tempfile.TemporaryDirectory(prefix="frogwidgets-")
+        sources = filter(None, (self._state.source, self._state.pending))
+        in_use = {each.origin.path.parent for each in sources if isinstance(each.origin, File)}
+        for earlier in set(Path(self._uploads.name).iterdir()) - in_use:
+            shutil.rmtree(earlier, ignore_errors=True)
         return File.stored(contents, Path(self._uploads.name))
 
     def open_file(self, file: File) -> None:

@@ -109,7 +109,11 @@ class Source:
         )
 
     def _loaded(self, file: File, scheme: Scheme | None) -> Trace:
-        trace: Trace = file.read(load, scheme, **self.read_options)
+        options = dict(self.read_options)
+        for name in {"scan_file", "spectral_file"} & set(options):
+            if (beside := file.path.parent / options[name]).exists():
+                options[name] = beside
+        trace: Trace = file.read(load, scheme, **options)
         return trace.replace(source=trace.source | {"file": file.name}) if file.is_upload else trace
 
 

@@ -84,7 +84,7 @@ class _Shots:
             found = {"source": source, "trace": trace, "cleaning": self._cleaning, "result": result}
             self._start = result if result.converged else self._start
         except Exception as error:  # One bad file must not end the watch.
-            shot = Shot(file.name, problem=sentence(error))
+            shot = Shot(file.name, problem=sentence(error).removeprefix(f"{file.name}: "))
         self._shots[number] = shot
         if len(self._shots) > _MOST_SHOTS:
             del self._shots[next(iter(self._shots))]

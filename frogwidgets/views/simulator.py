@@ -21,7 +21,7 @@ _SLIDERS = {
     "gdd_fs2": ("Chirp (fs²)", -1500, 1500, 25, 300, "Group-delay dispersion"),
     "tod_fs3": ("TOD (fs³)", -60_000, 60_000, 1000, 0, "Third-order dispersion"),
     "satellite": ("Satellite (%)", 0, 100, 1, 0, "The intensity of a later copy of the pulse"),
-    "separation_fs": ("Its delay (fs)", 40, 200, 5, 100, "How much later the satellite comes"),
+    "separation_fs": ("Its lag (fs)", 40, 200, 5, 100, "How much later the satellite comes"),
     "spm_rad": ("SPM (rad)", 0, 6, 0.1, 0, "Self-phase modulation at the peak"),
     "noise": ("Noise (%)", 0, 10, 0.1, 0.5, "White noise, as a share of the trace's peak"),
 }

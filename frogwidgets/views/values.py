@@ -13,7 +13,7 @@ from frogengine.values.result import Result
 from frogengine.values.trace import Trace
 from frogwidgets.charts.convergence import ConvergenceChart, PathCharts, TrialsChart
 from frogwidgets.charts.l_curve import LCurveChart
-from frogwidgets.charts.layout import row, set_shown, text
+from frogwidgets.charts.layout import row, text
 from frogwidgets.charts.pulse import PulseCharts
 from frogwidgets.charts.result import ResultCharts
 from frogwidgets.charts.trace import MarginalChart, colour_switch
@@ -99,17 +99,17 @@ class ConvergenceView(View):
 
     def __init__(self, result: Result | Progress | None = None) -> None:
         self._chart, self._trials = ConvergenceChart(), TrialsChart()
-        set_shown(self._trials, False)
-        super().__init__(row(self._chart, self._trials, height="250px"), max_width="760px")
+        self._sheet = row(self._chart, height="250px")
+        super().__init__(self._sheet, max_width="760px")
         if result is not None:
             self.show(result)
 
     def show(self, result: Result | Progress) -> None:
         self._require(result, Result | Progress, "a Result")
         self._chart.show(result.path)
-        if isinstance(result, Progress):
+        if isinstance(result, Progress) and result.trials:
             self._trials.show(result.trials)
-            set_shown(self._trials, result.trials)
+            self._sheet.children = (self._chart, self._trials)
 
 
 class PathView(View):

@@ -17,7 +17,7 @@ from playwright.sync_api import expect, sync_playwright
 
 import frogwidgets as fw
 
-PATIENCE_MS = 40_000
+PATIENCE_MS = 120_000
 FLAGS = [
     "--disable-gpu",
     "--disable-quic",

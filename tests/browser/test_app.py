@@ -1,4 +1,5 @@
 import http.client
+import json
 import socket
 import subprocess
 import sys
@@ -26,6 +27,10 @@ def test_the_app_opens_a_file_takes_50_mb_and_keeps_to_itself(page, measured, tm
     # Files that happen to lie among the data are neither settings nor modules.
     (tmp_path / "voila.json").write_text('{"VoilaConfiguration": {"template": "absent"}}')
     (tmp_path / "bqplot.py").write_text("raise SystemExit")
+    other_python = tmp_path / ".jupyter/JUPYTER_DATA_DIR/kernels/python3"
+    other_python.mkdir(parents=True)
+    kernel = {"argv": ["absent-python"], "display_name": "Another", "language": "python"}
+    (other_python / "kernel.json").write_text(json.dumps(kernel))
     with stage.app(tmp_path, str(measured)) as (url, process):
         sockets = []
         page.on("websocket", lambda socket: sockets.append(urlsplit(socket.url).path))

@@ -9,7 +9,7 @@ from distributed import Client, LocalCluster
 
 import frogwidgets as fw
 from frogwidgets import api
-from frogwidgets.charts.pacing import Pacer
+from frogwidgets.state.folder import Shot
 from widgets.driver import PATIENCE_S, Driver, matrix_text, until
 
 
@@ -183,13 +183,18 @@ def test_it_takes_an_address_and_leaves_a_borrowed_client_open():
         assert client.submit(abs, -1).result() == 1
 
 
-def test_frames_are_held_back_only_from_a_page_that_is_behind(monkeypatch):
+def test_a_page_that_is_behind_skips_to_the_latest_frame(bench, monkeypatch):
     monkeypatch.setattr("frogwidgets.charts.pacing._PATIENCE_S", PATIENCE_S)
-    pacer = Pacer()
-    for _ in range(5):
-        pacer.count_frame()
-    assert not pacer.is_behind  # No page has ever answered.
-    pacer._drawn.value = 1
-    assert pacer.is_behind
-    pacer._drawn.value = 5
-    assert not pacer.is_behind
+    plotted, page = bench.tab("Watch").chart.converged, bench.workbench._pacer._drawn
+
+    def shoot(count):
+        for _ in range(count):
+            bench.state.update(shots=(*bench.state.shots, Shot("a.frg", 30.0, True)))
+
+    shoot(5)
+    assert len(plotted.y) == 5  # No page has ever answered, so none is waited for.
+    page.value = 5
+    shoot(10)
+    assert len(plotted.y) == 7
+    page.value = 7
+    assert len(plotted.y) == 15

@@ -55,7 +55,7 @@ def test_a_file_that_lacks_its_axes_opens_once_they_are_typed(bench, trace):
     load, bare = bench.tab("Load"), io.BytesIO()
     np.savetxt(bare, trace.intensity[:, 4:-4])
     bench.upload(load.upload, {"bare.txt": bare.getvalue()})
-    assert bench.error and is_shown(load.reading)
+    assert "“Scan step”" in bench.error and is_shown(load.reading)
     assert "frogwidgets-" not in bench.error  # The upload's place on the disk is nobody's concern.
     for name, typed in {
         "scan_step": "4,5",
@@ -65,6 +65,28 @@ def test_a_file_that_lacks_its_axes_opens_once_they_are_typed(bench, trace):
         bench.set(load.form.controls[name], typed)
     assert bench.error == ""
     assert np.diff(bench.workbench.trace.scan) == pytest.approx(4.5)
+
+
+def test_a_matrix_is_uploaded_with_its_axis_files(bench, trace):
+    arrays = {
+        "run.txt": trace.intensity[:, 4:],
+        "t.txt": trace.scan,
+        "w.txt": trace.wavelength_nm[4:],
+    }
+    files = {name: io.BytesIO() for name in arrays}
+    for name, array in arrays.items():
+        np.savetxt(files[name], array)
+    load = bench.tab("Load")
+    bench.upload(load.upload, {name: file.getvalue() for name, file in files.items()})
+    bench.set(load.form.controls["scan_file"], "t.txt")
+    bench.set(load.form.controls["spectral_file"], "w.txt")
+    assert bench.error == "" and bench.workbench.trace.scan == pytest.approx(trace.scan)
+
+
+def test_a_d_scan_is_also_drawn_at_its_best_insertion(bench):
+    bench.workbench.load(fw.example("d-scan"))
+    best_fs = bench.retrieve().summary()["best_fwhm_fs"]
+    assert drawn_width(bench.tab("Retrieve").charts.pulse.time.other) == pytest.approx(best_fs, 0.1)
 
 
 def test_a_spectrum_and_a_dark_are_added_and_a_bad_one_changes_nothing(bench):
@@ -228,6 +250,10 @@ def test_the_script_reproduces_an_adopted_flipped_result(bench, trace, tmp_path,
     shown = bench.workbench.result
     assert shown.pulse.gdd_fs2 == pytest.approx(-adopted.pulse.gdd_fs2)
     assert shown.band.members == 16 and len(trust.pulse.time.intensity_band.x)
+    true_height = np.ptp(trust.pulse.time.intensity_band.y)
+    bench.set(trust.magnify, True)
+    assert np.ptp(trust.pulse.time.intensity_band.y) > true_height
+    assert "10 × too wide" in trust.pulse.time._caption.value
 
     (tmp_path / "again.py").write_bytes(bench.download("Script"))
     again = runpy.run_path("again.py")["result"]
