@@ -29,9 +29,11 @@ _FEWEST = 4
 _PHASE_FLOOR = 0.01
 """Below this share of the peak intensity, a phase means little."""
 _LIMITS = {
-    "confidence": "The band covers noise, and the misfit that the fit left visible. It cannot cover "
-    "faults that a pulse can mimic: a wrong calibration of delay or wavelength, a tilted "
-    "spectral response, or a laser that changes from shot to shot.",
+    "confidence": (
+        "The band covers noise, and the misfit that the fit left visible. It cannot cover faults "
+        "that a pulse can mimic: a wrong calibration of delay or wavelength, a tilted spectral "
+        "response, or a laser that changes from shot to shot."
+    ),
     "offsets": "This is the paper's band: the spread of retrievals from one and the same trace. "
     "It leaves out the noise of the measurement, so it is no confidence band.",
 }
@@ -141,7 +143,7 @@ def _envelopes(curves: ComplexArray, factor: float) -> tuple[Envelope, Envelope]
 
 
 def _interval(best: float, values: RealArray, level: float, factor: float) -> Interval:
-    """A width can jump between two values, so the members' quantiles count as well as their spread."""
+    """A width can jump between two values, so quantiles count as well as the spread."""
     low, middle_low, middle_high, high = np.quantile(
         values, [(1 - level) / 2, 0.16, 0.84, (1 + level) / 2]
     )

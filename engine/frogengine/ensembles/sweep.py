@@ -90,7 +90,12 @@ def l_curve(
 def corner_index(residual: RealArray, roughness: RealArray) -> int:
     """Where the curve of log roughness against log residual has its greatest curvature."""
     points = np.log(residual).mean(axis=1) + 1j * np.log(roughness).mean(axis=1)
-    before, after = points[1:-1] - points[:-2], points[2:] - points[1:-1]
-    # Points that nearly coincide bend sharply by chance, so a turn counts over a least length.
-    length = np.maximum(abs(before) + abs(after), 0.05 * abs(points[-1] - points[0]))
-    return 1 + int(np.argmax(np.angle(after * before.conj()) / (length + 1e-300)))
+    # Points that nearly coincide bend sharply by chance, so each turn is taken over a least length.
+    arm = 0.1 * abs(points[-1] - points[0])
+    turns = np.full(len(points), -np.inf)
+    for index, point in enumerate(points):
+        before = [each for each in points[:index] if abs(each - point) > arm]
+        after = [each for each in points[index + 1 :] if abs(each - point) > arm]
+        if before and after:
+            turns[index] = np.angle((after[0] - point) / (point - before[-1]))
+    return int(np.argmax(turns)) if np.isfinite(turns).any() else len(points) // 2

@@ -45,7 +45,7 @@ def _shifted_onto(spectrum: ComplexArray, reference: ComplexArray, is_reversed: 
         bend = (second * value.conjugate()).real + abs(first) ** 2
         slope -= (first * value.conjugate()).real / bend if bend < 0 else 0.0
     shifted = spectrum * np.exp(-1j * slope * index)
-    norm = np.linalg.norm(reference)
+    norm = np.linalg.norm(reference) or 1.0
     shifted *= (
         np.exp(1j * np.angle(np.vdot(shifted, reference))) * norm / (np.linalg.norm(shifted) or 1)
     )

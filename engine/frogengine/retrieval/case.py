@@ -54,8 +54,7 @@ class Case:
 
     @cached_property
     def grids(self) -> Grids:
-        clean = self.clean
-        return Grids(*extents(clean, self.scan), self.settings, clean.scheme.scans_delay)
+        return Grids(*extents(self.clean, self.scan), self.settings)
 
     @property
     def response_model(self) -> ResponseModel:
@@ -108,7 +107,7 @@ class Case:
     def as_recorded(
         self, model: RealArray, response: RealArray | None, blur: Blur | None
     ) -> RealArray:
-        """An ideal trace at the clean trace's pixels, as an instrument with these faults sees it."""
+        """An ideal trace at the clean pixels, as an instrument with these faults sees it."""
         if response is not None:
             model = model * self.response_model.efficiency(response, self.clean.frequency_thz)
         return model if blur is None else blur.applied(model, (self.scan, self.clean.frequency_thz))

@@ -17,8 +17,6 @@ class Grids:
     core: Extent
     whole: Extent
     settings: Settings
-    is_bounded: bool
-    """True if the pixel system needs only a window that holds the pulse, and no periodic one."""
 
     @property
     def are_given(self) -> bool:
@@ -35,16 +33,16 @@ class Grids:
         broaden = max(1.05, 1.4 * core.band_thz / whole.band_thz)
         return self._pointwise(whole, stretch, broaden, level=-1)
 
+    def periodic(self) -> Grid:
+        """On which the pixel system of a collinear scheme filters the pulse."""
+        return self._pointwise(self.core, 1.25, 1.35, level=-1)
+
     def pixel_ladder(self, stretch: float = 1.0) -> list[Grid]:
         """For the pixel system. The first window clips the wings, and the others hold them."""
         core, whole, settings = self.core, self.whole, self.settings
-        first_fs, last_fs = stretch * core.period_fs, whole.period_fs
-        if self.is_bounded:
-            first_fs = 1.6 * stretch * core.length_fs
-            last_fs = max(2.2 * core.length_fs, min(1.2 * whole.length_fs, 2.6 * core.length_fs))
-        if settings.window_fs is not None:
-            spread_fs = 0.0 if self.is_bounded else core.period_fs - core.length_fs
-            first_fs = last_fs = settings.window_fs + spread_fs
+        first_fs = settings.window_fs or 1.6 * stretch * core.length_fs
+        last_fs = max(2.2 * core.length_fs, min(1.2 * whole.length_fs, 2.6 * core.length_fs))
+        last_fs = settings.window_fs or last_fs
         # The pixels' error falls as 1/N², so they sample more finely than the band asks.
         first = max(round(1.6e-3 * first_fs * core.band_thz), 15)
         last = min(max(round(2.3e-3 * last_fs * core.band_thz), 32), LARGEST_PIXEL_GRID)

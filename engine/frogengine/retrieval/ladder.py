@@ -25,7 +25,7 @@ from frogengine.systems.spectrum_hold import HeldSpectrum
 _EARLY_P_UP_STOP = 0.5
 """Before the last run on the last grid, more accuracy is not worth its cost."""
 _FIRST_PENALTY = 0.2
-_HOLD_WEIGHT = {"soft": 0.5, "fixed": 5.0}
+_HOLD_WEIGHT = {"soft": 0.25, "fixed": 5.0}
 
 
 class Rung:
@@ -40,12 +40,12 @@ class Rung:
         )
         if self._response is not None:
             efficiency = case.response_model.efficiency(self._response, clean.frequency_thz)
-            # Where the instrument is nearly blind, dividing by its efficiency would give only noise.
+            # Where the instrument is nearly blind, plain division would give only noise.
             intensity = intensity * efficiency / (efficiency**2 + (0.02 * efficiency.max()) ** 2)
         data = intensity, scheme.tuned_scan(case.scan, self._tuning), clean.frequency_thz
         self.system: PixelSystem
         if not scheme.scans_delay:
-            self.system = FilterPixels(scheme, grid, *data, self._tuning)
+            self.system = FilterPixels(scheme, grid, *data, case.grids.periodic(), self._tuning)
         elif settings.pulse_shape == "linear":
             self.system = LinearPixels(scheme, grid, *data)
         else:
@@ -143,6 +143,8 @@ def pixel_trial(
         # nothing is random, the starts must differ too.
         if index < 5 and case.projection != "none":
             pulse = rung.best_gaussian(starts)
+            if case.holds_spectrum:
+                pulse = starts.grid.pulse_from_spectrum(starts.amplitude)
         else:
             spectrum = starts.speckle(rng) if index % 2 else starts.random_phase(rng)
             pulse = starts.grid.pulse_from_spectrum(spectrum)

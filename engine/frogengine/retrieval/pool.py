@@ -19,7 +19,9 @@ class Group:
 
     best: Trial
     spectrum: ComplexArray
-    count: int = 1
+    count: int = 0
+    fresh: int = 0
+    """How many of them did not start from a variant of an earlier pulse."""
     candidate: Candidate | None = None
 
 
@@ -43,13 +45,14 @@ class Pool:
         spectrum = self._spectrum(trial.estimate)
         for group in self.groups:
             if self.distance(spectrum, group.spectrum) < DISTINCT:
-                group.count += 1
                 if trial.score < 0.9 * group.best.score:
                     group.best, group.spectrum, group.candidate = trial, spectrum, None
                 break
         else:
             group = Group(trial, spectrum)
             self.groups.append(group)
+        group.count += 1
+        group.fresh += trial.task.start is None
         self.groups.sort(key=lambda each: each.best.score)
         return group
 
@@ -79,11 +82,10 @@ class Pool:
         )
 
     def confirmations(self, candidate: Candidate) -> int:
-        """How many trials reached this solution's level of misfit, whatever their faint parts."""
+        """How many fresh trials reached this solution's misfit, whatever their faint parts."""
         scores = [group.best.score for group in self.groups if group.candidate is candidate]
         level = 1.05 * max(scores, default=0.0)
-        alike = sum(group.count for group in self.groups if group.best.score <= level)
-        return max(alike, self.agreed(candidate))
+        return sum(group.fresh for group in self.groups if group.best.score <= level)
 
     def rivals(self) -> list[Candidate]:
         return [other for other in self.candidates[1:] if other.excess_over(self.best) < TIED]
@@ -98,4 +100,7 @@ class Pool:
         return self.grid.spectrum_of(estimate.pulse)
 
     def _rank(self, candidates: list[Candidate]) -> None:
-        self.candidates = sorted(candidates, key=cmp_to_key(Candidate.excess_over))
+        def order(one: Candidate, other: Candidate) -> int:
+            return 1 if one.excess_over(other) > 0 else -1
+
+        self.candidates = sorted(candidates, key=cmp_to_key(order))

@@ -118,6 +118,7 @@ class Refinement:
     def look(self) -> None:
         """Evaluate the model at every pixel, and weigh the pixels by it."""
         clean, fit = self.case.clean, self.fit
+        fit.spectrum = fit.spectrum / np.linalg.norm(fit.spectrum)
         scan = self.case.scan
         rows = slice(None)
         if clean.scheme.scans_delay:  # Beyond half its window, a periodic model only repeats.
@@ -146,7 +147,7 @@ class Refinement:
         return self._bins.summed(self.weight * residual) / np.where(weight > 0, weight, 1)
 
     def disturb(self, pixel_noise: RealArray, rng: np.random.Generator) -> None:
-        """Add this noise to the trace, and draw some for a held spectrum. Keep λ and the weights."""
+        """Add this noise to the trace, and draw some for a held spectrum. The weights stay."""
         target = self._target + self._binned(pixel_noise, self._cell_weight)
         self.system.aim(target, self._root_weight, self._cell_gain)
         if self.held is not None:

@@ -19,6 +19,7 @@ from frogengine.retrieval.finishing import (
     trace_fit,
 )
 from frogengine.retrieval.ladder import Rung
+from frogengine.retrieval.misfit import NEGLIGIBLE
 from frogengine.retrieval.refinement import Refinement
 from frogengine.retrieval.watch import Watch
 from frogengine.systems.grid import Grid
@@ -95,7 +96,9 @@ class Restart:
         case, estimate = self.case, resolved.estimate
         pulse, warnings = presented(case, estimate), result.warnings
         change = pulse_distance(pulse, result.pulse, case.clean.scheme.reversible)
-        if change > _SAFE_CHANGE:
+        fit = trace_fit(case, model_of(case, estimate))
+        is_safe = change <= _SAFE_CHANGE and fit.g_prime < 1.1 * result.g_prime + NEGLIGIBLE
+        if not is_safe:
             fault = "smooths the pulse" if regularisation > result.regularisation else "fits noise"
             warnings = (
                 f"λ = {regularisation:.3g} {fault}: the field lies {change:.0%} away from that at "
@@ -108,9 +111,9 @@ class Restart:
             result,
             settings=dataclasses.replace(result.settings, regularisation=regularisation),
             pulse=pulse,
-            converged=result.converged and change <= _SAFE_CHANGE,
+            converged=result.converged and is_safe,
             warnings=warnings,
-            fit=trace_fit(case, model_of(case, estimate)),
+            fit=fit,
             regularisation=regularisation,
             response=response_of(case, estimate),
             instrument=instrument_of(case, estimate),

@@ -85,7 +85,10 @@ class Search:
                 return
             self._improve_model()
             if pool.best.explains:
-                break
+                # Noise can hide a wrong pulse's misfit, so one lone trial earns a second round.
+                if number or pool.confirmations(pool.best) > 1 or self.case.uses_pixels:
+                    break
+                continue
             idle = idle + 1 if before and before.excess_over(pool.best) < TIED else 0
             if idle >= self._patience() and self.is_confirmed:
                 break
@@ -107,7 +110,7 @@ class Search:
         starts: list[Estimate | None] = [None] * count
         if number:
             fit = CellFit.of(self.case, self.pool.grid, self.estimate())
-            twins = variants(fit.spectrum, deepest=0.9)
+            twins = variants(fit.spectrum, self.case.clean.scheme.order, deepest=0.9)
             for k in range(min(count // 3, len(twins))):
                 # Each round goes on through the list from about where the last one stopped.
                 twin = twins[(first // 3 + k) % len(twins)]
@@ -129,7 +132,7 @@ class Search:
             if light[abs(check.grid.time_fs) > grid.window_fs / 3].sum() > 2e-3 * light.sum():
                 grid = check.grid  # The coarse grid would clip a satellite.
             fit = CellFit.of(case, grid, check.estimate)
-            twins = variants(fit.spectrum, deepest=0.35)
+            twins = variants(fit.spectrum, case.clean.scheme.order, deepest=0.35)
             if not twins:
                 return
             own, *residuals = CoarseFit(case, grid).residuals(fit, [fit.spectrum, *twins])
@@ -154,7 +157,7 @@ class Search:
                     self._reporter.on_trial(trial)
         finally:
             # In order of index, so that the result does not depend on which worker was first.
-            finished.sort(key=lambda trial: trial.index)
+            finished.sort(key=lambda trial: trial.task.index)
             groups = [self.pool.file(trial) for trial in finished]
             for trial in finished:
                 self._watch.append(trial.path)
@@ -172,7 +175,7 @@ class Search:
             if group.candidate is not None or self._watch.should_stop():
                 continue
             self._reporter.announce("Refining")
-            candidate = polish(self.case, group.best.estimate, group.best.index, self._watch)
+            candidate = polish(self.case, group.best.estimate, group.best.task.index, self._watch)
             group.candidate = self.pool.add(candidate)
             if self._is_costly and not self.pool.best.explains:
                 return

@@ -38,7 +38,7 @@ class TrialTask:
 
 @dataclass(frozen=True)
 class Trial:
-    index: int
+    task: TrialTask
     estimate: Estimate
     residual: float
     expected: float
@@ -60,7 +60,7 @@ def run_trial(
         estimate, residual, expected = pixel_trial(
             case, task.grid, task.start, task.index, rng, watch
         )
-        return Trial(task.index, estimate, residual, expected, watch.path)
+        return Trial(task, estimate, residual, expected, watch.path)
     coarse = CoarseFit(case, task.grid)
     if task.start is None:
         fit = CellFit(case, task.grid, _start(case, task, rng), _tuning(case, task, rng), None)
@@ -69,7 +69,7 @@ def run_trial(
     if task.fit_response and fit.response is None:
         fit.response = np.zeros(COEFFICIENTS)
     residual = coarse.solve(fit, _LEAST_GAIN / task.patience, watch)
-    return Trial(task.index, fit.estimate(), residual, coarse.expected, watch.path)
+    return Trial(task, fit.estimate(), residual, coarse.expected, watch.path)
 
 
 class CoarseFit:

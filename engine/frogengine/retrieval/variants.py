@@ -14,10 +14,13 @@ _LEAST_SHARE = 0.002
 """Of the energy, on each side of a gap. Flipping less makes no different pulse."""
 
 
-def variants(spectrum: ComplexArray, deepest: float, most_gaps: int = 3) -> list[ComplexArray]:
+def variants(
+    spectrum: ComplexArray, order: int, deepest: float, most_gaps: int = 3
+) -> list[ComplexArray]:
     """Phase flips and partial reversals, the deepest gaps first.
 
-    A gap counts if its amplitude is under `deepest` times that of the weaker side's peak.
+    A gap counts if its amplitude is under `deepest` times that of the weaker side's peak. A
+    signal of this `order` is blind to a turn of one side by 2π/order, as far as the sides are apart.
     """
     size = len(spectrum)
     fine_field = to_field(resized(spectrum, 2 * size))
@@ -29,10 +32,11 @@ def variants(spectrum: ComplexArray, deepest: float, most_gaps: int = 3) -> list
         (depth, to_spectrum(resized(to_field(fine_spectrum * beyond), size)))
         for depth, beyond in _gaps(abs(fine_spectrum), deepest)[:most_gaps]
     ]
+    turns = [-1.0] + [np.exp(2j * np.pi * k / order) for k in range(1, order) if 2 * k != order]
     found = []
     for _, piece in sorted(pieces, key=lambda each: each[0]):
         rest, mirrored = spectrum - piece, match(piece.conj(), piece, False).spectrum
-        found += [rest - piece, rest + mirrored, rest - mirrored]
+        found += [rest + turn * piece for turn in turns] + [rest + mirrored, rest - mirrored]
     return found
 
 
@@ -46,6 +50,6 @@ def _gaps(amplitude: RealArray, deepest: float) -> list[tuple[float, RealArray]]
     for at in sorted(np.flatnonzero(is_minimum) + 1, key=lambda at: depth[at]):
         cuts = (0.0, 1.0, *share[gaps])
         if depth[at] < deepest and min(abs(share[at] - cut) for cut in cuts) > _LEAST_SHARE:
-            gaps.append(at)
+            gaps.append(int(at))
     index = np.arange(len(amplitude))
     return [(depth[at], index > at if share[at] > 0.5 else index < at) for at in gaps]

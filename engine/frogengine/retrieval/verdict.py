@@ -23,10 +23,10 @@ def doubts(
     if not misfit.is_noise:
         if misfit.structure > tolerated_misfit(clean):
             found.append(
-                f"Poor fit: the residual holds structure worth {misfit.structure:.1%} of the trace, "
-                "which noise does not explain. Check the scheme, the axes' calibration and the "
-                "background, that the file holds intensity and not its square root, and that the "
-                "laser is stable."
+                f"Poor fit: the residual holds structure worth {misfit.structure:.1%} of the "
+                "trace, which noise does not explain. Check the scheme, the axes' calibration "
+                "and the background, that the file holds intensity and not its square root, and "
+                "that the laser is stable."
             )
         elif not is_confirmed:
             found.append(
@@ -41,14 +41,14 @@ def doubts(
     if any(_matters(clean, rival, best) for rival in rivals):
         remedy = "A measured spectrum" if clean.spectrum is None else "Another scheme"
         found.append(
-            f"Ambiguous: {len(rivals) + 1} different pulses fit this trace equally well, and all are "
-            "kept as rivals. Well-separated pulses or colours do this: SHG-FROG, for one, cannot "
-            f"tell their relative phase φ from φ + π. {remedy} may settle it."
+            f"Ambiguous: {len(rivals) + 1} different pulses fit this trace equally well, and all "
+            "are kept as rivals. Well-separated pulses or colours do this: SHG-FROG, for one, "
+            f"cannot tell their relative phase φ from φ + π. {remedy} may settle it."
         )
     if best.check.uncertainty > _WORST_UNCERTAINTY[misfit.is_noise]:
         found.append(
-            f"The trace fixes the field only to about {min(best.check.uncertainty, 1):.0%}. Average "
-            "more shots, widen the scan, or give a measured spectrum."
+            f"The trace fixes the field only to about {min(best.check.uncertainty, 1):.0%}. "
+            "Average more shots, widen the scan, or give a measured spectrum."
         )
     if best.check.spectrum_departure > _WORST_SPECTRUM:
         found.append(_spectrum_warning(best))
@@ -56,7 +56,7 @@ def doubts(
 
 
 def _matters(clean: CleanTrace, rival: Candidate, best: Candidate) -> bool:
-    """A systematic misfit blurs the faint parts of any pulse, so then only the intensities count."""
+    """A systematic misfit blurs the faint parts of any pulse, so then only intensities count."""
     if best.check.misfit.is_noise:
         return True
     own, other = (best.check.grid.spectrum_of(each.estimate.pulse) for each in (best, rival))
@@ -79,15 +79,16 @@ def cautions(
     misfit, found = best.check.misfit, []
     if not misfit.is_noise and 0.003 < misfit.structure <= tolerated_misfit(clean):
         found.append(
-            f"The residual holds structure worth {misfit.structure:.1%} of the trace. That is usual "
-            "for a real instrument, but it limits the pulse's accuracy: look at the difference "
-            "trace, and check the background, the spectral response and the alignment."
+            f"The residual holds structure worth {misfit.structure:.1%} of the trace. That is "
+            "usual for a real instrument, but it limits the pulse's accuracy: look at the "
+            "difference trace, and check the background, the spectral response and the "
+            "alignment."
         )
     if blur := best.estimate.blur:
         found.append(
-            f"The trace is blurred: it fits only with a resolution of {blur.frequency_thz:.2g} THz "
-            f"and {blur.scan:.2g} {clean.scheme.scan_unit}, which was fitted too. If your instrument "
-            "resolves better than that, the laser may be changing from shot to shot."
+            f"The trace is blurred: it fits only with a resolution of {blur.frequency_thz:.2g} "
+            f"THz and {blur.scan:.2g} {clean.scheme.scan_unit}, which was fitted too. If your "
+            "instrument resolves better than that, the laser may be changing from shot to shot."
         )
     if _WORST_SPECTRUM / 2 < best.check.spectrum_departure <= _WORST_SPECTRUM:
         found.append(_spectrum_warning(best))
@@ -99,7 +100,8 @@ def cautions(
     narrow_fs, wide_fs = (full_width(*pulse._fine_intensity, share) for share in (0.53, 0.47))
     if wide_fs > 1.25 * narrow_fs:
         found.append(
-            f"The FWHM is fragile: a satellite or shoulder lies near half the peak, so the width is "
-            f"{narrow_fs:.4g} fs at 53 % and {wide_fs:.4g} fs at 47 %. Quote the pulse's shape too."
+            "The FWHM is fragile: a satellite or shoulder lies near half the peak, so the width "
+            f"is {narrow_fs:.4g} fs at 53 % and {wide_fs:.4g} fs at 47 %. Quote the pulse's shape "
+            "too."
         )
     return found

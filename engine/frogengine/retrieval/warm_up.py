@@ -24,4 +24,4 @@ def warm_up() -> None:
 def is_compiled() -> bool:
     """Whether a first retrieval will find its kernels in memory or in the disk cache."""
     cache = add_arm._cache  # type: ignore[attr-defined]
-    return bool(add_arm.signatures) or any(Path(cache.cache_path).glob("*add_arm*.nbi"))  # type: ignore[attr-defined]
+    return bool(add_arm.signatures) or any(Path(cache.cache_path).glob("*add_arm*.nbi"))

@@ -87,7 +87,7 @@ class Scheme(ABC):
         return 0.0
 
     def alternative(self) -> "tuple[Scheme, str] | None":
-        """A likely correction to this scheme, tried if the fit is poor, and what to say if it helps."""
+        """A likely correction, tried if the fit is poor, and what to say if it helps."""
         return None
 
     def typical_scan(self, pulse: Pulse, size: int) -> RealArray:

@@ -28,6 +28,8 @@ def trace_of(
     centring = np.exp(-0.5j * RAD_PER_FS_PER_THZ * offset_thz * (first_fs + last_fs))
     spectrum = pulse.spectrum_at(carrier_thz + offset_thz) * centring
 
+    if scheme.known_thz:  # A known gate does not move with the pulse.
+        scan = scan - (first_fs + last_fs) / 2
     model = PeriodicModel(scheme, carrier_thz, period_fs, len(spectrum), frequency_thz)
     return model.trace(spectrum / period_fs, scan, tuning) * period_fs**2
 

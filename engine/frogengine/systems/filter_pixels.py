@@ -3,7 +3,7 @@
 import numpy as np
 
 from frogengine.basics.arrays import RealArray
-from frogengine.basics.fourier import to_fft_order, to_spectrum
+from frogengine.basics.fourier import to_fft_order
 from frogengine.basics.units import RAD_PER_FS_PER_THZ
 from frogengine.schemes import Scheme
 from frogengine.solvers.problem import MatrixFree
@@ -14,7 +14,7 @@ from frogengine.systems.pointwise import PointwiseSystem
 
 
 class FilterPixels(PixelSystem):
-    """A filter fills the whole window, so the list correlations are taken through the spectrum."""
+    """A filter spreads the pulse out, so the list correlations are taken on a periodic grid."""
 
     def __init__(
         self,
@@ -23,20 +23,24 @@ class FilterPixels(PixelSystem):
         intensity: RealArray,
         scan: RealArray,
         frequency_thz: RealArray,
+        periodic: Grid,
         tuning: float,
     ) -> None:
         self.scheme, self.grid = scheme, grid
-        size, lags = grid.size, grid.size // 2
-        nodes = np.linspace(scan[0], scan[-1], min(max(size // 2, 48), len(scan)))
-        offset_thz = frequency_thz - scheme.signal_thz(grid.carrier_thz)
+        lags = min(grid.size, int(periodic.window_fs / 2 / grid.step_fs))
+        nodes = np.linspace(scan[0], scan[-1], min(grid.size + 1, len(scan)))
+        offset_thz = frequency_thz - scheme.signal_thz(periodic.carrier_thz)
         self._aim(pixel_averages(intensity, scan, offset_thz, nodes, grid.step_fs, lags))
-        self._nodes = PointwiseSystem(scheme, grid, nodes, tuning=tuning, matrix_free=False)
-        self._nodes.aim(np.zeros((len(nodes), size)), np.ones((len(nodes), size)), 1.0)
-        # The filter's group delays would wrap the longer lags round the window.
-        turn = RAD_PER_FS_PER_THZ * grid.step_fs * to_fft_order(grid.offset_thz)[:, None]
+        self._nodes = PointwiseSystem(scheme, periodic, nodes, tuning=tuning, matrix_free=False)
+        shape = len(nodes), periodic.size
+        self._nodes.aim(np.zeros(shape), np.ones(shape), 1.0)
+        turn = RAD_PER_FS_PER_THZ * grid.step_fs * to_fft_order(periodic.offset_thz)[:, None]
         to_lags = np.exp(-1j * turn * (np.arange(lags) + 0.5)) * np.sinc(turn / (2 * np.pi))
         self._to_lags = to_lags.view(float).astype(np.float32)
-        self._to_spectrum = real_matrix(to_spectrum(np.eye(size)).T / size**0.5).astype(np.float32)
+        from_carrier_thz = periodic.frequency_thz - grid.carrier_thz
+        to_spectrum = np.exp(1j * RAD_PER_FS_PER_THZ * np.outer(from_carrier_thz, grid.time_fs))
+        to_spectrum[abs(from_carrier_thz) > grid.band_thz / 2] = 0
+        self._to_spectrum = real_matrix(to_spectrum / periodic.size**0.5).astype(np.float32)
 
     def model(self, unknowns: RealArray) -> RealArray:
         return np.append(self._averaged(self._nodes.residual(self._spectrum(unknowns))), 0.0)
@@ -52,6 +56,6 @@ class FilterPixels(PixelSystem):
 
     def _averaged(self, traces: RealArray) -> RealArray:
         leading = traces.shape[:-1]
-        lags = traces.reshape(-1, self.grid.size) @ self._to_lags
+        lags = traces.reshape(-1, len(self._to_lags)) @ self._to_lags
         lags = lags.reshape(*leading, -1, lags.shape[1])
         return (lags[..., 1:, :] + lags[..., :-1, :]).reshape(*leading, -1)

@@ -60,9 +60,9 @@ def add_derivatives(
                 slopes[0, sample], slopes[1, sample] = real.real, real.imag
                 slopes[2, sample], slopes[3, sample] = imaginary.real, imaginary.imag
             if -size <= sample:
-                at = size + sample
-                padded[0, at], padded[1, at] = earlier[delay, p].real, earlier[delay, p].imag
-                padded[2, at], padded[3, at] = later[delay, p].real, later[delay, p].imag
+                k = size + sample
+                padded[0, k], padded[1, k] = earlier[delay, p].real, earlier[delay, p].imag
+                padded[2, k], padded[3, k] = later[delay, p].real, later[delay, p].imag
         pixels = range(max(delay - 1, 0), min(delay + 1, delays - 1))
         lags = 0
         for pixel in pixels:

@@ -126,8 +126,16 @@ class GatePixels(PixelSystem):
         earlier, later = self._earlier(signal), _mixed(self._within.T, signal)
         later[..., :-1] += _mixed(self._across.T, signal)[..., 1:]
         self._jacobian[:-1], self._jacobian[-1] = 0, self.gauge
-        for term, *slope in self.slopes(field):
-            add_derivatives(*slope, earlier[term], later[term], self._first, self._jacobian)
+        for term, by_real, by_imaginary, shift in self.slopes(field):
+            add_derivatives(
+                by_real,
+                by_imaginary,
+                shift,
+                earlier[term],
+                later[term],
+                self._first,
+                self._jacobian,
+            )
         return self._jacobian
 
     def _earlier(self, signal: ComplexArray) -> ComplexArray:

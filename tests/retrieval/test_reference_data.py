@@ -1,0 +1,79 @@
+"""Against the independent forward model, and the measured traces, in ../shared."""
+
+import importlib
+
+import numpy as np
+import pytest
+
+import frogwidgets as fw
+
+
+@pytest.fixture(scope="module")
+def referee(shared):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.syspath_prepend(shared)
+        return importlib.import_module("referee")
+
+
+@pytest.mark.parametrize(
+    ("scheme", "count", "median"),
+    [
+        ("shg-frog", 100, 0.005),
+        ("pg-frog", 15, 0.012),
+        ("thg-frog", 15, 0.012),
+        ("sd-frog", 15, 0.012),
+        ("d-scan", 15, 0.012),
+        ("amplitude-swing", 15, 0.025),
+    ],
+)
+def test_the_bank_comes_back(referee, scheme, count, median):
+    scores = [referee.score(f, scheme, 0.01, k) for k, f in enumerate(referee.bank()[:count])]
+    assert max(score.error for score in scores) < referee.WRONG_PULSE
+    assert np.median([score.error for score in scores]) < median
+    assert all(score.result.converged for score in scores)
+
+
+def test_the_papers_method_on_the_papers_pulse(referee):
+    assert referee.score(referee.bank()[42], "shg-frog", 0.01, 42, method="paper").error < 0.015
+
+
+def test_the_band_holds_the_truth_as_often_as_it_claims(referee):
+    held = []
+    for seed, field in enumerate(referee.bank()[:30]):
+        result = referee.score(field, "shg-frog", 0.01, seed).result
+        held.append(referee.band_coverage(field, result, fw.error_band(result, members=32)))
+    assert 0.9 < np.mean(held) < 0.98
+
+
+@pytest.mark.parametrize(
+    ("file", "fwhm_fs", "tolerance"),
+    [
+        ("femtosoft/042194.12H", 149, 0.05),
+        ("femtosoft/NoisyData.dat", 52, 0.1),
+        ("mesa/compressed ANDi.raw", 340, 0.1),
+        ("whitepeaks/Laser_spectrogram.txt", 345, 0.1),
+        ("kleinert/FROGtrace-20fs.dat", 320, 0.1),
+    ],
+)
+def test_measured_traces_give_their_published_widths(shared, file, fwhm_fs, tolerance):
+    result = fw.retrieve(fw.load(shared / "data" / file))
+    assert result.converged
+    assert result.pulse.fwhm_fs == pytest.approx(fwhm_fs, rel=tolerance)
+
+
+def test_the_measured_xfrog_retrieves_with_the_gate_beside_it(shared):
+    folder = shared / "data/whitepeaks"
+    gate = fw.retrieve(fw.load(folder / "Laser_spectrogram.txt")).pulse
+    result = fw.retrieve(fw.load(folder / "xfrog.txt", scheme=fw.XFrog(gate), stage_passes=-1))
+    assert result.converged
+    assert result.g_prime < 0.11
+
+
+def test_a_measured_d_scan_compresses_as_its_authors_own_pulse_does(shared):
+    path = shared / "data/pymodaq/example_measured_dscan_to_convert.h5"
+    trace = fw.load(path, scheme=fw.DScan("fused-silica"))
+    result = fw.retrieve(trace)
+    authors = trace.scheme.figures(fw.load_pulse(path), np.array([-1.0, 1.0]))
+    assert result.converged
+    assert result.summary()["best_insertion_mm"] == pytest.approx(2.11, abs=0.15)
+    assert result.summary()["best_fwhm_fs"] == pytest.approx(authors["best_fwhm_fs"], rel=0.08)
