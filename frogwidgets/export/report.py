@@ -143,7 +143,7 @@ def _remarks(figure: Figure, result: Result, top: float, bottom: float) -> None:
             paragraphs = (
                 [f"• {text}" for text in sentences] if colour == _BAD else (" ".join(sentences),)
             )
-            width = int(860 / size)
+            width = int(840 / size)
             wrapped = [row for text in paragraphs for row in textwrap.wrap(printable(text), width)]
             lines += [(heading * (at == 0), colour, row) for at, row in enumerate(wrapped)]
         pitch = 1.4 * size / 72

@@ -117,7 +117,7 @@ class Link:
         key = f"frogwidgets_{name}-{uuid.uuid4().hex}"
         # Dask keeps its last thousand messages for debugging, and ours hold whole files.
         with suppress(AttributeError):
-            self.client.scheduler_comm.recent_message_log.clear()  # type: ignore[union-attr]
+            self.client.scheduler_comm.recent_message_log.clear()
         try:
             return self.client.submit(function, *arguments, key=key, pure=False, **options)
         except Exception:

@@ -184,3 +184,9 @@ def test_ctrl_c_on_a_local_cluster_keeps_the_rows_and_the_batch_resumes(run, tmp
     assert (process.returncode, complaints) == (130, "") and "resumes" in printed
     assert 0 < len(pandas.read_csv("t.csv")) < 30
     assert "30 converged" in run("batch *.txt --out t.csv --workers 0").out
+
+
+def test_notebooks_are_copied_once(run):
+    assert "Copied 0" not in run("notebooks lessons").out
+    assert list(Path("lessons").rglob("*.ipynb"))
+    assert "Copied 0" in run("notebooks lessons").out

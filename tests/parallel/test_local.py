@@ -4,7 +4,10 @@ from types import SimpleNamespace
 
 import pytest
 
+from frogengine.basics.jobs import never_stop, run_in_process
 from frogwidgets.parallel import resources
+from frogwidgets.parallel.bar import with_bar
+from parallel.rig import nap
 
 UNGUARDED_SCRIPT = """
 import os, signal, psutil
@@ -60,3 +63,11 @@ def test_the_size_follows_the_control_groups(tmp_path, monkeypatch, group, files
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(f"{value if isinstance(value, str) else int(value)}\n")
     assert resources.worker_count(tmp_path) == expected
+
+
+@pytest.mark.parametrize("is_terminal", [True, False])
+def test_a_long_call_shows_a_bar_on_a_terminal_only(capsys, monkeypatch, is_terminal):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: is_terminal)
+    results = with_bar(run_in_process, "Naps")(nap, None, [0.6, 0.1], never_stop)
+    assert [index for index, _ in results] == [0, 1]
+    assert ("1/2" in capsys.readouterr().err) == is_terminal

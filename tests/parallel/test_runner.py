@@ -92,10 +92,11 @@ def test_a_job_s_error_reaches_the_caller(rig):
 def test_cancelling_frees_the_workers_within_a_second(rig, how):
     stop = threading.Event()
     with Cluster(rig.address) as cluster:
-        list(cluster.run(add, 0, range(4)))
+        # Once both workers hold the shared input, they take tasks in the order sent.
+        list(cluster.run(size, None, [""] * 4))
         results = cluster.run(nap, None, [0] + [20] * 7, stop.is_set)
         assert next(results)[0] == 0
-        until(lambda: executing(rig.client) == 2)
+        until(lambda: executing(rig.client) == 2, seconds=10)
         if how == "stop":
             stop.set()
             assert list(results) == []
