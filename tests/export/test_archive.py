@@ -183,6 +183,8 @@ def test_a_file_of_version_1_opens_whole():
                 continue
             if isinstance(value, dict):
                 part = value[name]
+            elif name == "digits":
+                part = str(value)
             elif name.isdigit():
                 part = value[int(name)]
             elif node.name == "/path":
