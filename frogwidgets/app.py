@@ -15,6 +15,7 @@ import tornado.ioloop
 import tornado.netutil
 from traitlets.config import Config
 from voila.app import Voila
+from voila.tornado.handler import TornadoVoilaHandler
 
 from frogengine.basics.arrays import require_whole
 from frogengine.basics.errors import FrogError
@@ -57,6 +58,13 @@ def serve(
         server.start()
 
 
+class _Page(TornadoVoilaHandler):
+    async def get(self, path: str | None = None) -> None:
+        # Reading the token sets its cookie. Without that, a page that closes cannot end its kernel.
+        _ = self.xsrf_token
+        await super().get(path)
+
+
 class _Server(Voila):
     wanted_port: int | None = None
 
@@ -65,6 +73,12 @@ class _Server(Voila):
         # Use this very Python. An installed kernel called "python3" may lack the package.
         self.kernel_spec_manager.kernel_dirs = []
         return settings
+
+    def init_handlers(self) -> list:
+        return [
+            (route, _Page if handler is TornadoVoilaHandler else handler, *options)
+            for route, handler, *options in super().init_handlers()
+        ]
 
     def listen(self) -> None:
         """Unlike Voila's own, this keeps to the port asked for, and gives the browser the token."""

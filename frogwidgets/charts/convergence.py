@@ -50,7 +50,7 @@ class TrialsChart(Chart):
         self.caption(title=f"Trials: {len(trials)} finished" if trials else None)
         if trials:
             self.x.span(*padded_range(widths_fs, least=0.2 * max(widths_fs)))
-            self.y.span(*decade_range(residuals))
+            self.y.span(*decade_range([0.8 * min(residuals), max(residuals)]))
 
 
 class PathCharts(widgets.Box):

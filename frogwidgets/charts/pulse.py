@@ -10,13 +10,11 @@ from frogengine.light.pulse import Pulse
 from frogengine.light.spectrum import Spectrum
 from frogengine.values.band import ErrorBand
 from frogwidgets.charts.chart import Chart, Ruler, draw
-from frogwidgets.charts.layout import BLUE, GREEN, ORANGE, styled
+from frogwidgets.charts.layout import BLUE, GREEN, GREY, ORANGE, styled
 from frogwidgets.display import curves
 from frogwidgets.display.curves import Limits, Profile
 from frogwidgets.display.ticks import padded_range
 from frogwidgets.display.wording import aside
-
-_INK = "var(--jp-ui-font-color1)"
 
 
 class ProfileChart(Chart):
@@ -32,9 +30,9 @@ class ProfileChart(Chart):
         self.intensity_band = self.add_line(BLUE, fill_colors=[BLUE], **fill)
         self.phase_band = self.add_line(ORANGE, y=self.right, fill_colors=[ORANGE], **fill)
         self.measured = self.add_line(GREEN, stroke_width=1.2)
+        self.other = self.add_line(GREY, line_style="dotted", stroke_width=3)
         self.phase = self.add_line(ORANGE, y=self.right, stroke_width=1.5)
         self.intensity = self.add_line(BLUE)
-        self.other = self.add_line(_INK, line_style="dotted", stroke_width=1.3)
         self.other_phase = self.add_line(ORANGE, y=self.right, line_style="dotted", stroke_width=1)
 
     def show(
@@ -49,7 +47,7 @@ class ProfileChart(Chart):
         phases = [profile.phase_rad]
         keys = []
         # A thick line would hide a narrow band.
-        self.intensity.stroke_width, self.phase.stroke_width = (1, 1) if limits else (1.8, 1.5)
+        self.intensity.stroke_width, self.phase.stroke_width = (1.2, 1.2) if limits else (1.8, 1.5)
         draw(self.intensity, axis, profile.intensity)
         draw(self.phase, axis, profile.phase_rad)
         draw(self.intensity_band, *(_outline(axis, limits.intensity) if limits else ()))
@@ -60,7 +58,7 @@ class ProfileChart(Chart):
         if measured is not None:
             keys.append(("measured", f"solid {GREEN}"))
         if other:
-            keys.append((other_name, f"dotted {_INK}"))
+            keys.append((other_name, f"dotted {GREY}"))
             phases.append(other.phase_rad)
         self.x.span(axis[0], axis[-1])
         self.right.span(*padded_range(phases, least=2.2))

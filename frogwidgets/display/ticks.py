@@ -10,11 +10,13 @@ from frogengine.basics.arrays import RealArray
 
 def linear_ticks(low: float, high: float, most: int) -> RealArray:
     step = round_step((high - low) / most)
-    for each in (step, step / 2):  # Two ticks are too few to read an axis by.
-        ticks = each * np.arange(math.ceil(low / each - 1e-9), math.floor(high / each + 1e-9) + 1)
-        if len(ticks) > 2:
-            break
-    return ticks
+    coarse, fine = (
+        each * np.arange(math.ceil(low / each - 1e-9), math.floor(high / each + 1e-9) + 1)
+        for each in (step, step / 2)
+    )
+    if len(coarse) > 2:
+        return coarse
+    return fine[1:-1] if len(fine) > 4 else fine  # Two ticks are too few to read an axis by.
 
 
 def log_ticks(low: float, high: float, most: int) -> RealArray:

@@ -3,6 +3,7 @@ import json
 import socket
 import subprocess
 import sys
+from contextlib import suppress
 from urllib.parse import urlsplit
 
 import psutil
@@ -12,6 +13,7 @@ from playwright.sync_api import expect
 import frogwidgets as fw
 from browser import stage
 from frogwidgets.app import serve
+from widgets.driver import until
 
 
 def status(url, path, **headers):
@@ -21,6 +23,12 @@ def status(url, path, **headers):
         return connection.getresponse().status
     finally:
         connection.close()
+
+
+def is_alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False
 
 
 def test_the_app_opens_a_file_takes_50_mb_and_keeps_to_itself(page, measured, tmp_path):
@@ -56,8 +64,10 @@ def test_the_app_opens_a_file_takes_50_mb_and_keeps_to_itself(page, measured, tm
         }
         assert open_to == {"127.0.0.1"}
         check_guards(url, sockets[0])
+        page.goto("about:blank")  # Leaving the page ends its kernel and its cluster.
+        until(lambda: not any(map(is_alive, family[1:])))
         process.terminate()
-        assert psutil.wait_procs(family, timeout=60)[1] == []
+        assert process.wait(60) == 0
 
 
 def check_guards(url, channels):

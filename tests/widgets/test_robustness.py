@@ -185,7 +185,7 @@ def test_it_takes_an_address_and_leaves_a_borrowed_client_open():
 
 def test_a_page_that_is_behind_skips_to_the_latest_frame(bench, monkeypatch):
     monkeypatch.setattr("frogwidgets.charts.pacing._PATIENCE_S", PATIENCE_S)
-    plotted, page = bench.tab("Watch").chart.converged, bench.workbench._pacer._drawn
+    plotted, pacer = bench.tab("Watch").chart.converged, bench.workbench._pacer
 
     def shoot(count):
         for _ in range(count):
@@ -193,8 +193,8 @@ def test_a_page_that_is_behind_skips_to_the_latest_frame(bench, monkeypatch):
 
     shoot(5)
     assert len(plotted.y) == 5  # No page has ever answered, so none is waited for.
-    page.value = 5
+    pacer._drawn.value = pacer._sent.value
     shoot(10)
     assert len(plotted.y) == 7
-    page.value = 7
+    pacer._drawn.value = pacer._sent.value
     assert len(plotted.y) == 15
