@@ -50,7 +50,7 @@ def side_by_side(traces: Mapping[str, Trace]) -> Figure:
 
 
 def slider(widget: widgets.ValueWidget) -> widgets.ValueWidget:
-    widget.layout.width = "260px"
+    widget.layout.width, widget.layout.margin = "235px", "0 10px 0 0"
     return widget
 
 

@@ -5,7 +5,8 @@ import numpy as np
 
 from frogengine.basics.units import LIGHT_NM_THZ
 from frogengine.light.pulse import Pulse
-from frogwidgets.charts.layout import row, text
+from frogwidgets.charts.chart import draw
+from frogwidgets.charts.layout import GREY, row, text
 from frogwidgets.charts.trace import TraceChart
 from frogwidgets.display.pictures import Raster, difference_picture, raw_raster
 from frogwidgets.views.base import View
@@ -27,6 +28,7 @@ class PixelView(View):
         self._parts = TraceChart("Re ⟨J⟩"), TraceChart("Im ⟨J⟩")
         for chart in self._parts:
             chart.x.axis.label, chart.y.axis.label = "τ (fs)", "σ (fs)"
+            draw(chart.add_line(GREY, stroke_width=1), (0, window_fs), (window_fs, 0))
         controls = row(self.size, self.noise_percent, self._facts, css="fw-centred")
         charts = row(self._trace_chart, *self._parts, height="310px")
         super().__init__(controls, charts, max_width="1100px")
@@ -53,4 +55,4 @@ class PixelView(View):
             chart.paint(
                 raster, None, difference_picture(raster)._replace(bar_ticks=("−1", "0", "1"))
             )
-        self._facts.value = f"&emsp;A pixel is h = {self._window_fs / size:.1f} fs wide."
+        self._facts.value = f"A pixel is h = {self._window_fs / size:.1f} fs wide."

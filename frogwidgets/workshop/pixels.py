@@ -18,9 +18,12 @@ def pixel_residual(pulse: Pulse, window_fs: float, size: int, noise: float = 0.0
     """What the true pulse leaves of its own SHG-FROG pixel equations, relative to their norm."""
     require_whole(size, "size", 4, 256)
     trace = trace_across(pulse, window_fs, noise)
+    light = np.cumsum(abs(pulse.field) ** 2)
+    middle_fs = np.interp([0.002, 0.998], light / light[-1], pulse.time_fs).mean()
+    centred = Pulse(pulse.field, pulse.time_fs - middle_fs, pulse.carrier_thz)
     grid = Grid(LIGHT_NM_THZ / pulse.centre_nm, window_fs, size)
     system = ConstantPixels(trace.scheme, grid, trace.intensity, trace.scan, trace.frequency_thz)
-    return float(np.linalg.norm(system.residual(system.start(pulse))))
+    return float(np.linalg.norm(system.residual(system.start(centred))))
 
 
 def trace_across(pulse: Pulse, window_fs: float, noise: float) -> Trace:

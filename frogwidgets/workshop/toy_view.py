@@ -16,7 +16,7 @@ from frogwidgets.workshop.toy import Toy, Walk
 _AXIS = np.linspace(-2.5, 2.5, 121)
 _PLANE = np.stack(np.meshgrid(_AXIS, _AXIS), axis=-1)
 _LEVELS = np.geomspace(0.25, 16, 13)
-_LOWEST, _HIGHEST = 1e-4, 1e3
+_LOWEST, _HIGHEST = 1e-3, 1e2
 
 
 class ToyView(View):
@@ -30,7 +30,7 @@ class ToyView(View):
             slider(widgets.FloatSlider(value, min=-2.2, max=2.2, step=0.1, description=name))
             for name, value in (("Start x", -1.6), ("Start y", 1.5))
         )
-        self.seed = slider(widgets.IntSlider(0, min=0, max=30, description="Seed of M"))
+        self.seed = slider(widgets.IntSlider(0, min=0, max=30, description="Seed"))
         self.noise = slider(widgets.FloatSlider(0, max=0.2, step=0.01, description="Noise"))
         self._newton_map, self._tracker_map = _Map("Newton, one M"), _Map("Tracker, M reshuffled")
         self._zeros = [self._newton_map.add_line(c, stroke_width=1.2) for c in (ORANGE, PINK)]
@@ -82,6 +82,7 @@ class _Map(Chart):
         draw(root, *Toy.root[:, None])
         for ruler in (self.x, self.y):
             ruler.span(_AXIS[0], _AXIS[-1])
+        self.caption()
 
     def show(self, landscape: RealArray, walk: Walk) -> None:
         draw(self._landscape, *landscape)

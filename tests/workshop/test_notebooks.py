@@ -66,7 +66,7 @@ def test_is_stored_clean_and_ends_in_checks(path):
     assert not any(cell.outputs or cell.execution_count for cell in code)
     assert tagged(code[-1], "checks") and "assert " in code[-1].source
     imports = re.findall(r"^\s*(?:from|import) ([\w.]+)", "\n".join(c.source for c in code), re.M)
-    assert set(imports) <= {"frogwidgets", "numpy", "pathlib"}
+    assert set(imports) <= {"frogwidgets", "numpy", "pathlib", "time"}
 
 
 @each(LESSONS)

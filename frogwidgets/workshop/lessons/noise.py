@@ -10,7 +10,7 @@ from frogengine.values.l_curve import LCurve
 from frogwidgets.workshop.feedback import Wrong, called, number, require_number, require_values
 from frogwidgets.workshop.measures import pulse_error
 
-_NEAR_BEST = 1.3
+_NEAR_BEST = 1.4
 
 
 def noise_floor(answer: Any) -> str:

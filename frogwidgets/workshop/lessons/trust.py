@@ -7,7 +7,7 @@ from frogwidgets.workshop.feedback import Wrong, given, number, require_number
 from frogwidgets.workshop.specimens import DELAY_ERROR, Secret
 
 _FAULTS = {
-    "A": ("square root", "Its faint parts are far too bright, and its nulls are sharp creases."),
+    "A": ("square root", "Nothing is cut off, but its wings are too bright for any pulse."),
     "B": ("ambiguous", "Its difference is pure noise, so the measurement is sound. Read on."),
     "C": ("short scan", "How bright is the signal at the two ends of its delay axis?"),
     "D": ("unstable laser", "It is a spike on a broad, smooth pedestal, which no one pulse gives."),
