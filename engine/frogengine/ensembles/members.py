@@ -13,7 +13,6 @@ from frogengine.basics.threads import one_blas_thread
 from frogengine.light.alignment import match
 from frogengine.light.pulse import Pulse
 from frogengine.retrieval.case import Estimate
-from frogengine.retrieval.misfit import assess
 from frogengine.retrieval.refinement import Refinement
 from frogengine.retrieval.restart import Restart
 from frogengine.retrieval.watch import Watch
@@ -63,7 +62,7 @@ def _resampled(refinement: Refinement, rng: np.random.Generator, watch: Watch) -
 def _pixel_noise(refinement: Refinement, rng: np.random.Generator) -> RealArray:
     case, weight = refinement.case, refinement.noise_weight
     clean = case.clean
-    misfit = assess(clean, refinement.model, weight, refinement.grid)
+    misfit = refinement.misfit()
     residual = (clean.intensity - refinement.model) * clean.valid
     if misfit.is_white:
         deviation = np.sqrt(misfit.variance / np.where(weight > 0, weight, np.inf))

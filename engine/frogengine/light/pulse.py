@@ -230,8 +230,11 @@ class Pulse:
         spectrum = to_spectrum(field)
         density = abs(spectrum) ** 2
         moment = (spectrum.conj() * to_spectrum(field * centred_index(size))).real * self._step_fs
+        # The fit weighs far frequencies by their fourth power, so the faintest must not count.
+        lit = density**2 / (density**2 + (1e-4 * density.max()) ** 2)
+        density, moment = density * lit, moment * lit
         spread_thz = rms_width(frequency_thz, density)
-        offset = (frequency_thz - centroid(frequency_thz, density)) / spread_thz
+        offset = (frequency_thz - centroid(frequency_thz, abs(spectrum) ** 2)) / spread_thz
         basis = np.array([np.ones(size), offset, offset**2 / 2])
         _, slope, bend = np.linalg.lstsq((basis * density) @ basis.T, basis @ moment)[0]
         spread = RAD_PER_FS_PER_THZ * spread_thz

@@ -57,7 +57,7 @@ def polish(case: Case, start: Estimate, index: int, watch: Watch, warm: bool = F
         return _checked(case, Candidate(estimate, regularisation, check))
     for size in () if warm else (case.settings.grid_sizes or ())[1:-1]:
         start = unpenalised(case, dataclasses.replace(grid, size=size), start, watch)
-    refined = Refinement(case, grid, start).run(watch)
+    refined = Refinement(case, grid, start).run(watch, is_close=warm)
     return Candidate(refined.estimate, refined.regularisation, refined)
 
 

@@ -118,9 +118,7 @@ class Case:
             clean = self.clean
             bins = binning(clean.scheme, grid, self.scan, clean.frequency_thz)
             weight = bins.summed(self.floor_weight)
-            mean = bins.summed(self.floor_weight * clean.intensity) / np.where(
-                weight > 0, weight, 1
-            )
+            mean = bins.centre_values(self.floor_weight * clean.intensity, weight)
             self._cells[grid] = Cells(bins, mean, weight)
         return self._cells[grid]
 

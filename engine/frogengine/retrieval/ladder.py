@@ -25,7 +25,7 @@ from frogengine.systems.spectrum_hold import HeldSpectrum
 _EARLY_P_UP_STOP = 0.5
 """Before the last run on the last grid, more accuracy is not worth its cost."""
 _FIRST_PENALTY = 0.2
-_HOLD_WEIGHT = {"soft": 0.25, "fixed": 5.0}
+_HOLD_WEIGHT = {"soft": 1.0, "fixed": 5.0}
 
 
 class Rung:
@@ -71,6 +71,7 @@ class Rung:
         rng: np.random.Generator,
         watch: Watch,
         fixed: float | None = None,
+        is_trial: bool = False,
     ) -> Estimate:
         """Track from this pulse, with λ lowered adaptively unless it is `fixed`."""
         settings, pixels = self._case.settings, self.system
@@ -83,6 +84,8 @@ class Rung:
                 self._case.held_amplitude(self.grid),
                 _HOLD_WEIGHT[settings.hold_spectrum],
             )
+            if is_trial:
+                weight /= 4  # Held hard, trials stall.
             system = HeldSpectrum(
                 pixels, amplitude, weight, to_spectrum(np.eye(size)).T / size**0.5
             )
@@ -148,7 +151,9 @@ def pixel_trial(
         else:
             spectrum = starts.speckle(rng) if index % 2 else starts.random_phase(rng)
             pulse = starts.grid.pulse_from_spectrum(spectrum)
-    estimate = rung.climb(pulse, min(_EARLY_P_UP_STOP, case.settings.p_up_stop), rng, watch)
+    estimate = rung.climb(
+        pulse, min(_EARLY_P_UP_STOP, case.settings.p_up_stop), rng, watch, is_trial=True
+    )
     return estimate, rung.point.misfit, 0.1
 
 

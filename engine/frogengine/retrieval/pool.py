@@ -88,7 +88,11 @@ class Pool:
         return sum(group.fresh for group in self.groups if group.best.score <= level)
 
     def rivals(self) -> list[Candidate]:
-        return [other for other in self.candidates[1:] if other.excess_over(self.best) < TIED]
+        """Where many pulses fit nearly as well, others that were never tried may fit better."""
+        excess = {other: other.excess_over(self.best) for other in self.candidates[1:]}
+        near = [other for other in excess if excess[other] < 5 * TIED]
+        crowd = len(near) if self.best.explains else 1
+        return [other for other in near if excess[other] < TIED * crowd]
 
     def distance(self, spectrum: ComplexArray, other: ComplexArray) -> float:
         return match(spectrum, other, self._reversible).distance

@@ -18,14 +18,14 @@ from frogengine.retrieval.misfit import NEGLIGIBLE, Misfit, assess
 from frogengine.retrieval.watch import Watch
 from frogengine.schemes.forward import PeriodicModel
 from frogengine.solvers.least_squares import LeastSquares
-from frogengine.solvers.problem import MatrixFree, Penalty, Point
+from frogengine.solvers.problem import MatrixFree, Penalty, Point, point_at
 from frogengine.systems.binning import binning
 from frogengine.systems.grid import Grid
 from frogengine.systems.penalties import gauge_directions, spectrogram_precision
 from frogengine.systems.spectrum_hold import HeldSpectrum
 
 _MOST_ROUNDS = 10
-_SETTLED = 10.0
+_SETTLED = 15.0
 """A round that gains less χ² than this is the last."""
 _SYSTEMATIC = 2.5
 """A misfit worth this many times the noise's variance is no longer noise."""
@@ -83,16 +83,23 @@ class Refinement:
         self._inflation, self._is_systematic, self._blur = 1.0, False, estimate.blur
         self.held: HeldSpectrum | None = None
 
-    def run(self, watch: Watch) -> Refined:
-        """Refine with an adaptive λ until the fit settles."""
+    def run(self, watch: Watch, is_close: bool = False) -> Refined:
+        """Refine with an adaptive λ until the fit settles. From close by, one round may do."""
         self.fit.centre()
-        cells = self.case.cells(self.grid)
-        self._aim(cells.mean, cells.weight)
+        if is_close:
+            self._step = 1e3
+            self.look()
+            self.aim_at_pixels()
+        else:
+            cells = self.case.cells(self.grid)
+            self._aim(cells.mean, cells.weight)
         for done in range(1, _MOST_ROUNDS + 1):
             gain = self.solve(self.penalty(), self.regularisation, watch)
-            if done == 2 and self._inflation > _SYSTEMATIC:
+            if done == 2 and self._inflation > _SYSTEMATIC < self._inflation_now():
                 self._is_systematic, gain = True, np.inf
             self.look()
+            if done == 1 and is_close and (misfit := self.misfit()).is_white:
+                return self.outcome(misfit)
             if (done >= 2 + self._noise_grows and gain < _SETTLED) or watch.should_stop():
                 break
             if self._blur is not None:
@@ -101,7 +108,7 @@ class Refinement:
                 self._blur = self._blur.improved(self.model, residual, self.weight, axes)
                 self.look()
             self.aim_at_pixels()
-        return self.outcome()
+        return self.outcome(self.misfit())
 
     def resume(self) -> None:
         """Aim at the data from a pulse that fits them already."""
@@ -144,7 +151,7 @@ class Refinement:
         self._aim(target + self._binned(residual, weight), weight)
 
     def _binned(self, residual: RealArray, weight: RealArray) -> RealArray:
-        return self._bins.summed(self.weight * residual) / np.where(weight > 0, weight, 1)
+        return self._bins.centre_values(self.weight * residual, weight)
 
     def disturb(self, pixel_noise: RealArray, rng: np.random.Generator) -> None:
         """Add this noise to the trace, and draw some for a held spectrum. The weights stay."""
@@ -170,7 +177,7 @@ class Refinement:
         """Run the tracker, and return what it gained in units of the noise's variance."""
         start, steps = self.fit.unknowns(self.system), len(watch.path)
         projection = LeastSquares(0.05, 60)
-        before = self._total(start, penalty, regularisation)
+        before = point_at(start, self.held or self.system, penalty).total(regularisation) ** 2
         # Stop when a step gains less than a few units of χ².
         controls = least_squares_controls(
             self._step, 2 * self.regularisation**2 / (before or 1.0), 20
@@ -182,8 +189,11 @@ class Refinement:
         self._penalty = penalty
         return (before - self.point.total(regularisation) ** 2) / self.regularisation**2
 
-    def outcome(self) -> Refined:
+    def misfit(self) -> Misfit:
         """Call `look` first."""
+        return assess(self.case.clean, self.model, self.noise_weight, self.grid)
+
+    def outcome(self, misfit: Misfit) -> Refined:
         departure = spectrum_cost = 0.0
         if self.held is not None:
             departure = float(np.linalg.norm(self._departure()))
@@ -196,7 +206,7 @@ class Refinement:
             estimate=self.estimate(),
             grid=self.grid,
             model=self.model,
-            misfit=assess(self.case.clean, self.model, self.noise_weight, self.grid),
+            misfit=misfit,
             regularisation=self.regularisation,
             uncertainty=self._uncertainty(),
             spectrum_departure=departure,
@@ -224,10 +234,6 @@ class Refinement:
                 variance + max(found - _SYSTEMATIC * expected, 0.0) * shape
             )
 
-    def _total(self, unknowns: RealArray, penalty: Penalty, regularisation: float) -> float:
-        residual, offset = (self.held or self.system).residual(unknowns), unknowns - penalty.centre
-        return float(residual @ residual + regularisation**2 * (offset @ penalty.gram @ offset))
-
     def _aim(self, target: RealArray, weight: RealArray) -> None:
         fit = self.fit
         fit.spectrum = fit.spectrum / np.linalg.norm(fit.spectrum)
@@ -244,6 +250,11 @@ class Refinement:
         self.regularisation = min(max(deviation, _LEAST_REGULARISATION), _MOST_REGULARISATION)
         if self.case.holds_spectrum:
             self._hold()
+
+    def _inflation_now(self) -> float:
+        trace = self.system.trace(self.point.unknowns)
+        whitened = np.sqrt(self._cell_weight) * (self._target - self._cell_gain * trace)
+        return _inflation(whitened, trace * self._cell_weight)
 
     def _hold(self) -> None:
         """Hold the amplitude about as tightly as the trace and the spectrum agree."""

@@ -99,6 +99,8 @@ class Search:
         """After how many rounds without a better pulse to give up, when none explains the trace."""
         clean, misfit = self.case.clean, self.pool.best.check.misfit
         is_tolerated = misfit.structure <= tolerated_misfit(clean)
+        if misfit.is_noise:
+            return 1  # The pulse is found, and more trials will not make the pixels resolve it.
         if self._is_costly:
             return 1 if is_tolerated else 3
         # Unless the trace itself shows that its instrument is at fault, try everything.
@@ -124,20 +126,24 @@ class Search:
     def _challenge(self) -> None:
         """Try the near twins of the best pulse, which trials may well have missed."""
         case, pool = self.case, self.pool
+        order = case.clean.scheme.order
+        most = 4 * (order - 1)  # A higher order sees less of the faint parts between the gaps.
         challenged: list[Candidate] = []
-        while pool.best not in challenged and len(challenged) < 4 and not self._watch.should_stop():
+        while (
+            pool.best not in challenged and len(challenged) < most and not self._watch.should_stop()
+        ):
             challenged.append(pool.best)
             check, grid = pool.best.check, case.grids.coarse()
             light = abs(check.estimate.pulse.field) ** 2
             if light[abs(check.grid.time_fs) > grid.window_fs / 3].sum() > 2e-3 * light.sum():
                 grid = check.grid  # The coarse grid would clip a satellite.
             fit = CellFit.of(case, grid, check.estimate)
-            twins = variants(fit.spectrum, case.clean.scheme.order, deepest=0.35)
+            twins = variants(fit.spectrum, order, deepest=0.35, most_gaps=most)
             if not twins:
                 return
             own, *residuals = CoarseFit(case, grid).residuals(fit, [fit.spectrum, *twins])
             close = [twins[k] for k in np.argsort(residuals) if residuals[k] < max(2 * own, 0.12)]
-            close = [twin for twin in close if pool.distance(twin, fit.spectrum) > DISTINCT][:4]
+            close = [twin for twin in close if pool.distance(twin, fit.spectrum) > DISTINCT][:most]
             grid = case.trial_grid() if case.uses_pixels else grid
             starts = (dataclasses.replace(fit, spectrum=twin).estimate() for twin in close)
             tasks = [TrialTask(pool.trials + k, grid, start) for k, start in enumerate(starts)]

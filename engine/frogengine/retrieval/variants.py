@@ -20,7 +20,7 @@ def variants(
     """Phase flips and partial reversals, the deepest gaps first.
 
     A gap counts if its amplitude is under `deepest` times that of the weaker side's peak. A
-    signal of this `order` is blind to a turn of one side by 2π/order, as far as the sides are apart.
+    signal of this `order` cannot see one side turned by 2π/order, if the gap is wide.
     """
     size = len(spectrum)
     fine_field = to_field(resized(spectrum, 2 * size))
