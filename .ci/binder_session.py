@@ -61,7 +61,7 @@ def require_large_upload(port, token):
 
 
 def passes(notebook):
-    command = ["jupyter", "execute", f"--timeout={PATIENCE_S}", "--log-level=WARN", notebook]
+    command = ["jupyter", "execute", f"--timeout={PATIENCE_S}", notebook]
     began, peak, run = time.monotonic(), 0, subprocess.Popen(command)
     while run.poll() is None:
         peak = max(peak, resident_bytes())
