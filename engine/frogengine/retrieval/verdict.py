@@ -92,7 +92,8 @@ def cautions(
         )
     if _WORST_SPECTRUM / 2 < best.check.spectrum_departure <= _WORST_SPECTRUM:
         found.append(_spectrum_warning(best))
-    if rivals and not any(_matters(clean, rival, best) for rival in rivals):
+    is_tolerated = misfit.structure <= tolerated_misfit(clean)
+    if is_tolerated and rivals and not any(_matters(clean, rival, best) for rival in rivals):
         found.append(
             f"{len(rivals) + 1} pulses fit about equally well, and all are kept as rivals. Their "
             "intensities agree, so rely on those, but not on the phase of the faint parts."

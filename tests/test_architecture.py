@@ -1,0 +1,79 @@
+"""Imports point only backwards along the flow of the data."""
+
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+ENGINE = "basics light schemes values simulation preparation solvers systems retrieval ensembles"
+WIDGETS = (
+    "simulate formats examples display export parallel api batches state charts views panels "
+    "workbench app workshop cli __main__"
+)
+ORDER = [f"frogengine.{room}" for room in ENGINE.split()]
+ORDER += [f"frogwidgets.{room}" for room in WIDGETS.split()]
+
+
+def imports():
+    """Each room with each module that it imports, at the top of a file or inside a function."""
+    for root, package in (ROOT / "engine", "frogengine"), (ROOT, "frogwidgets"):
+        for path in (root / package).rglob("*.py"):
+            room = ".".join(path.relative_to(root).with_suffix("").parts[:2])
+            for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+                if isinstance(node, ast.Import):
+                    yield from ((room, alias.name) for alias in node.names)
+                elif isinstance(node, ast.ImportFrom):
+                    assert not node.level, f"{path} has a relative import"
+                    yield from ((room, f"{node.module}.{alias.name}") for alias in node.names)
+
+
+def room_of(module):
+    return ".".join(module.split(".")[:2])
+
+
+def test_no_room_imports_a_later_one():
+    forwards = {
+        (room, room_of(module))
+        for room, module in imports()
+        if module.startswith("frog") and not room.endswith("__init__")
+        if room_of(module) not in ORDER[: ORDER.index(room) + 1]
+    }
+    assert not forwards
+
+
+def test_the_engine_needs_only_numerical_libraries():
+    used = {module.split(".")[0] for room, module in imports() if room.startswith("frogengine")}
+    assert used - sys.stdlib_module_names == {
+        "frogengine",
+        "numba",
+        "numpy",
+        "scipy",
+        "threadpoolctl",
+    }
+
+
+def test_the_solvers_know_nothing_of_optics():
+    used = {room_of(module) for room, module in imports() if room == "frogengine.solvers"}
+    assert {room for room in used if room.startswith("frog")} == {
+        "frogengine.basics",
+        "frogengine.solvers",
+    }
+
+
+def test_importing_the_package_loads_nothing_heavy():
+    code = "import sys, frogwidgets; print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    )
+    heavy = {
+        "numba",
+        "scipy",
+        "distributed",
+        "pandas",
+        "matplotlib",
+        "h5py",
+        "ipywidgets",
+        "bqplot",
+    }
+    assert not heavy & set(loaded.stdout.split())
