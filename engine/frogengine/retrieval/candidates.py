@@ -38,6 +38,12 @@ class Candidate:
     def explains(self) -> bool:
         return self.check.misfit.is_noise and self.distance < FAITHFUL
 
+    @property
+    def is_complete(self) -> bool:
+        """Nothing is left to gain: it also fits its grid, and any measured spectrum."""
+        check = self.check
+        return self.explains and check.edge_share < 2e-3 and check.spectrum_departure < 0.03
+
     def excess_over(self, other: "Candidate") -> float:
         """How much worse it is, in χ². One that the pixels have not resolved is always worse."""
         faithful = self.distance < FAITHFUL, other.distance < FAITHFUL

@@ -1,6 +1,6 @@
 """How far a trace reaches in time and in frequency."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -28,6 +28,11 @@ class Extent:
     period_fs: float
     """The periodic window that the scheme needs for such a pulse."""
 
+    def holding(self, length_fs: float) -> "Extent":
+        """Lengthened, if need be, to hold a pulse this long."""
+        longest = {name: max(getattr(self, name), length_fs) for name in ("length_fs", "period_fs")}
+        return replace(self, **longest)
+
 
 def extents(clean: CleanTrace, scan: RealArray) -> tuple[Extent, Extent]:
     """The bright core, which coarse trials fit, and all that stands out of the noise."""
@@ -41,9 +46,16 @@ def extents(clean: CleanTrace, scan: RealArray) -> tuple[Extent, Extent]:
         whole_fs = float(abs(scan_span).max())
     else:
         core_fs, whole_fs = _lag_reach_fs(lit, lit_thz)
+    core = _extent(clean, scan, core_thz, min(core_fs, whole_fs), 0.01)
+    whole = _extent(clean, scan, span_thz, whole_fs, 0.001)
+    if clean.scheme.scans_delay or clean.spectrum is None:
+        return core, whole
+    # Faint wings hardly show in a collinear signal, but they put fringes on the spectrum.
+    axis_thz = np.sort(clean.spectrum.frequency_thz)
+    wings_fs = _lag_reach_fs(clean.spectrum.density_at(axis_thz)[None], axis_thz)[0]
     return (
-        _extent(clean, scan, core_thz, min(core_fs, whole_fs), 0.01),
-        _extent(clean, scan, span_thz, whole_fs, 0.001),
+        core.holding(min(wings_fs, 1.5 * core_fs)),
+        whole.holding(min(1.3 * wings_fs, 2 * whole_fs)),
     )
 
 

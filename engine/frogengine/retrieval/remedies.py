@@ -37,19 +37,19 @@ def with_wings(case: Case, candidate: Candidate, watch: Watch) -> Candidate:
     sown = grid.spectrum_of(start.pulse) + _WING_SEED * draws / np.linalg.norm(draws)
     start = unpenalised(case, grid, start._replace(pulse=grid.pulse_from_spectrum(sown)), watch)
     grown = refitted(case, candidate, grid, start, watch)
-    return grown if grown.explains or candidate.excess_over(grown) > TIED else candidate
+    return grown if candidate.excess_over(grown) > TIED else candidate
 
 
 def widened(case: Case, candidate: Candidate, watch: Watch) -> Candidate:
     """The same solution on a longer window and a wider band, for as long as that pays."""
     best = candidate
     for _ in range(0 if case.grids.are_given else 2):
-        if best.explains or watch.should_stop() or not _is_worth_widening(case, best):
+        if best.is_complete or watch.should_stop() or not _is_worth_widening(case, best):
             break
         grid = best.check.grid
         wider = Grid(grid.carrier_thz, 1.35 * grid.window_fs, fast_size(1.7 * grid.size))
         tried = refitted(case, best, wider, best.check.estimate, watch)
-        if best.excess_over(tried) < 2 * TIED and not tried.explains:
+        if best.excess_over(tried) < (0 if tried.explains else 2 * TIED) and not tried.is_complete:
             break
         best = tried
     return dataclasses.replace(best, was_widened=True)

@@ -79,28 +79,30 @@ class Search:
             if self._watch.should_stop():
                 return
             if number == 0 and not trials and pool.groups[0].best.score > 1.5:
-                continue  # A few more trials cost less than refining one that has likely stalled.
+                # A few more trials cost less than refining one that has likely stalled.
+                self._fit_response |= self._is_costly and self.case.may_fit_response
+                continue
             self._refine(self._leaders())
             if self._watch.should_stop():
                 return
             self._improve_model()
-            if pool.best.explains:
+            if pool.best.is_complete:
                 # Noise can hide a wrong pulse's misfit, so one lone trial earns a second round.
                 if number or pool.confirmations(pool.best) > 1 or self.case.uses_pixels:
                     break
                 continue
             idle = idle + 1 if before and before.excess_over(pool.best) < TIED else 0
-            if idle >= self._patience() and self.is_confirmed:
+            if idle >= self._patience() and (pool.best.explains or self.is_confirmed):
                 break
         self._challenge()
         self._allow_for_blur()
 
     def _patience(self) -> int:
-        """After how many rounds without a better pulse to give up, when none explains the trace."""
+        """After how many rounds without a better pulse to give up, when none is complete."""
         clean, misfit = self.case.clean, self.pool.best.check.misfit
         is_tolerated = misfit.structure <= tolerated_misfit(clean)
         if misfit.is_noise:
-            return 1  # The pulse is found, and more trials will not make the pixels resolve it.
+            return 1 if self.case.uses_pixels or self._is_costly else 2
         if self._is_costly:
             return 1 if is_tolerated else 3
         # Unless the trace itself shows that its instrument is at fault, try everything.
@@ -195,7 +197,7 @@ class Search:
             best, fitted = pool.best, remedies.with_response(case, pool.best, watch)
             if fitted.excess_over(best) < 0:
                 pool.replace(best, fitted)
-        if not pool.best.explains and not pool.best.was_widened:
+        if not pool.best.is_complete and not pool.best.was_widened:
             self._reporter.announce("Widening the window")
             wider = remedies.widened(case, remedies.with_wings(case, pool.best, watch), watch)
             pool.replace(pool.best, wider)
