@@ -62,7 +62,7 @@ def race(fields, starts):
         )
 
 
-def warm_start(fields):
+def warm_start(name, fields):
     """The next shot has 20 fs² more dispersion, and fresh noise."""
     times_s = []
     for seed, field in enumerate(fields):
@@ -74,10 +74,8 @@ def warm_start(fields):
         (cold_s, cold), (warm_s, warm) = timed(retrieve, data), timed(retrieve, data, start=earlier)
         times_s.append([cold_s, warm_s, error(cold, changed), error(warm, changed)])
     cold_s, warm_s, cold_error, warm_error = np.median(times_s, axis=0)
-    print(
-        f"\nWarm start: {1e3 * warm_s:.1f} ms against {1e3 * cold_s:.1f} ms cold, "
-        f"{cold_s / warm_s:.1f} times faster. Errors: {warm_error:.2g} and {cold_error:.2g}."
-    )
+    times = f"{1e3 * cold_s:.3g} ms", f"{1e3 * warm_s:.3g} ms", f"{cold_s / warm_s:.1f}×"
+    row(name, *times, f"{cold_error:.2g}", f"{warm_error:.2g}")
 
 
 def main():
@@ -88,7 +86,10 @@ def main():
     data = referee.measure(bank[-1], "shg-frog", 0.01, 0)
     retrieve(data), retrieve(data, method="paper"), copra(data, 0, iterations=3), attoworld(data)
     race(bank[: options.pulses], options.starts)
-    warm_start(bank)
+    header("Pulses", "Cold", "Warm", "Ratio", "Error, cold", "Error, warm")
+    warm_start("The bank", bank)
+    for tbp in 5, 10:
+        warm_start(f"TBP {tbp}", [referee.random_pulse(tbp, 600_000 + k) for k in range(10)])
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ from frogengine.basics.arrays import (
 )
 from frogengine.basics.errors import FrogError
 from frogengine.basics.fourier import centred_index, to_field, to_spectrum
+from frogengine.basics.threads import one_blas_thread
 from frogengine.basics.units import LIGHT_NM_THZ
 from frogengine.light.pulse import Pulse
 from frogengine.light.widths import lit_span, rms_width
@@ -97,6 +98,7 @@ def random_pulse(
     return _pulse(field / abs(field).max(), 100 / bandwidth_thz * index, centre_nm)
 
 
+@one_blas_thread()
 def trace(
     pulse: Pulse,
     scheme: str | Scheme = "shg-frog",

@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
-import scipy.linalg  # noqa: F401  It brings a BLAS of its own, which must be loaded to be found.
 from threadpoolctl import ThreadpoolController
 
 _lock = threading.Lock()
@@ -15,6 +14,8 @@ _holders: list[Any] = []
 
 @cache
 def _controller() -> ThreadpoolController:
+    import scipy.linalg  # noqa: F401  It brings a BLAS of its own, which must be loaded first.
+
     return ThreadpoolController()
 
 

@@ -9,7 +9,8 @@ from frogengine.light.alignment import pulse_distance
 from frogengine.retrieval.case import Case, Estimate
 from frogengine.retrieval.cell_fit import CellFit
 from frogengine.retrieval.ladder import climb_ladder
-from frogengine.retrieval.refinement import Refined, Refinement
+from frogengine.retrieval.refined import Refined
+from frogengine.retrieval.refinement import Refinement
 from frogengine.retrieval.starts import Starts
 from frogengine.retrieval.trials import CoarseFit
 from frogengine.retrieval.watch import Watch

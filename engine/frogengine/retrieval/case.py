@@ -118,7 +118,7 @@ class Case:
             clean = self.clean
             bins = binning(clean.scheme, grid, self.scan, clean.frequency_thz)
             weight = bins.summed(self.floor_weight)
-            mean = bins.centre_values(self.floor_weight * clean.intensity, weight)
+            mean = bins.means(self.floor_weight * clean.intensity, weight)
             self._cells[grid] = Cells(bins, mean, weight)
         return self._cells[grid]
 

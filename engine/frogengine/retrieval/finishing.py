@@ -9,6 +9,7 @@ from frogengine.light.pulse import Pulse
 from frogengine.light.spectrum import Spectrum
 from frogengine.light.widths import centroid, rms_width
 from frogengine.retrieval.case import Case, Estimate
+from frogengine.retrieval.weighting import best_scale
 from frogengine.schemes.forward import trace_of
 from frogengine.systems.blur import Blur
 from frogengine.values.result import Result, TraceFit
@@ -64,8 +65,7 @@ def response_of(case: Case, estimate: Estimate) -> Spectrum | None:
 def trace_fit(case: Case, model: RealArray) -> TraceFit:
     """The measured trace beside the least-squares multiple of the model."""
     clean = case.clean
-    measured_model = model * clean.valid
-    scale = np.vdot(measured_model, clean.intensity) / (np.vdot(measured_model, model) or 1.0)
+    scale = best_scale(model, clean.intensity, clean.valid)
     return TraceFit(clean.scan, clean.frequency_thz, clean.intensity, scale * model, clean.valid)
 
 

@@ -5,20 +5,19 @@ measured pixel, and the cells are aimed at the model plus the binned residual. S
 where that residual vanishes, whatever the axes, masks and weights, and binning leaves no bias.
 """
 
-from dataclasses import dataclass
-from functools import cached_property
-
 import numpy as np
-from scipy.linalg import lapack
 
 from frogengine.basics.arrays import RealArray
 from frogengine.retrieval.case import Case, Estimate
 from frogengine.retrieval.cell_fit import CellFit, least_squares_controls
-from frogengine.retrieval.misfit import NEGLIGIBLE, Misfit, assess
+from frogengine.retrieval.holding import Hold
+from frogengine.retrieval.misfit import Misfit, assess
+from frogengine.retrieval.refined import Refined
 from frogengine.retrieval.watch import Watch
+from frogengine.retrieval.weighting import SYSTEMATIC, best_scale, inflation, systematic_weight
 from frogengine.schemes.forward import PeriodicModel
-from frogengine.solvers.least_squares import LeastSquares
-from frogengine.solvers.problem import MatrixFree, Penalty, Point, point_at
+from frogengine.solvers.least_squares import LeastSquares, variances
+from frogengine.solvers.problem import Penalty, Point, point_at
 from frogengine.systems.binning import binning
 from frogengine.systems.grid import Grid
 from frogengine.systems.penalties import gauge_directions, spectrogram_precision
@@ -27,43 +26,9 @@ from frogengine.systems.spectrum_hold import HeldSpectrum
 _MOST_ROUNDS = 10
 _SETTLED = 15.0
 """A round that gains less χ² than this is the last."""
-_SYSTEMATIC = 2.5
-"""A misfit worth this many times the noise's variance is no longer noise."""
-_TIGHTEST_HOLD = {"soft": 5e-3, "fixed": 2e-4}
-"""The least deviation of the held amplitude, as a share of its peak."""
 _LEAST_REGULARISATION = 1e-8
 _MOST_REGULARISATION = 0.03
 """Above this, the penalty's own bias would swell the misfit, and so λ, without end."""
-
-
-@dataclass(frozen=True)
-class Refined:
-    estimate: Estimate
-    grid: Grid
-    model: RealArray
-    """At every pixel of the clean trace."""
-    misfit: Misfit
-    regularisation: float
-    uncertainty: float
-    """The expected error of the field, relative to its norm."""
-    spectrum_departure: float
-    """How far the amplitude lies from a held one, relative to its norm."""
-    spectrum_cost: float
-    """What that departure is worth in χ²."""
-    edge_share: float
-    """Of the energy, how much lies at the edges of the window or of the band."""
-
-    def excess_over(self, other: "Refined") -> float:
-        """How much worse this fit is, in units of the variance of the better one's misfit."""
-        mine, theirs = self.misfit, other.misfit
-        squares = mine.relative**2 - theirs.relative**2
-        excess = squares / min(self.regularisation, other.regularisation) ** 2
-        if mine.is_white or theirs.is_white:
-            variance = max(min(mine.variance, theirs.variance), 1e-300)
-            excess = (mine.chi_squared - theirs.chi_squared) / variance
-        if max(mine.relative, theirs.relative) < NEGLIGIBLE:
-            excess = min(excess, squares / (0.1 * NEGLIGIBLE) ** 2, key=abs)
-        return excess + self.spectrum_cost - other.spectrum_cost
 
 
 class Refinement:
@@ -81,7 +46,8 @@ class Refinement:
         self._noise_grows = bool(clean.relative_noise or clean.shot_variance.any())
         self.weight = self.noise_weight = case.floor_weight
         self._inflation, self._is_systematic, self._blur = 1.0, False, estimate.blur
-        self.held: HeldSpectrum | None = None
+        self._hold: Hold | None = None
+        self._held: HeldSpectrum | None = None
 
     def run(self, watch: Watch, is_close: bool = False) -> Refined:
         """Refine with an adaptive λ until the fit settles. From close by, one round may do."""
@@ -89,13 +55,13 @@ class Refinement:
         if is_close:
             self._step = 1e3
             self.look()
-            self.aim_at_pixels()
+            self.aim_at_pixels(is_noise=True)
         else:
             cells = self.case.cells(self.grid)
             self._aim(cells.mean, cells.weight)
         for done in range(1, _MOST_ROUNDS + 1):
             gain = self.solve(self.penalty(), self.regularisation, watch)
-            if done == 2 and self._inflation > _SYSTEMATIC < self._inflation_now():
+            if done == 2 and min(self._inflation, self._inflation_now()) > SYSTEMATIC:
                 self._is_systematic, gain = True, np.inf
             self.look()
             if done == 1 and is_close and (misfit := self.misfit()).is_white:
@@ -114,7 +80,7 @@ class Refinement:
         """Aim at the data from a pulse that fits them already."""
         self.look()
         self.aim_at_pixels()
-        self._is_systematic = self._inflation > _SYSTEMATIC
+        self._is_systematic = self._inflation > SYSTEMATIC
         for _ in range(2 if self._is_systematic or self._noise_grows else 0):
             self.look()
             self.aim_at_pixels()
@@ -136,32 +102,35 @@ class Refinement:
         model[rows] = self._pixel_model.trace(fit.spectrum, scan[rows], fit.tuning)
         model = self.case.as_recorded(model, fit.response, self._blur)
         if self._noise_grows or self._is_systematic:
-            self._reweigh(model * _scale(model, clean.intensity, self.weight))
-        self._gain = _scale(model, clean.intensity, self.weight)
+            scaled = model * best_scale(model, clean.intensity, self.weight)
+            self.weight = self.noise_weight = clean.valid / clean.variance(scaled)
+            if self._is_systematic:
+                self.weight = systematic_weight(clean, scaled, self._bins)
+        self._gain = best_scale(model, clean.intensity, self.weight)
         self.model = self._gain * model
 
-    def aim_at_pixels(self) -> None:
-        """Aim the cells at the model plus the binned residual. Call `look` first."""
+    def aim_at_pixels(self, is_noise: bool = False) -> None:
+        """Aim the cells at the model plus the binned residual. Call `look` first.
+
+        `is_noise` sets λ for a fit that will leave only noise, whatever it leaves now.
+        """
         clean, fit = self.case.clean, self.fit
         residual = clean.intensity - self.model
         if clean.scheme.reversible:
             residual = self._recentre_delay(residual)
         weight = self._bins.summed(self.weight)
         target = self._gain * self.system.trace(fit.unknowns(self.system))
-        self._aim(target + self._binned(residual, weight), weight)
+        self._aim(target + self._binned(residual, weight), weight, is_noise)
 
     def _binned(self, residual: RealArray, weight: RealArray) -> RealArray:
-        return self._bins.centre_values(self.weight * residual, weight)
+        return self._bins.means(self.weight * residual, weight)
 
     def disturb(self, pixel_noise: RealArray, rng: np.random.Generator) -> None:
         """Add this noise to the trace, and draw some for a held spectrum. The weights stay."""
         target = self._target + self._binned(pixel_noise, self._cell_weight)
         self.system.aim(target, self._root_weight, self._cell_gain)
-        if self.held is not None:
-            amplitude = self._amplitude / np.sqrt(np.nansum(self._amplitude**2))
-            amplitude += self._hold_deviation * rng.normal(size=self.grid.size)
-            weight = self.regularisation / self._hold_deviation
-            self.held = HeldSpectrum(self.system, amplitude, weight)
+        if self._hold is not None:
+            self._held = self._hold.disturbed(rng).on(self.system, self.regularisation)
 
     def penalty(self) -> Penalty:
         """The prior that the present pulse suggests, with the gauge fixed at that pulse."""
@@ -177,13 +146,13 @@ class Refinement:
         """Run the tracker, and return what it gained in units of the noise's variance."""
         start, steps = self.fit.unknowns(self.system), len(watch.path)
         projection = LeastSquares(0.05, 60)
-        before = point_at(start, self.held or self.system, penalty).total(regularisation) ** 2
+        before = point_at(start, self._held or self.system, penalty).total(regularisation) ** 2
         # Stop when a step gains less than a few units of χ².
         controls = least_squares_controls(
             self._step, 2 * self.regularisation**2 / (before or 1.0), 20
         )
         self.point: Point = self.fit.solve(
-            self.system, start, penalty, regularisation, self.held, controls, watch, projection
+            self.system, start, penalty, regularisation, self._held, controls, watch, projection
         )
         self._step = min(self._step * 4 ** (len(watch.path) - steps), 1e7 if self._precise else 1e4)
         self._penalty = penalty
@@ -194,93 +163,53 @@ class Refinement:
         return assess(self.case.clean, self.model, self.noise_weight, self.grid)
 
     def outcome(self, misfit: Misfit) -> Refined:
-        departure = spectrum_cost = 0.0
-        if self.held is not None:
-            departure = float(np.linalg.norm(self._departure()))
-            spectrum_cost = (departure / self._hold_deviation) ** 2
-            # A looser hold must be paid for, or no departure would cost anything.
-            spectrum_cost += np.count_nonzero(self._amplitude > 0.1) * np.log(
-                self._hold_deviation**2
-            )
+        hold, spectrum = self._hold, self.fit.spectrum
+        jacobian = (self._held or self.system).jacobian(self.point.unknowns)
+        variance = variances(jacobian, self._penalty, self.regularisation)[
+            : 2 * self.grid.size
+        ].sum()
         return Refined(
             estimate=self.estimate(),
             grid=self.grid,
             model=self.model,
             misfit=misfit,
             regularisation=self.regularisation,
-            uncertainty=self._uncertainty(),
-            spectrum_departure=departure,
-            spectrum_cost=float(spectrum_cost),
-            edge_share=self.grid.edge_share(self.fit.spectrum),
+            uncertainty=float(self.regularisation * variance**0.5),
+            spectrum_departure=hold.departure(spectrum) if hold else 0.0,
+            spectrum_cost=hold.cost(spectrum) if hold else 0.0,
+            edge_share=self.grid.edge_share(spectrum),
         )
 
-    def _reweigh(self, model: RealArray) -> None:
-        """Weigh by the noise law, as far as noise is what limits the fit.
-
-        Beside a systematic misfit, that law would hand the fit to the faint wings. So whatever
-        the misfit has beyond the noise is added to the variance, growing mildly with the signal.
-        """
-        clean = self.case.clean
-        variance = clean.variance(model)
-        self.weight = self.noise_weight = clean.valid / variance
-        if self._is_systematic:
-            shape = model + 0.15 * model.max()
-            weight = clean.valid / shape
-            misfit = self._bins.summed(weight * (clean.intensity - model))
-            whitened = misfit / np.sqrt(self._bins.summed(weight) + 1e-300)
-            found = _inflation(whitened, self._bins.summed(weight * model))
-            expected = np.average(variance / shape, weights=weight * model)
-            self.weight = clean.valid / (
-                variance + max(found - _SYSTEMATIC * expected, 0.0) * shape
-            )
-
-    def _aim(self, target: RealArray, weight: RealArray) -> None:
+    def _aim(self, target: RealArray, weight: RealArray, is_noise: bool = False) -> None:
         fit = self.fit
         fit.spectrum = fit.spectrum / np.linalg.norm(fit.spectrum)
         trace = self.system.trace(fit.unknowns(self.system)).astype(float)
         root_weight = np.sqrt(weight)
         norm = np.linalg.norm(root_weight * target)
         self._target, self._cell_weight, self._root_weight = target, weight, root_weight / norm
-        self._cell_gain = _scale(trace, target, weight)
+        self._cell_gain = best_scale(trace, target, weight)
         self.system.aim(target, self._root_weight, self._cell_gain)
-        self._inflation = _inflation(
+        self._inflation = inflation(
             root_weight * (target - self._cell_gain * trace), trace * weight
         )
-        deviation = max(self._inflation, 1.0) ** 0.5 / float(norm)
+        deviation = (1.0 if is_noise else max(self._inflation, 1.0)) ** 0.5 / float(norm)
         self.regularisation = min(max(deviation, _LEAST_REGULARISATION), _MOST_REGULARISATION)
         if self.case.holds_spectrum:
-            self._hold()
+            amplitude, mode = self.case.held_amplitude(self.grid), self.case.settings.hold_spectrum
+            self._hold = Hold.suited_to(fit.spectrum, amplitude, mode)
+            self._held = self._hold.on(self.system, self.regularisation)
 
     def _inflation_now(self) -> float:
         trace = self.system.trace(self.point.unknowns)
         whitened = np.sqrt(self._cell_weight) * (self._target - self._cell_gain * trace)
-        return _inflation(whitened, trace * self._cell_weight)
-
-    def _hold(self) -> None:
-        """Hold the amplitude about as tightly as the trace and the spectrum agree."""
-        mode, modulus = self.case.settings.hold_spectrum, abs(self.fit.spectrum)
-        self._hold_deviation = _TIGHTEST_HOLD[mode] * modulus.max()
-        if mode == "soft":
-            lit = np.count_nonzero(modulus > 0.1 * modulus.max())
-            spread = np.linalg.norm(self._departure()) / lit**0.5
-            self._hold_deviation = max(self._hold_deviation, spread)
-        weight = self.regularisation / self._hold_deviation
-        self.held = HeldSpectrum(self.system, self._amplitude, weight)
-
-    def _departure(self) -> RealArray:
-        held = HeldSpectrum(self.system, self._amplitude, 1.0)
-        return held.departure(self.fit.unknowns(self.system))
-
-    @cached_property
-    def _amplitude(self) -> RealArray:
-        return self.case.held_amplitude(self.grid)
+        return inflation(whitened, trace * self._cell_weight)
 
     def _recentre_delay(self, residual: RealArray) -> RealArray:
         """One Newton step on the zero of delay, which only the residual's odd part can tell."""
         scan, fit = self.case.scan, self.fit
         slope = np.gradient(self.model, scan, axis=0)
         shift = np.clip(
-            _scale(-slope, residual, self.weight), -self.grid.step_fs, self.grid.step_fs
+            best_scale(-slope, residual, self.weight), -self.grid.step_fs, self.grid.step_fs
         )
         fit.tuning += float(shift)
         if abs(fit.tuning - self._binned_tuning) > 0.05 * self.grid.step_fs:
@@ -288,37 +217,3 @@ class Refinement:
             self._bins = binning(clean.scheme, self.grid, scan - fit.tuning, clean.frequency_thz)
             self.system = fit.system(self._bins.scan, self._precise)
         return residual + shift * slope
-
-    def _uncertainty(self) -> float:
-        """The root of the summed posterior variances of the spectrum's samples."""
-        jacobian = (self.held or self.system).jacobian(self.point.unknowns)
-        prior, samples = self.regularisation**2 * self._penalty.gram, 2 * self.grid.size
-        if not isinstance(jacobian, MatrixFree):
-            curvature = prior + jacobian.T @ jacobian
-        else:
-            curvature = prior + np.diag(jacobian.diagonal)
-            if jacobian.leading is not None:
-                curvature += jacobian.leading.T @ jacobian.leading
-        curvature.reshape(-1)[:: len(curvature) + 1] *= 1 + 1e-6
-        factor, failed = lapack.dpotrf(curvature)
-        if failed:
-            return np.inf
-        variances = (lapack.dtrtri(factor)[0] ** 2).sum(axis=1)
-        return float(self.regularisation * variances[:samples].sum() ** 0.5)
-
-
-def _scale(model: RealArray, data: RealArray, weight: RealArray) -> float:
-    """The multiple of the model that lies nearest the data."""
-    weighted = weight * model
-    return float(np.vdot(weighted, data) / (np.vdot(weighted, model) or 1.0))
-
-
-def _inflation(whitened: RealArray, leverage: RealArray) -> float:
-    """The misfit's variance where the light is, counted more where neighbours share it.
-
-    It is 1 for white noise of the expected level.
-    """
-    pooled = whitened[:-2] + whitened[1:-1] + whitened[2:]
-    pooled = pooled[:, :-2] + pooled[:, 1:-1] + pooled[:, 2:]
-    leverage = leverage[1:-1, 1:-1]
-    return float(np.vdot(leverage, pooled**2) / (9 * leverage.sum() + 1e-300))

@@ -111,3 +111,16 @@ def _plus_diagonal(symmetric: RealArray, diagonal: RealArray | float) -> RealArr
     total = symmetric.copy()
     total.reshape(-1)[:: len(total) + 1] += diagonal
     return total.T
+
+
+def variances(jacobian: Jacobian, penalty: Penalty, regularisation: float) -> RealArray:
+    """Of each unknown, if every equation has variance 1. Rough for a matrix-free Jacobian."""
+    curvature = regularisation**2 * penalty.gram
+    if isinstance(jacobian, MatrixFree):
+        curvature += np.diag(jacobian.diagonal)
+        jacobian = curvature[:0] if jacobian.leading is None else jacobian.leading
+    curvature += jacobian.T @ jacobian
+    factor, failed = lapack.dpotrf(_plus_diagonal(curvature, 1e-6 * curvature.diagonal()))
+    return (
+        np.full(len(curvature), np.inf) if failed else (lapack.dtrtri(factor)[0] ** 2).sum(axis=1)
+    )

@@ -31,28 +31,12 @@ class Binning:
     """The scan points of the cells."""
     scan_shares: RealArray
     frequency_shares: RealArray
-    is_folded: bool = False
-    """True if the first cell starts at zero delay, with its mirror image before it."""
-    averages_scan: bool = True
 
     def summed(self, pixels: RealArray) -> RealArray:
         return self.scan_shares @ pixels @ self.frequency_shares.T
 
-    def centre_values(self, weighted_pixels: RealArray, cell_weight: RealArray) -> RealArray:
-        """The values at the cells' centres, to fourth order in their width.
-
-        A cell's mean exceeds the value at its centre by 1/24 of the second difference, and by a
-        little more since the pixels that straddle its edges widen it.
-        """
-        is_measured = cell_weight > 0
-        means = self.summed(weighted_pixels) / np.where(is_measured, cell_weight, np.nan)
-        bend = np.zeros_like(means)
-        bend[:, 1:-1] = means[:, :-2] + means[:, 2:] - 2 * means[:, 1:-1]
-        if self.averages_scan and len(means) > 1:
-            bend[1:-1] += means[:-2] + means[2:] - 2 * means[1:-1]
-            bend[0] += self.is_folded * (means[1] - means[0])
-        bend[np.isnan(bend)] = 0
-        return np.where(is_measured, means - bend / 20, 0.0)
+    def means(self, weighted_pixels: RealArray, cell_weight: RealArray) -> RealArray:
+        return self.summed(weighted_pixels) / np.where(cell_weight > 0, cell_weight, 1)
 
 
 def binning(scheme: Scheme, grid: Grid, scan: RealArray, frequency_thz: RealArray) -> Binning:
@@ -65,9 +49,7 @@ def binning(scheme: Scheme, grid: Grid, scan: RealArray, frequency_thz: RealArra
         step, reach = (scan[-1] - scan[0]) / max(24, grid.size // 3), np.inf
     within = abs(scan) <= reach
     if (scan[-1] - scan[0]) / (len(scan) - 1) > (1.2 if scheme.reversible else 0.8) * step:
-        return Binning(
-            scan[within], np.eye(len(scan))[within], along_frequency, averages_scan=False
-        )
+        return Binning(scan[within], np.eye(len(scan))[within], along_frequency)
     low, high = pixel_edges(scan)
     if scheme.reversible:
         # The trace is even in delay, so both halves go into the same cells.
@@ -79,10 +61,5 @@ def binning(scheme: Scheme, grid: Grid, scan: RealArray, frequency_thz: RealArra
         step = (last - first) / count
         centres = first + step * (0.5 + np.arange(count))
         along_scan = shares(centres, step, low, high)
-    measured = along_scan.any(axis=1)
-    return Binning(
-        centres[measured],
-        along_scan[measured],
-        along_frequency,
-        scheme.reversible and bool(measured[0]),
-    )
+    measured = along_scan.sum(axis=1) > 0
+    return Binning(centres[measured], along_scan[measured], along_frequency)

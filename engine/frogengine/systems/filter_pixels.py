@@ -7,7 +7,7 @@ from frogengine.basics.fourier import to_fft_order
 from frogengine.basics.units import RAD_PER_FS_PER_THZ
 from frogengine.schemes import Scheme
 from frogengine.solvers.problem import MatrixFree
-from frogengine.systems.double_delay import pixel_averages
+from frogengine.systems.double_delay import averaging_weights, pixel_averages
 from frogengine.systems.grid import Grid, real_matrix
 from frogengine.systems.pixels import PixelSystem
 from frogengine.systems.pointwise import PointwiseSystem
@@ -32,6 +32,8 @@ class FilterPixels(PixelSystem):
         offset_thz = frequency_thz - scheme.signal_thz(periodic.carrier_thz)
         self._aim(pixel_averages(intensity, scan, offset_thz, nodes, grid.step_fs, lags))
         self._nodes = PointwiseSystem(scheme, periodic, nodes, tuning=tuning, matrix_free=False)
+        # These traces fix the pulse weakly, and would magnify the error of a mean of two corners.
+        self._along_scan = averaging_weights(nodes, nodes).astype(np.float32)
         shape = len(nodes), periodic.size
         self._nodes.aim(np.zeros(shape), np.ones(shape), 1.0)
         turn = RAD_PER_FS_PER_THZ * grid.step_fs * to_fft_order(periodic.offset_thz)[:, None]
@@ -58,4 +60,4 @@ class FilterPixels(PixelSystem):
         leading = traces.shape[:-1]
         lags = traces.reshape(-1, len(self._to_lags)) @ self._to_lags
         lags = lags.reshape(*leading, -1, lags.shape[1])
-        return (lags[..., 1:, :] + lags[..., :-1, :]).reshape(*leading, -1)
+        return (self._along_scan @ lags).reshape(*leading, -1)

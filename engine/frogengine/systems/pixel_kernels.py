@@ -82,8 +82,8 @@ def add_derivatives(
                 row = first[pixel] + 2 * lag
                 if row < first[pixel + 1]:
                     target, source = jacobian[row : row + 2].reshape(-1), sums.reshape(-1)
-                    for column in range(4 * samples):
-                        target[column] += source[column]
+                    for entry in range(4 * samples):
+                        target[entry] += source[entry]
 
 
 @njit(cache=True, nogil=True)

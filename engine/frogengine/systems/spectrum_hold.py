@@ -29,10 +29,8 @@ class HeldSpectrum:
 
     def residual(self, unknowns: RealArray) -> RealArray:
         residual = self._system.residual(unknowns)
-        return np.concatenate((self.departure(unknowns), residual), dtype=residual.dtype)
-
-    def departure(self, unknowns: RealArray) -> RealArray:
-        return self._rows @ abs(self._spectrum(unknowns))
+        departure = self._rows @ abs(self._spectrum(unknowns))
+        return np.concatenate((departure, residual), dtype=residual.dtype)
 
     def jacobian(self, unknowns: RealArray) -> Jacobian:
         size = len(self._rows)
