@@ -89,3 +89,32 @@ def test_a_spectrometers_resolution_is_fitted_when_it_spoils_the_fit():
     assert result.instrument["spectral_resolution_thz"] == pytest.approx(3.0, rel=0.1)
     assert result.pulse.fwhm_fs == pytest.approx(truth.fwhm_fs, rel=0.02)
     assert any("blurred" in warning for warning in result.warnings)
+
+
+def test_a_gate_that_fits_far_better_is_named():
+    trace = simulate.trace(simulate.chirped(30, gdd_fs2=100), "pg-frog", noise=0.005)
+    result = fw.retrieve(trace.replace(scheme="shg-frog"))
+    assert not result.converged
+    assert "fits far better as pg-frog" in result.warnings[0]
+
+
+def test_a_thick_crystal_without_a_spectrum_is_not_relied_on():
+    trace = simulate.trace(PULSE)
+    result = fw.retrieve(
+        noisy(trace, trace.intensity * np.sinc((trace.frequency_thz - 750) / 25) ** 2, 0.003)
+    )
+    assert not result.converged
+    assert any("uneven spectral response" in warning for warning in result.warnings)
+
+
+def test_fringes_give_the_window_when_the_scan_is_shorter_than_the_pulse():
+    truth = simulate.double(separation_fs=120, ratio=0.6)
+    result = fw.retrieve(simulate.trace(truth, noise=0.003, scan=np.linspace(-60, 60, 64)))
+    assert result.pulse.fwhm_fs == pytest.approx(truth.fwhm_fs, rel=0.03)
+
+
+@pytest.mark.parametrize("unit", [1e-3, 1e-15])
+def test_delays_in_the_wrong_unit_are_refused(unit):
+    trace = simulate.trace(PULSE, noise=0.01)
+    with pytest.raises(fw.FrogError, match="unit of the delays"):
+        fw.retrieve(trace.replace(scan=unit * trace.scan))

@@ -17,8 +17,11 @@ from frogengine.retrieval.watch import Watch
 from frogengine.values.l_curve import LCurve
 from frogengine.values.result import Result
 
-_DEFAULT_SWEEP = np.geomspace(1 / 30, 30, 13)
-"""As multiples of the adaptive λ."""
+_POINTS = 13
+_REACH = 30.0
+"""How far the sweep goes either way, as a multiple of the adaptive λ."""
+_COLLAPSE = 0.1
+"""Above this λ, the spectrogram penalty would rather have no pulse at all."""
 _FEWEST = 3
 
 
@@ -52,7 +55,10 @@ def l_curve(
         result = retrieve(result.trace, adaptive, runner=runner, should_stop=should_stop)
     if not result.regularisation:
         raise FrogError("This retrieval was stopped before it had a λ. Run it again first.")
-    values = result.regularisation * _DEFAULT_SWEEP
+    highest = _REACH * result.regularisation
+    if result.settings.method != "paper":
+        highest = min(highest, _COLLAPSE)
+    values = np.geomspace(result.regularisation / _REACH, highest, _POINTS)
     if regularisation is not None:
         values = np.unique(frozen_array(regularisation, "list of λ", 1))
     if len(values) < _FEWEST or values[0] <= 0:

@@ -12,6 +12,8 @@ from frogengine.light.widths import lit_span
 from frogengine.systems.binning import pixel_edges
 from frogengine.values.clean_trace import CleanTrace
 
+_LEAST_PRODUCT = 0.2
+"""Of the scan and the core's band. A whole trace has 4 or more."""
 _CORE = 0.02
 """The core is where the marginals are above this share of their peaks."""
 
@@ -44,6 +46,16 @@ def extents(clean: CleanTrace, scan: RealArray) -> tuple[Extent, Extent]:
     if clean.scheme.scans_delay:
         core_fs = max(map(abs, _bright_span(scan[rows], lit.sum(axis=1))))
         whole_fs = float(abs(scan_span).max())
+        if 1e-3 * np.ptp(scan) * np.ptp(core_thz) < _LEAST_PRODUCT:
+            raise FrogError(
+                f"The delays span only {np.ptp(scan):.3g} fs, far less than any pulse with this "
+                "trace's bandwidth lasts. Check the unit of the delays, which must be fs."
+            )
+        if whole_fs >= 0.95 * abs(scan).max():
+            # The scan may end before the pulse does, but the fringes still tell its length.
+            fringes_fs = _lag_reach_fs(lit, lit_thz)[0]
+            if fringes_fs > 1.5 * whole_fs or core_fs >= 0.95 * abs(scan).max():
+                core_fs = whole_fs = float(np.clip(fringes_fs, 1.3 * whole_fs, 4 * whole_fs))
     else:
         core_fs, whole_fs = _lag_reach_fs(lit, lit_thz)
     core = _extent(clean, scan, core_thz, min(core_fs, whole_fs), 0.01)

@@ -35,14 +35,19 @@ class Grids:
 
     def periodic(self) -> Grid:
         """On which the pixel system of a collinear scheme filters the pulse."""
-        return self._pointwise(self.core, 1.25, 1.35, level=-1)
+        stretch = max(1.25, self.whole.period_fs / self.core.period_fs)
+        return self._pointwise(self.core, stretch, 1.35, level=-1)
 
     def pixel_ladder(self, stretch: float = 1.0) -> list[Grid]:
         """For the pixel system. The first window clips the wings, and the others hold them."""
         core, whole, settings = self.core, self.whole, self.settings
-        first_fs = settings.window_fs or 1.6 * stretch * core.length_fs
+        first_fs = 1.6 * stretch * core.length_fs
         last_fs = max(2.2 * core.length_fs, min(1.2 * whole.length_fs, 2.6 * core.length_fs))
-        last_fs = settings.window_fs or last_fs
+        # A window longer than the periodic one would let the pulse's two ends be swapped.
+        longest_fs = max(1.25 * core.period_fs, whole.period_fs)
+        first_fs, last_fs = (
+            settings.window_fs or min(each, longest_fs) for each in (first_fs, last_fs)
+        )
         # The pixels' error falls as 1/N², so they sample more finely than the band asks.
         first = max(round(1.6e-3 * first_fs * core.band_thz), 15)
         last = min(max(round(2.3e-3 * last_fs * core.band_thz), 32), LARGEST_PIXEL_GRID)

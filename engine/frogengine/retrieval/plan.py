@@ -23,6 +23,7 @@ from frogengine.retrieval.finishing import (
 from frogengine.retrieval.reporter import Reporter
 from frogengine.retrieval.restart import Restart
 from frogengine.retrieval.search import Search
+from frogengine.retrieval.second_opinions import against_other_gates, with_alternative
 from frogengine.retrieval.verdict import cautions, doubts
 from frogengine.retrieval.watch import Watch
 from frogengine.systems.response import COEFFICIENTS
@@ -45,17 +46,14 @@ def retrieve(
 ) -> Result:
     """`start` is an earlier result to try first. It is dropped if it does not lead to a fit."""
     result, is_explained = _retrieve(trace, settings, start, runner, progress, should_stop)
-    alternative = trace.scheme.alternative()
-    if alternative is None or is_explained or should_stop():
+    if is_explained or should_stop():
         return result
-    scheme, advice = alternative
-    other, is_explained = _retrieve(
-        trace.replace(scheme=scheme), settings, None, runner, progress, should_stop
-    )
-    if should_stop() or (other.g_prime > 0.8 * result.g_prime and not is_explained):
-        return result
-    warning = f"{advice} G′ fell from {result.g_prime:.3g} to {other.g_prime:.3g}."
-    return dataclasses.replace(other, warnings=(*other.warnings, warning))
+
+    def again(revised: Trace) -> tuple[Result, bool]:
+        return _retrieve(revised, settings, None, runner, progress, should_stop)
+
+    revised = with_alternative(result, again)
+    return result if should_stop() else revised
 
 
 def _retrieve(
@@ -81,6 +79,9 @@ def _retrieve(
                 error.partial = _result(trace, search, watch, cut_short=True)  # type: ignore[union-attr]
             raise
         result = _result(trace, search, watch, should_stop())
+        is_explained = bool(search.pool.candidates) and search.pool.best.check.misfit.is_noise
+        if not is_explained and not should_stop():
+            result = against_other_gates(result, case.clean, should_stop)
         estimate, fixed = search.estimate(), settings.regularisation
         if fixed is not None and not should_stop():
             restart = Restart.of(result)
@@ -91,7 +92,7 @@ def _retrieve(
                     result, converged=False, warnings=(_CUT_SHORT, *result.warnings)
                 )
         reporter.finish(estimate)
-        return result, bool(search.pool.candidates) and search.pool.best.explains
+        return result, is_explained
 
 
 def _case_of(trace: Trace, settings: Settings, should_stop: StopCheck = never_stop) -> Case:

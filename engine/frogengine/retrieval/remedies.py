@@ -55,6 +55,10 @@ def widened(case: Case, candidate: Candidate, watch: Watch) -> Candidate:
     return dataclasses.replace(best, was_widened=True)
 
 
+def response_explains(case: Case, flat: Candidate, shaped: Candidate) -> bool:
+    return shaped.check.misfit.structure < 0.4 * flat.check.misfit.structure
+
+
 def with_blur(case: Case, candidate: Candidate, watch: Watch) -> Candidate:
     start = candidate.check.estimate._replace(blur=Blur())
     return refitted(case, candidate, candidate.check.grid, start, watch)

@@ -1,6 +1,7 @@
 """Rounds of coarse trials and refinements, until the trace is explained or no more can be done."""
 
 import dataclasses
+from collections.abc import Callable
 from contextlib import closing
 
 import numpy as np
@@ -95,7 +96,15 @@ class Search:
             if idle >= self._patience() and (pool.best.explains or self.is_confirmed):
                 break
         self._challenge()
-        self._allow_for_blur()
+        if (
+            self.case.settings.fit_response is None
+            and self.case.clean.scheme.reversible
+            and not self.case.may_fit_response
+        ):
+            self._last_resort(
+                "Fitting the response", remedies.with_response, remedies.response_explains
+            )
+        self._last_resort("Fitting the resolution", remedies.with_blur, remedies.blur_explains)
 
     def _patience(self) -> int:
         """After how many rounds without a better pulse to give up, when none is complete."""
@@ -202,15 +211,20 @@ class Search:
             wider = remedies.widened(case, remedies.with_wings(case, pool.best, watch), watch)
             pool.replace(pool.best, wider)
 
-    def _allow_for_blur(self) -> None:
-        """As a last resort, see whether a finite resolution is what spoils the fit."""
+    def _last_resort(
+        self,
+        stage: str,
+        remedy: Callable[[Case, Candidate, Watch], Candidate],
+        helps: Callable[[Case, Candidate, Candidate], bool],
+    ) -> None:
+        """Fit a fault that a pulse can partly mimic, and keep it only if it is clearly there."""
         case, pool, best = self.case, self.pool, self.pool.best
-        if best.explains or best.check.misfit.structure < 0.02 or case.settings.method == "paper":
+        if best.explains or best.check.misfit.structure < 0.012 or case.settings.method == "paper":
             return
-        self._reporter.announce("Fitting the resolution")
-        blurred = remedies.with_blur(case, best, self._watch)
-        if remedies.blur_explains(case, best, blurred):
+        self._reporter.announce(stage)
+        mended = remedy(case, best, self._watch)
+        if helps(case, best, mended):
             others, pool.candidates = pool.candidates[1:4], [best]
-            pool.replace(best, blurred)
+            pool.replace(best, mended)
             for other in others:
-                pool.add(remedies.with_blur(case, other, self._watch))
+                pool.add(remedy(case, other, self._watch))

@@ -12,6 +12,8 @@ from frogengine.values.clean_trace import CleanTrace
 
 _WORST_UNCERTAINTY = {True: 0.07, False: 0.25}
 """By whether the misfit is noise. If it is not, the estimate is only a generous bound."""
+_WORST_EDGE = 0.05
+_MILD_MISFIT = 0.02
 _WORST_SPECTRUM = 0.35
 
 
@@ -50,6 +52,18 @@ def doubts(
             f"The trace fixes the field only to about {min(best.check.uncertainty, 1):.0%}. "
             "Average more shots, widen the scan, or give a measured spectrum."
         )
+    if best.check.edge_share > _WORST_EDGE:
+        found.append(
+            "The pulse reaches the edge of the solver's window or band, so its wings may be cut "
+            "off or wrapped round. Scan a wider range, or give a longer window_fs or larger "
+            "grid_sizes."
+        )
+    if best.estimate.response is not None and clean.spectrum is None and clean.scheme.scans_delay:
+        found.append(
+            "The trace fits only with an uneven spectral response, as from a thick crystal, and "
+            "that was fitted too. A tilt of it cannot be told from the pulse: give a measured "
+            "spectrum."
+        )
     if best.check.spectrum_departure > _WORST_SPECTRUM:
         found.append(_spectrum_warning(best))
     return found
@@ -78,11 +92,18 @@ def cautions(
     """What a user should know even of a reliable pulse."""
     misfit, found = best.check.misfit, []
     if not misfit.is_noise and 0.003 < misfit.structure <= tolerated_misfit(clean):
+        advice = (
+            "That is usual for a real instrument, but it limits the pulse's accuracy: look at the "
+            "difference trace, and check the background and the alignment."
+        )
+        if misfit.structure > _MILD_MISFIT:
+            advice = (
+                "Real instruments leave that much, but so can a fault that moves the width by 10 "
+                "% or more. Check the scheme, the background and the crystal's phase-matching "
+                "bandwidth"
+            ) + (", and give a measured spectrum." if clean.spectrum is None else ".")
         found.append(
-            f"The residual holds structure worth {misfit.structure:.1%} of the trace. That is "
-            "usual for a real instrument, but it limits the pulse's accuracy: look at the "
-            "difference trace, and check the background, the spectral response and the "
-            "alignment."
+            f"The residual holds structure worth {misfit.structure:.1%} of the trace. {advice}"
         )
     if blur := best.estimate.blur:
         found.append(
