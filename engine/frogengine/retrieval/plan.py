@@ -23,7 +23,11 @@ from frogengine.retrieval.finishing import (
 from frogengine.retrieval.reporter import Reporter
 from frogengine.retrieval.restart import Restart
 from frogengine.retrieval.search import Search
-from frogengine.retrieval.second_opinions import against_other_gates, with_alternative
+from frogengine.retrieval.second_opinions import (
+    against_other_gates,
+    with_alternative,
+    with_longer_window,
+)
 from frogengine.retrieval.verdict import cautions, doubts
 from frogengine.retrieval.watch import Watch
 from frogengine.systems.response import COEFFICIENTS
@@ -49,10 +53,10 @@ def retrieve(
     if is_explained or should_stop():
         return result
 
-    def again(revised: Trace) -> tuple[Result, bool]:
-        return _retrieve(revised, settings, None, runner, progress, should_stop)
+    def again(trace: Trace, settings: Settings) -> tuple[Result, bool]:
+        return _retrieve(trace, settings, None, runner, progress, should_stop)
 
-    revised = with_alternative(result, again)
+    revised = with_longer_window(with_alternative(result, again), again)
     return result if should_stop() else revised
 
 

@@ -138,6 +138,8 @@ class Refinement:
         # Light too faint for the trace to show is allowed anywhere, so that it can grow.
         floor = min(0.005 * self.regularisation, 1e-3)
         precision = spectrogram_precision(fit.spectrum, floor)
+        if self._is_systematic:
+            precision *= 2  # A fault of the instrument looks more like a pulse than noise does.
         gauge = gauge_directions(fit.spectrum, fit.translates)
         precision += gauge.T @ gauge * (0.1 / self.regularisation**2)
         return Penalty(fit.gram(precision))

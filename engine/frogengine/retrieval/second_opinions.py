@@ -1,4 +1,4 @@
-"""When a fit leaves more than noise, the scheme itself may have been misdescribed."""
+"""When a fit leaves more than noise, the scheme or the window may be what is wrong."""
 
 import dataclasses
 from collections.abc import Callable
@@ -10,6 +10,7 @@ from frogengine.basics.errors import FrogError
 from frogengine.basics.jobs import StopCheck
 from frogengine.retrieval.candidates import polish
 from frogengine.retrieval.case import Case
+from frogengine.retrieval.extents import lag_reach_fs
 from frogengine.retrieval.finishing import trace_fit
 from frogengine.retrieval.trials import TrialTask, run_trial
 from frogengine.retrieval.watch import Watch
@@ -19,7 +20,7 @@ from frogengine.values.result import Result, TraceFit
 from frogengine.values.settings import Settings
 from frogengine.values.trace import Trace
 
-Retrieval = Callable[[Trace], tuple[Result, bool]]
+Retrieval = Callable[[Trace, Settings], tuple[Result, bool]]
 """Gives a result, and whether it leaves nothing but noise."""
 _GATES = ShgFrog, PgFrog, ThgFrog, SdFrog
 _COSTLY_GRID = 128
@@ -31,11 +32,27 @@ def with_alternative(result: Result, retrieve: Retrieval) -> Result:
     if alternative is None:
         return result
     scheme, advice = alternative
-    other, is_explained = retrieve(result.trace.replace(scheme=scheme))
+    other, is_explained = retrieve(result.trace.replace(scheme=scheme), result.settings)
     if other.g_prime > 0.8 * result.g_prime and not is_explained:
         return result
     warning = f"{advice} G′ fell from {result.g_prime:.3g} to {other.g_prime:.3g}."
     return dataclasses.replace(other, warnings=(*other.warnings, warning))
+
+
+def with_longer_window(result: Result, retrieve: Retrieval) -> Result:
+    """A scan may end in the gap before a second pulse, which then shows only as fringes."""
+    if result.converged or result.settings.window_fs or not result.trace.scheme.scans_delay:
+        return result
+    fit = result.fit
+    window_fs = lag_reach_fs(fit.measured, fit.frequency_thz)[1]
+    if not np.ptp(fit.scan) < window_fs < 6 * np.ptp(fit.scan):
+        return result
+    with suppress(FrogError):  # The grid may be too large.
+        other, is_explained = retrieve(
+            result.trace, dataclasses.replace(result.settings, window_fs=window_fs)
+        )
+        return other if is_explained else result
+    return result
 
 
 def against_other_gates(result: Result, clean: CleanTrace, should_stop: StopCheck) -> Result:
@@ -54,7 +71,7 @@ def against_other_gates(result: Result, clean: CleanTrace, should_stop: StopChec
             ]
             start = min(trials, key=lambda trial: trial.residual).estimate
             other = trace_fit(case, polish(case, start, 0, Watch(should_stop)).check.model)
-            if _misfit_beyond_noise(other) < 0.4 * own:
+            if _misfit_beyond_noise(other) < 0.4 * own and other.g_prime < 0.65 * result.g_prime:
                 warning = (
                     f"Poor fit: the trace fits far better as {gate.name} (G′ {other.g_prime:.3g}) "
                     f"than as {trace.scheme.name} ({result.g_prime:.3g}). Check the scheme."

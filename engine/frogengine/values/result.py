@@ -7,14 +7,19 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from frogengine.basics.arrays import BoolArray, RealArray
+from frogengine.basics.arrays import BoolArray, RealArray, require_finite
 from frogengine.basics.errors import FrogError
 from frogengine.basics.units import LIGHT_NM_THZ
 from frogengine.light.pulse import Pulse
 from frogengine.light.spectrum import Spectrum
+from frogengine.light.widths import centroid, full_width
 from frogengine.values.band import ErrorBand
 from frogengine.values.settings import Settings
 from frogengine.values.trace import Trace
+
+_COUNTED_FROM = "counted_from_mm"
+_RECOUNTED = "The scan was then counted from "
+_FRAGILE = "is fragile: a satellite or shoulder lies near half the peak"
 
 
 class PathStep(NamedTuple):
@@ -127,6 +132,7 @@ class Result:
             "tod_fs3": pulse.tod_fs3,
             "strehl_ratio": pulse.strehl_ratio,
             **self._scheme_figures,
+            **({_COUNTED_FROM: at_mm} if (at_mm := insertion_of(self)) else {}),
             **self.instrument,
             **(self.band.summary() if self.band else {}),
             "g_error": self.g_error,
@@ -160,6 +166,44 @@ class Result:
             notes=(*self.notes, "The direction of time was then flipped."),
         )
 
+    def at_insertion(self, insertion_mm: float | None = None) -> Self:
+        """A d-scan's result with its scan counted from this insertion, by default the best.
+
+        Its pulse, figures, exports and error band are then those at that insertion. A band that
+        was found before is dropped.
+        """
+        scheme, cleaning = self.trace.scheme, self.settings.cleaning
+        if insertion_of(self) is None:
+            raise FrogError(
+                f"A {scheme.name} trace scans no glass, so it has no insertion. To add glass to "
+                "its pulse, call result.pulse.through(material, thickness_mm)."
+            )
+        if insertion_mm is None:
+            insertion_mm = self._scheme_figures["best_insertion_mm"]
+        require_finite(insertion_mm, "insertion_mm")
+        at_mm = float(insertion_mm)
+        # The raw trace and its crop are on the stage's scale, which may run the other way.
+        raw_mm = -at_mm if cleaning.reverse_scan else at_mm
+        if cleaning.scan_range is not None:
+            low, high = cleaning.scan_range
+            cleaning = dataclasses.replace(cleaning, scan_range=(low - raw_mm, high - raw_mm))
+        source = self.trace.source | {_COUNTED_FROM: repr(_raw_zero_mm(self.trace) + raw_mm)}
+
+        def carried(pulse: Pulse) -> Pulse:
+            return _centred(scheme.carried(pulse, at_mm))
+
+        moved = dataclasses.replace(
+            self,
+            trace=self.trace.replace(scan=self.trace.scan - raw_mm, source=source),
+            settings=dataclasses.replace(self.settings, cleaning=cleaning),
+            fit=dataclasses.replace(self.fit, scan=self.fit.scan - at_mm),
+            pulse=carried(self.pulse),
+            rivals=tuple(dataclasses.replace(r, pulse=carried(r.pulse)) for r in self.rivals),
+            band=None,
+            notes=(*self.notes, f"{_RECOUNTED}{at_mm!r} mm, and the pulse carried there."),
+        )
+        return with_width_warning(moved)
+
     def __repr__(self) -> str:
         verdict = "converged" if self.converged else "NOT converged"
         return f"Result({self.pulse.fwhm_fs:.4g} fs, G′ {self.g_prime:.3g}, {verdict})"
@@ -167,3 +211,42 @@ class Result:
     @cached_property
     def _scheme_figures(self) -> dict[str, float]:
         return self.trace.scheme.figures(self.pulse, self.fit.scan)
+
+
+def insertion_of(result: Result) -> float | None:
+    """Where the pulse is, on the scan as it was measured. None if the scan is not of glass."""
+    if "best_insertion_mm" not in result._scheme_figures:
+        return None
+    raw_mm = _raw_zero_mm(result.trace)
+    return 0.0 - raw_mm if result.settings.cleaning.reverse_scan else raw_mm
+
+
+def insertions_taken(result: Result) -> list[float]:
+    """The argument of each call of `at_insertion` since the retrieval."""
+    notes = (note for note in result.notes if note.startswith(_RECOUNTED))
+    return [float(note.removeprefix(_RECOUNTED).split()[0]) for note in notes]
+
+
+def with_width_warning[R: Result](result: R) -> R:
+    """A fragile FWHM belongs to one insertion, so judge it where the pulse is, and say where."""
+    if (at_mm := insertion_of(result)) is None:
+        return result
+    warnings = [warning for warning in result.warnings if _FRAGILE not in warning]
+    narrow_fs, wide_fs = (full_width(*result.pulse._fine_intensity, at) for at in (0.53, 0.47))
+    if wide_fs > 1.25 * narrow_fs:
+        warnings.append(
+            f"The FWHM at {at_mm:.3g} mm {_FRAGILE}, so the width there is {narrow_fs:.3g} fs at "
+            f"53 % and {wide_fs:.3g} fs at 47 %. Quote the pulse's shape too."
+        )
+    return dataclasses.replace(result, warnings=tuple(warnings))
+
+
+def _raw_zero_mm(trace: Trace) -> float:
+    return float(trace.source.get(_COUNTED_FROM, 0.0))
+
+
+def _centred(pulse: Pulse) -> Pulse:
+    """With peak 1 and zero phase there, about its mean time, as a retrieval gives it."""
+    intensity = abs(pulse.field) ** 2
+    time_fs = pulse.time_fs - centroid(pulse.time_fs, intensity)
+    return Pulse(pulse.field / pulse.field[np.argmax(intensity)], time_fs, pulse.carrier_thz)

@@ -19,7 +19,7 @@ class Settings:
     seed: int = 0
     cleaning: Cleaning = field(default_factory=Cleaning)
     window_fs: float | None = None
-    """The full length of time in which the pulse may have light."""
+    """The length of time that the grid must hold."""
     grid_sizes: tuple[int, ...] | None = None
     """The ladder of grids: the number of unknown samples on each, coarsest first."""
     trials: int | None = None
