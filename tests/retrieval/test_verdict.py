@@ -108,8 +108,8 @@ def test_a_thick_crystal_without_a_spectrum_is_not_relied_on():
 
 
 def test_fringes_give_the_window_when_the_scan_is_shorter_than_the_pulse():
-    truth = simulate.double(separation_fs=120, ratio=0.6)
-    result = fw.retrieve(simulate.trace(truth, noise=0.003, scan=np.linspace(-60, 60, 64)))
+    truth = simulate.chirped(30, gdd_fs2=500)
+    result = fw.retrieve(simulate.trace(truth, noise=0.005, scan=np.linspace(-30, 30, 64)))
     assert result.pulse.fwhm_fs == pytest.approx(truth.fwhm_fs, rel=0.03)
 
 

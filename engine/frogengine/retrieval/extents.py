@@ -53,17 +53,17 @@ def extents(clean: CleanTrace, scan: RealArray) -> tuple[Extent, Extent]:
             )
         if core_fs >= 0.95 * abs(scan).max():
             # The scan ends before the pulse does, but the fringes still tell its length.
-            fringes_fs = lag_reach_fs(lit, lit_thz)[0]
+            fringes_fs = _lag_reach_fs(lit, lit_thz)[0]
             core_fs = whole_fs = float(np.clip(fringes_fs, 1.3 * whole_fs, 4 * whole_fs))
     else:
-        core_fs, whole_fs = lag_reach_fs(lit, lit_thz)
+        core_fs, whole_fs = _lag_reach_fs(lit, lit_thz)
     core = _extent(clean, scan, core_thz, min(core_fs, whole_fs), 0.01)
     whole = _extent(clean, scan, span_thz, whole_fs, 0.001)
     if clean.scheme.scans_delay or clean.spectrum is None:
         return core, whole
     # Faint wings hardly show in a collinear signal, but they put fringes on the spectrum.
     axis_thz = np.sort(clean.spectrum.frequency_thz)
-    wings_fs = lag_reach_fs(clean.spectrum.density_at(axis_thz)[None], axis_thz)[0]
+    wings_fs = _lag_reach_fs(clean.spectrum.density_at(axis_thz)[None], axis_thz)[0]
     return (
         core.holding(min(wings_fs, 1.5 * core_fs)),
         whole.holding(min(1.3 * wings_fs, 2 * whole_fs)),
@@ -112,7 +112,7 @@ def _bright_span(axis: RealArray, marginal: RealArray) -> tuple[float, float]:
     return lit_span(axis, smooth, _CORE)
 
 
-def lag_reach_fs(intensity: RealArray, frequency_thz: RealArray) -> tuple[float, float]:
+def _lag_reach_fs(intensity: RealArray, frequency_thz: RealArray) -> tuple[float, float]:
     """How far the signal's field autocorrelation reaches, brightly and faintly."""
     omega = RAD_PER_FS_PER_THZ * (frequency_thz - frequency_thz.mean())
     low, high = pixel_edges(omega)

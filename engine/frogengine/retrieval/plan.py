@@ -26,7 +26,6 @@ from frogengine.retrieval.search import Search
 from frogengine.retrieval.second_opinions import (
     against_other_gates,
     with_alternative,
-    with_longer_window,
 )
 from frogengine.retrieval.verdict import cautions, doubts
 from frogengine.retrieval.watch import Watch
@@ -56,7 +55,7 @@ def retrieve(
     def again(trace: Trace, settings: Settings) -> tuple[Result, bool]:
         return _retrieve(trace, settings, None, runner, progress, should_stop)
 
-    revised = with_longer_window(with_alternative(result, again), again)
+    revised = with_alternative(result, again)
     return result if should_stop() else revised
 
 

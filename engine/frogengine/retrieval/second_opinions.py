@@ -1,4 +1,4 @@
-"""When a fit leaves more than noise, the scheme or the window may be what is wrong."""
+"""When a fit leaves more than noise, the scheme itself may have been misdescribed."""
 
 import dataclasses
 from collections.abc import Callable
@@ -10,7 +10,6 @@ from frogengine.basics.errors import FrogError
 from frogengine.basics.jobs import StopCheck
 from frogengine.retrieval.candidates import polish
 from frogengine.retrieval.case import Case
-from frogengine.retrieval.extents import lag_reach_fs
 from frogengine.retrieval.finishing import trace_fit
 from frogengine.retrieval.trials import TrialTask, run_trial
 from frogengine.retrieval.watch import Watch
@@ -37,22 +36,6 @@ def with_alternative(result: Result, retrieve: Retrieval) -> Result:
         return result
     warning = f"{advice} G′ fell from {result.g_prime:.3g} to {other.g_prime:.3g}."
     return dataclasses.replace(other, warnings=(*other.warnings, warning))
-
-
-def with_longer_window(result: Result, retrieve: Retrieval) -> Result:
-    """A scan may end in the gap before a second pulse, which then shows only as fringes."""
-    if result.converged or result.settings.window_fs or not result.trace.scheme.scans_delay:
-        return result
-    fit = result.fit
-    window_fs = lag_reach_fs(fit.measured, fit.frequency_thz)[1]
-    if not np.ptp(fit.scan) < window_fs < 6 * np.ptp(fit.scan):
-        return result
-    with suppress(FrogError):  # The grid may be too large.
-        other, is_explained = retrieve(
-            result.trace, dataclasses.replace(result.settings, window_fs=window_fs)
-        )
-        return other if is_explained else result
-    return result
 
 
 def against_other_gates(result: Result, clean: CleanTrace, should_stop: StopCheck) -> Result:

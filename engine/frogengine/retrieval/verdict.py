@@ -28,7 +28,7 @@ def doubts(
                 f"Poor fit: the residual holds structure worth {misfit.structure:.1%} of the "
                 "trace, which noise does not explain. Check the scheme, the axes' calibration "
                 "and the background, that the file holds intensity and not its square root, and "
-                "that the laser is stable."
+                "that the laser is stable. If the pulse outlasts the scan, give a longer window_fs."
             )
         elif not is_confirmed:
             found.append(

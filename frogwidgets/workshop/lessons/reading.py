@@ -68,7 +68,10 @@ def fringes(answer: Any) -> str:
     slips = {
         1 / 120: "That is in 1/fs, which is PHz. Multiply by 1000.",
         2e3 * np.pi / 120: "That is an angular frequency. Divide by 2π.",
-        1e3 / 240: "At τ = 0 the signal is E², whose two peaks are one separation apart, not two.",
+        1e3 / 240: (
+            "If that is in nm, convert it to THz. If not: at τ = 0 the signal is E², whose two "
+            "peaks are one separation apart, not two."
+        ),
         2e3 / 120: "Doubling moves the centre of the spectrum, but the peaks stay 120 fs apart.",
     }
     hint = "Two pulses a time T apart give fringes 1/T apart, and 1/fs is 1000 THz."
