@@ -16,6 +16,8 @@ from frogwidgets.display.curves import Limits, Profile
 from frogwidgets.display.ticks import padded_range
 from frogwidgets.display.wording import aside
 
+_HEADROOM = 1.08
+
 
 class ProfileChart(Chart):
     """Intensity on the left axis and phase on the right, with a band and a second pulse."""
@@ -24,7 +26,7 @@ class ProfileChart(Chart):
         self.right = Ruler("Phase (rad)", "right", colour=ORANGE)
         left = Ruler("Intensity (norm.)", "left", colour=BLUE)
         super().__init__(title, Ruler(axis_label, "bottom", ticks=5), left, self.right)
-        self.y.span(0, 1.08)
+        self.y.span(0, _HEADROOM)
         self.remark = ""
         fill: dict[str, Any] = {"fill": "inside", "stroke_width": 0, "fill_opacities": [0.45]}
         self.intensity_band = self.add_line(BLUE, fill_colors=[BLUE], **fill)
@@ -61,6 +63,9 @@ class ProfileChart(Chart):
             keys.append((other_name, f"dotted {GREY}"))
             phases.append(other.phase_rad)
         self.x.span(axis[0], axis[-1])
+        tallest = np.nanmax(limits.intensity, initial=1) if limits else 1
+        self.y.span(0, max(_HEADROOM, 1.03 * tallest))
+        phases += list(limits.phase_rad) if limits else []
         self.right.span(*padded_range(phases, least=2.2))
         self.caption(keys, extra_html=aside(self.remark) if self.remark else "")
 
@@ -83,14 +88,16 @@ class PulseCharts(widgets.Box):
         other: Pulse | None = None,
         other_name: str = "",
         magnify: float = 1,
+        place: str = "",
     ) -> None:
         if pulse is None:
             self.time.clear()
             self.spectrum.clear()
             return
         both = [each for each in (pulse, other, self._frame) if each]
-        for chart in (self.time, self.spectrum):
-            chart.remark = f"band drawn {magnify:g} × too wide" if band and magnify != 1 else ""
+        scale = f"band drawn {magnify:g} × too wide" if band and magnify != 1 else ""
+        self.time.remark = ", ".join(filter(None, (place.strip(), scale)))
+        self.spectrum.remark = self.time.remark
         time_fs, wavelength_nm = curves.time_axis_fs(*both), curves.wavelength_axis_nm(*both)
         profile = curves.in_time(pulse, time_fs)
         self.time.show(
@@ -115,10 +122,11 @@ class PulseCharts(widgets.Box):
         reversible: bool,
         spectrum: Spectrum | None = None,
         band: ErrorBand | None = None,
+        place: str = "",
     ) -> None:
         other, flipped = curves.aligned(truth, pulse, reversible) if truth else (None, False)
         name = "truth, reversed" if flipped else "truth"
-        self.show(pulse, band=band, spectrum=spectrum, other=other, other_name=name)
+        self.show(pulse, band=band, spectrum=spectrum, other=other, other_name=name, place=place)
 
 
 def _outline(axis: RealArray, edges: RealArray) -> tuple[RealArray, RealArray]:

@@ -11,7 +11,7 @@ from frogwidgets.charts.instrument import ResponseChart
 from frogwidgets.charts.layout import row, styled
 from frogwidgets.charts.pulse import PulseCharts
 from frogwidgets.charts.trace import FitCharts
-from frogwidgets.display.wording import number
+from frogwidgets.display.wording import best_insertion_mm, is_at_best, number, place_of
 
 
 class ResultCharts(widgets.Box):
@@ -35,16 +35,21 @@ class ResultCharts(widgets.Box):
         self.fit.show(shown.fit if shown else None, scheme, colour_scale)
         self.convergence.show(shown.path if shown else ())
         result = shown if isinstance(shown, Result) else None
+        place, summary = place_of(result), result.summary() if result else {}
         if shown is None:
             self.pulse.show(None)
-        elif result and not truth and (at_mm := result.summary().get("best_insertion_mm")):
-            best, name = result.trace.scheme.carried(result.pulse, at_mm), f"at {number(at_mm)} mm"
+        elif result and place and not truth and not is_at_best(summary):
             self.pulse.show(
-                result.pulse, band=result.band, spectrum=spectrum, other=best, other_name=name
+                result.pulse,
+                band=result.band,
+                spectrum=spectrum,
+                other=result.at_insertion().pulse,
+                other_name=f"at {number(best_insertion_mm(summary))} mm",
+                place=place,
             )
         else:
             reversible, band = bool(scheme and scheme.reversible), result.band if result else None
-            self.pulse.show_with_truth(shown.pulse, truth, reversible, spectrum, band)
+            self.pulse.show_with_truth(shown.pulse, truth, reversible, spectrum, band, place)
         traces = [self.fit.measured, self.fit.retrieved, self.fit.difference]
         if result and result.response:
             self.response = self.response or ResponseChart()

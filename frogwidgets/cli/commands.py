@@ -16,6 +16,7 @@ from frogwidgets.batches.recipe import Recipe
 from frogwidgets.batches.run import Batch
 from frogwidgets.cli import output
 from frogwidgets.cli.choices import client_of, recipe_of
+from frogwidgets.display.optics import with_optics_given
 from frogwidgets.export.files import as_path, require_writable
 from frogwidgets.export.parts import parts_of
 from frogwidgets.parallel import opened
@@ -34,13 +35,16 @@ def retrieve(given: Namespace) -> int:
             f"A {trace.scheme.name} trace fixes the direction of time. If your scan runs against "
             "the convention, give --reverse-scan in place of --flip."
         )
+    if given.at_insertion is not None and trace.scheme.scan_name != "insertion":
+        raise FrogError(f"A {trace.scheme.name} trace scans no glass: leave out --at-insertion.")
+    trace = with_optics_given(trace, (name for name, value in vars(given).items() if value))
     results: list[api.Result] = []
     with ExitStack() as stack:
         client = stack.enter_context(client_of(given, None))
         client = None if client is None else stack.enter_context(opened(client))
         stop = stack.enter_context(_ctrl_c())
         try:
-            for result in _stages(trace, recipe, given.flip, client, stop):
+            for result in _stages(trace, recipe, given, client, stop):
                 results.append(result)
         finally:
             if results:
@@ -80,7 +84,7 @@ def notebooks(given: Namespace) -> int:
 
 
 def _stages(
-    trace: Trace, recipe: Recipe, flip: bool, client: Any, stop: threading.Event
+    trace: Trace, recipe: Recipe, given: Namespace, client: Any, stop: threading.Event
 ) -> Iterator[api.Result]:
     """The result after each step, so that a failure in a later one loses nothing."""
     try:
@@ -91,7 +95,9 @@ def _stages(
         if error.partial is not None:
             yield error.partial
         raise
-    yield (result := result.reversed() if flip else result)
+    yield (result := result.reversed() if given.flip else result)
+    if (at_mm := given.at_insertion) is not None:
+        yield (result := result.at_insertion(None if at_mm == "best" else at_mm))
     if recipe.band is None or stop.is_set():
         return
     try:

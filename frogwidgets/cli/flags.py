@@ -1,7 +1,9 @@
 """The commands and their flags. A flag has the name of its keyword in Python."""
 
 import argparse
+import contextlib
 import dataclasses
+import math
 from typing import Any, NoReturn
 
 from frogengine.basics.errors import FrogError
@@ -28,6 +30,13 @@ def _switch(help: str) -> dict[str, Any]:
 
 def _either_way(help: str) -> dict[str, Any]:
     return {"action": argparse.BooleanOptionalAction, "help": help}
+
+
+def _insertion(text: str) -> float | str:
+    with contextlib.suppress(ValueError):
+        if text == "best" or math.isfinite(float(text)):
+            return text if text == "best" else float(text)
+    raise argparse.ArgumentTypeError(f"give best or a number of mm, not {text!r}")
 
 
 def _reader_flag(about: Any) -> dict[str, Any]:
@@ -138,6 +147,8 @@ def parser() -> argparse.ArgumentParser:
     signs = _choice(CONVENTIONS, "The signs in Ek.dat and Speck.dat.")
     one.add_argument("--convention", default=CONVENTIONS[0], **signs)
     one.add_argument("--flip", action="store_true", help="Reverse time, for SHG-FROG.")
+    place = "d-scan: give the pulse, its band and its files at this insertion, not at 0 mm."
+    one.add_argument("--at-insertion", **_value(_insertion, "best|MM", place))
     _add_recipe(one, "By default the work runs in this process.")
 
     many = command("batch", "FILE... --out TABLE.csv [options]", "Retrieve many traces to a table.")

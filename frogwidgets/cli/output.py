@@ -10,15 +10,16 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from frogengine.values.progress import Progress
-from frogengine.values.result import Result
+from frogengine.values.result import Result, insertion_of
 from frogwidgets.batches.run import Batch
 from frogwidgets.batches.table import value_of
-from frogwidgets.display.wording import band_title, number, trace_facts
+from frogwidgets.display.optics import assumption
+from frogwidgets.display.wording import band_title, number, place_of, trace_facts
 from frogwidgets.export.wording import figures, printable, quality
 
 _BOLD, _DIM, _GREEN, _YELLOW, _ALARM = "1", "2", "1;32", "1;33", "1;37;41"
 _PLAINER = str.maketrans({"−": "-", "′": "'", "×": "x"})
-_GUESSES = {"format": "read as {}", "scan_unit": "scan in {}", "spectral_unit": "spectra in {}"}
+_UNITS = {"scan_unit": "scan in {}", "spectral_unit": "spectral axis in {}"}
 _MOST_FAULTS = 5
 
 
@@ -50,23 +51,28 @@ def as_json(result: Result) -> None:
         for name, value in result.summary().items()
     }
     print(json.dumps(summary, indent=2, allow_nan=False))
+    if assumed := assumption(result.trace, as_flags=True):
+        say(assumed)
     if not result.converged:
         say("NOT CONVERGED: do not rely on this pulse. Its warnings say why.")
 
 
 def as_text(result: Result, written: list[str]) -> None:
     trace, summary, band = result.trace, result.summary(), result.band
-    guesses = ", ".join(
-        _GUESSES[key].format(trace.source[key]) for key in _GUESSES if key in trace.source
-    )
+    units = [_UNITS[key].format(trace.source[key]) for key in _UNITS if key in trace.source]
+    reading = f"Read as {trace.source.get('format', 'a trace')}"
+    reading += f", with the file's own {' and '.join(units)}." if units else "."
     lines = [_styled(printable(trace.source.get("file", "")), _BOLD)]
-    lines += [_styled(f"{trace_facts(trace)} · {guesses}", _DIM), ""]
+    lines += [_styled(trace_facts(trace), _DIM), _styled(reading, _DIM), ""]
+    if assumed := assumption(trace, as_flags=True):
+        lines += [_styled(_wrapped(assumed), _YELLOW), ""]
     if not result.converged:
         lines += [_styled("  *** NOT CONVERGED: do not rely on these figures ***  ", _ALARM), ""]
     shown = figures(summary)
     width = max(len(each.value) for each in shown)
+    room = max(18, *(len(each.label) + 2 for each in shown))
     for index, each in enumerate(shown):
-        line = f"  {each.label:<18}{each.value:>{width}} {each.unit:<4}"
+        line = f"  {each.label:<{room}}{each.value:>{width}} {each.unit:<4}"
         line += f"  [{each.interval}]" if each.interval else ""
         lines.append(_styled(line.rstrip(), _BOLD) if index == 0 else line.rstrip())
     verdict = _styled("Converged", _GREEN) if result.converged else _styled("NOT CONVERGED", _ALARM)
@@ -74,8 +80,12 @@ def as_text(result: Result, written: list[str]) -> None:
     if trace.scheme.reversible:
         direction = "This trace cannot tell the direction of time, and so not the signs of GDD "
         lines.append(_styled(_wrapped(f"{direction}and TOD. --flip gives the other."), _DIM))
+    if insertion_of(result) == 0:
+        files = "Any band, CSV or .dat file is of the pulse at 0 mm. For the compressed pulse, "
+        lines.append(_styled(_wrapped(f"{files}give --at-insertion best."), _DIM))
     if band:
-        about = " ".join([f"In brackets: the {band_title(band)}.", *band.warnings])
+        title = band_title(band, place_of(result))
+        about = " ".join([f"In brackets: the {title}.", *band.warnings])
         lines.append(_styled(_wrapped(about), _DIM))
     if result.warnings:
         lines += ["", _styled("Warnings", _YELLOW)]

@@ -60,7 +60,9 @@ def in_time(pulse: Pulse, time_fs: RealArray) -> Profile:
 def in_wavelength(pulse: Pulse, wavelength_nm: RealArray) -> Profile:
     """The density per wavelength, as a spectrometer shows it."""
     frequency_thz = LIGHT_NM_THZ / wavelength_nm
-    delay_rad = RAD_PER_FS_PER_THZ * frequency_thz * centroid(*pulse._fine_intensity)
+    time_fs, intensity = pulse._fine_intensity
+    # A faint, far pedestal moves the mean time, and would tilt the phase of the bright part.
+    delay_rad = RAD_PER_FS_PER_THZ * frequency_thz * centroid(time_fs, intensity**2)
     amplitude = pulse.spectrum_at(frequency_thz) * frequency_thz * np.exp(-1j * delay_rad)
     return _profile(wavelength_nm, amplitude)
 

@@ -70,7 +70,7 @@ def fit_rasters(fit: TraceFit) -> tuple[Raster, Raster, Raster]:
     """The measured trace, the retrieved one and their difference, as shares of the peak."""
     difference = np.where(fit.valid, fit.measured - fit.retrieved, 0.0)
     return (
-        _per_wavelength(fit.measured, fit.measured, fit, None),
+        _per_wavelength(fit.measured, fit.measured, fit, ~fit.valid),
         _per_wavelength(fit.retrieved, fit.measured, fit, None),
         _per_wavelength(difference, fit.measured, fit, None),
     )

@@ -3,14 +3,16 @@
 import math
 from collections.abc import Iterable
 from html import escape
+from typing import Any
 
 from frogengine.basics.errors import FrogError
 from frogengine.light.pulse import Pulse
 from frogengine.schemes import Scheme
 from frogengine.values.band import ErrorBand, Interval
 from frogengine.values.progress import Progress
-from frogengine.values.result import Result, TraceFit
+from frogengine.values.result import Result, TraceFit, insertion_of
 from frogengine.values.trace import Trace
+from frogwidgets.display.optics import optics
 
 _BLANK = "–"
 
@@ -24,7 +26,36 @@ def number(value: float, digits: int = 3) -> str:
         return f"{mantissa}e{int(exponent)}".replace("-", "−")
     rounded = float(f"{value:.{digits}g}")
     decimals = digits - 1 - math.floor(math.log10(abs(rounded))) if value else 0
-    return f"{value:.{max(decimals, 0)}f}".replace("-", "−")
+    return f"{rounded:.{max(decimals, 0)}f}".replace("-", "−")
+
+
+def supported(value: float, limits: Interval | None, digits: int = 3) -> str:
+    """The value to the second digit of its interval's width, or else to so many digits."""
+    if limits is None or not 0 < (gap := limits.high - limits.low) < math.inf:
+        return number(value, digits)
+    size = max(abs(limits.low), abs(limits.high))
+    place = max(math.floor(math.log10(gap)) - 1, math.floor(math.log10(size)) - 5)
+    rounded = round(value, -place)
+    if not rounded or not math.isfinite(rounded):
+        return number(abs(rounded))
+    return number(rounded, math.floor(math.log10(abs(rounded))) - place + 1)
+
+
+def place_of(result: Result | None) -> str:
+    """Such as " at 0 mm" for a scan through glass, to follow a noun. Otherwise empty."""
+    at_mm = insertion_of(result) if result else None
+    return "" if at_mm is None else f" at {number(at_mm)} mm"
+
+
+def best_insertion_mm(summary: dict[str, Any]) -> float:
+    """On the scan as it was measured, which is where to set the stage."""
+    return float(summary["best_insertion_mm"] + summary.get("counted_from_mm", 0.0))
+
+
+def is_at_best(summary: dict[str, Any]) -> bool:
+    """Whether the pulse was moved to its best insertion, as nearly as the search finds that."""
+    moved_mm = abs(summary.get("counted_from_mm", 0.0))
+    return bool(moved_mm and abs(summary["best_insertion_mm"]) < 1e-3 * (1 + moved_mm))
 
 
 def sentence(error: BaseException) -> str:
@@ -49,8 +80,9 @@ def trace_facts(trace: Trace) -> str:
     """The scheme and the size, as plain text."""
     rows, columns = trace.intensity.shape
     extras = [name for name in ("spectrum", "dark") if getattr(trace, name) is not None]
-    facts = [scheme_title(trace.scheme.name), f"{rows} × {columns}"]
-    return " · ".join(facts + [f"with {' and '.join(extras)}"] * bool(extras))
+    facts = [scheme_title(trace.scheme.name), optics(trace), f"{rows} × {columns}"]
+    facts += [f"with {' and '.join(extras)}"] * bool(extras)
+    return " · ".join(filter(None, facts))
 
 
 def bullets(sentences: Iterable[str], kind: str = "note") -> str:
@@ -73,9 +105,7 @@ def table(rows: Iterable[tuple[str, ...]]) -> str:
 
 def interval(limits: Interval) -> str:
     """Both limits, with digits enough to tell them apart."""
-    size, gap = max(abs(limits.low), abs(limits.high)), limits.high - limits.low
-    digits = min(max(math.ceil(math.log10(size / gap)) + 1, 3), 6) if gap > 0 else 3
-    return f"{number(limits.low, digits)} to {number(limits.high, digits)}"
+    return f"{supported(limits.low, limits)} to {supported(limits.high, limits)}"
 
 
 def pulse_table(pulse: Pulse) -> str:
@@ -92,7 +122,7 @@ def pulse_table(pulse: Pulse) -> str:
 def result_facts(result: Result) -> str:
     rows = [
         ("Trials that agree", f"{result.trials_agreed} of {result.trials_run}"),
-        ("Final λ", number(result.regularisation, 2)),
+        ("Regularisation", number(result.regularisation, 2)),
         ("Signal centre", f"{number(result.summary()['signal_centre_nm'], 4)} nm"),
     ]
     for name, value in result.instrument.items():
@@ -113,9 +143,11 @@ def band_table(band: ErrorBand) -> str:
     )
 
 
-def band_title(band: ErrorBand) -> str:
+def band_title(band: ErrorBand, place: str = "") -> str:
     kind = "confidence band" if band.kind == "confidence" else "spread of the offsets"
-    return f"{100 * band.level:g} % {kind}, {band.members} members"
+    return (
+        f"{100 * band.level:g} % {kind}{place and f' of the pulse{place}'}, {band.members} members"
+    )
 
 
 def figures(shown: Result | Progress | Pulse | None, band: ErrorBand | None = None) -> str:
@@ -126,14 +158,14 @@ def figures(shown: Result | Progress | Pulse | None, band: ErrorBand | None = No
         return _row([*tiles, _verdict("busy", "No pulse yet", "")], "fw-waiting")
     if isinstance(shown, Pulse):
         return _row(_pulse_tiles(shown, band))
-    tiles = [*_pulse_tiles(shown.pulse, band), _error_tile(shown.fit)]
+    place = place_of(shown) if isinstance(shown, Result) else ""
+    tiles = [*_pulse_tiles(shown.pulse, band, place), _error_tile(shown.fit)]
     if isinstance(shown, Progress):
         return _row([*tiles, _verdict("busy", "Working…", shown.stage)], "fw-waiting")
     summary = shown.summary()
-    if "best_fwhm_fs" in summary:
-        place = f"at {number(summary['best_insertion_mm'])} mm"
-        tiles[0] = tiles[0].replace("Duration (FWHM)", "Duration at 0 mm")
-        tiles.insert(0, _tile("Best duration", number(summary["best_fwhm_fs"]), "fs", place))
+    if place and not is_at_best(summary):
+        best = f"at {number(best_insertion_mm(summary))} mm"
+        tiles.insert(0, _tile("Best duration", number(summary["best_fwhm_fs"]), "fs", best))
     count = len(shown.warnings)
     advice = f"{count} warning{'s' * (count != 1)}" if count else "no warnings"
     if shown.converged:
@@ -141,17 +173,25 @@ def figures(shown: Result | Progress | Pulse | None, band: ErrorBand | None = No
     return _row([*tiles, _verdict("bad", "✕ Not converged", "do not rely on this pulse")])
 
 
-def _pulse_tiles(pulse: Pulse, band: ErrorBand | None) -> list[str]:
+def _pulse_tiles(pulse: Pulse, band: ErrorBand | None, place: str = "") -> list[str]:
     # Rounding noise in the dispersion of a flat phase should read as zero.
     gdd_fs2 = pulse.gdd_fs2 * (abs(pulse.gdd_fs2) > 1e-5 * pulse.fwhm_fs**2)
     tod_fs3 = pulse.tod_fs3 * (abs(pulse.tod_fs3) > 1e-5 * pulse.fwhm_fs**3)
     spread = f"{interval(band.fwhm_fs)} fs ({100 * band.level:g} %)" if band else ""
     centre, strehl = f"at {number(pulse.centre_nm, 4)} nm", f"Strehl {pulse.strehl_ratio:.2f}"
+    strehl += place
+
+    def figure(name: str, value: float) -> str:
+        return supported(value, getattr(band, name) if band else None)
+
+    duration, tod = figure("fwhm_fs", pulse.fwhm_fs), f"TOD {figure('tod_fs3', tod_fs3)} fs³"
     return [
-        _tile("Duration (FWHM)", number(pulse.fwhm_fs), "fs", spread or f"TBP {number(pulse.tbp)}"),
-        _tile("Bandwidth", number(pulse.spectral_fwhm_nm), "nm", centre),
+        _tile(
+            f"Duration{place or ' (FWHM)'}", duration, "fs", spread or f"TBP {number(pulse.tbp)}"
+        ),
+        _tile("Bandwidth", figure("spectral_fwhm_nm", pulse.spectral_fwhm_nm), "nm", centre),
         _tile("Transform limit", number(pulse.transform_limit_fs), "fs", strehl),
-        _tile("GDD", number(gdd_fs2), "fs²", f"TOD {number(tod_fs3)} fs³"),
+        _tile(f"GDD{place}", figure("gdd_fs2", gdd_fs2), "fs²", tod),
     ]
 
 

@@ -1,6 +1,7 @@
 """Taking a value apart into the arguments that build it again."""
 
 import dataclasses
+import zlib
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,13 @@ def parts_of(value: Any) -> dict[str, Any]:
         names.remove("per_wavelength")
         names.remove("frequency_thz" if value.per_wavelength else "wavelength_nm")
     return {name: getattr(value, name) for name in names}
+
+
+def fingerprint(part: Any) -> str:
+    """Eight characters by which to know a spectrum or an array again."""
+    arrays = parts_of(part).values() if dataclasses.is_dataclass(part) else [part]
+    content = b"".join(each.tobytes() for each in arrays if isinstance(each, np.ndarray))
+    return f"{zlib.crc32(content):08x}"
 
 
 def same(first: Any, second: Any) -> bool:

@@ -104,7 +104,7 @@ def response(axes: Axes, result: Result) -> None:
     axes.set(ylim=(0, 1.1), yticks=[0, 1], xmargin=0)
 
 
-def wings(axes: Axes, result: Result) -> None:
+def wings(axes: Axes, result: Result, place: str) -> None:
     """The pulse on a log scale, where pedestals and satellites show."""
     pulse = result.pulse
     lit_fs = pulse.time_fs[abs(pulse.field) > 0.005 * abs(pulse.field).max()]
@@ -115,7 +115,8 @@ def wings(axes: Axes, result: Result) -> None:
     if result.band:
         limits = curves.time_limits(result.band, profile).intensity.clip(min=1e-9)
         axes.fill_between(time_fs, *limits, color=BLUE, alpha=0.35, lw=0)
-    axes.set(title="Pulse, log scale", xlabel="Time (fs)", yscale="log", ylim=(1e-4, 1.5))
+    axes.set(title=f"Pulse{place}, log scale", xlabel="Time (fs)")
+    axes.set(yscale="log", ylim=(1e-4, 1.5))
     axes.set_yticks([1e-4, 1e-2, 1], ["10⁻⁴", "10⁻²", "1"])
     axes.set_xmargin(0)
     axes.minorticks_off()

@@ -13,10 +13,11 @@ import numpy as np
 
 from frogengine.basics.errors import FrogError
 from frogengine.schemes import Scheme
-from frogengine.values.result import Result
+from frogengine.values.result import Result, insertions_taken
+from frogengine.values.settings import Settings
 from frogengine.values.trace import Trace
 from frogwidgets.examples import example
-from frogwidgets.export.parts import parts_of, same
+from frogwidgets.export.parts import fingerprint, parts_of, same
 from frogwidgets.export.wording import printable
 from frogwidgets.formats.darks import load_dark
 from frogwidgets.formats.options import ReadOptions
@@ -31,19 +32,22 @@ _LINE = 88
 
 
 def script(result: Result, saved_as: str = "result.h5") -> str:
-    """A script that loads the trace, retrieves it, and flips it and finds its band as was done.
+    """A script that loads the trace, retrieves it, and does to the result what was done.
 
     It reads the trace's own file if that still gives this trace. Data that no file gives, and
     that are too large to write out, come from the result saved under the name `saved_as`.
     """
-    source = _Source()
-    steps = [*_opening(result.trace, source), ""]
+    source, insertions_mm = _Source(), insertions_taken(result)
+    sign = -1 if result.settings.cleaning.reverse_scan else 1
+    shifts = [sign * at_mm for at_mm in insertions_mm]
+    steps = [*_opening(result.trace, shifts, source), ""]
     keywords = {"method": result.settings.method, "seed": result.settings.seed}
-    keywords |= _chosen_parts(result.settings)
+    keywords |= _chosen_parts(_as_retrieved(result.settings, shifts))
     arguments = source.keywords(keywords, "saved.settings")
     steps.append(_call("result = fw.retrieve", ["trace", *arguments]))
     if is_flipped(result):
         steps.append("result = result.reversed()")
+    steps += [f"result = result.at_insertion({at_mm!r})" for at_mm in insertions_mm]
     if band := result.band:
         chosen = {name: getattr(band, name) for name in ("level", "seed", "kind", "members")}
         steps.append(_call("band = fw.error_band", ["result", *source.keywords(chosen, "")]))
@@ -110,12 +114,25 @@ class _Source:
         return kind.__name__
 
 
-def _opening(trace: Trace, source: _Source) -> list[str]:
-    """The lines that define `trace`."""
+def _as_retrieved(settings: Settings, shifts: list[float]) -> Settings:
+    """The settings before `at_insertion` moved their crop."""
+    if not shifts or settings.cleaning.scan_range is None:
+        return settings
+    # A little wider, so that rounding cannot drop a row that lay on the crop's very edge.
+    low, high = (end + sum(shifts) for end in settings.cleaning.scan_range)
+    crop = round(low - 1e-9, 10), round(high + 1e-9, 10)
+    cleaning = dataclasses.replace(settings.cleaning, scan_range=crop)
+    return dataclasses.replace(settings, cleaning=cleaning)
+
+
+def _opening(trace: Trace, shifts: list[float], source: _Source) -> list[str]:
+    """The lines that define `trace` as it was before these shifts of its scan."""
+    if shifts:
+        trace = trace.replace(scan=trace.scan + sum(shifts))
     for function, arguments, options, read in _ways_to_read(trace):
         with suppress(FrogError):
             found = read()
-            if same(_measurement(found), _measurement(trace)):
+            if _is_same_measurement(found, trace, tolerance=1e-12 if shifts else 0.0):
                 chosen = source.keywords(options, "saved.trace")
                 first = _call(f"trace = fw.{function}", [*map(repr, arguments), *chosen])
                 if function == "load" and not os.path.exists(arguments[0]):  # noqa: PTH110
@@ -127,6 +144,8 @@ def _opening(trace: Trace, source: _Source) -> list[str]:
         return [_call("trace = fw.Trace", source.keywords(given, "saved.trace"))]
     source._class_name(type(trace.scheme))  # A user's scheme must exist before its file opens.
     source.needs_saved = True
+    if shifts:
+        return [f"trace = saved.trace.replace(scan=saved.trace.scan + {sum(shifts)!r})"]
     return ["trace = saved.trace"]
 
 
@@ -149,7 +168,12 @@ def _ways_to_read(
         # An upload lies on the user's own disk, where we cannot try it, beside its axis files.
         for key in {"scan_file", "spectral_file"} & set(recorded):
             recorded[key] = PurePath(recorded[key]).name
-        yield "load", [path], recorded, partial(trace.replace, spectrum=None, dark=None)
+        added = {
+            name: None
+            for name in ("spectrum", "dark")
+            if trace.source.get(f"stored_{name}") != fingerprint(getattr(trace, name))
+        }
+        yield "load", [path], recorded, partial(trace.replace, **added)
 
 
 def _amendments(trace: Trace, found: Trace, source: _Source) -> Iterator[str]:
@@ -171,8 +195,10 @@ def _from_its_file(name: str, trace: Trace) -> str | None:
     return None
 
 
-def _measurement(trace: Trace) -> tuple[Any, ...]:
-    return trace.intensity, trace.scan, trace.frequency_thz, trace.per_wavelength
+def _is_same_measurement(first: Trace, second: Trace, tolerance: float) -> bool:
+    """The tolerance is for the rounding of a scan that was shifted there and back."""
+    parts = [(each.intensity, each.frequency_thz, each.per_wavelength) for each in (first, second)]
+    return same(*parts) and abs(first.scan - second.scan).max() <= tolerance * np.ptp(first.scan)
 
 
 def _chosen_parts(value: Any) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """The one-page report: its layout and its words. The plots are in `plots`."""
 
-import dataclasses
 import io
 import textwrap
 import threading
@@ -14,8 +13,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from frogengine.values.result import Result
-from frogwidgets.display.wording import band_title, number, trace_facts
+from frogengine.values.result import Result, insertion_of
+from frogwidgets.display.optics import assumption
+from frogwidgets.display.wording import band_title, place_of, trace_facts
 from frogwidgets.export import plots
 from frogwidgets.export.wording import figures, printable, quality
 
@@ -68,14 +68,15 @@ def page(result: Result) -> Figure:
     images = [_axes(figure, 1.1 + 2.22 * column, 3.0, 2.12, 1.7) for column in range(3)]
     bars = [_axes(figure, 2.32 + 2.22 * column, 2.88, 0.9, 0.055) for column in range(3)]
     plots.traces(images, bars, result)
-    shown, place = _worth_showing(result, summary)
+    shown = _worth_showing(result)
+    place = place_of(shown)
     plots.in_time(_axes(figure, 1.1, 5.45, 2.6, 1.75), shown, place)
     plots.in_wavelength(_axes(figure, 4.68, 5.45, 2.6, 1.75), shown, place)
-    last = plots.response if result.response else plots.wings
+    last = plots.response if result.response else lambda axes, _: plots.wings(axes, shown, place)
     checks = [plots.scan_marginal, plots.spectral_marginal, last]
     pitch = (_RIGHT - _MARGIN) / len(checks)
     for column, plot in enumerate(checks):
-        plot(_axes(figure, 1.1 + pitch * column, 8.15, pitch - 0.5, 0.8), shown)
+        plot(_axes(figure, 1.1 + pitch * column, 8.15, pitch - 0.5, 0.8), result)
 
     _remarks(figure, result, top=9.55, bottom=11.1)
     _rule(figure, 11.18)
@@ -87,16 +88,9 @@ def page(result: Result) -> Figure:
     return figure
 
 
-def _worth_showing(result: Result, summary: dict[str, Any]) -> tuple[Result, str]:
-    """A scan through glass is shown at its best insertion, unless its band ties it to 0 mm."""
-    if "best_insertion_mm" not in summary:
-        return result, ""
-    if result.band:
-        return result, " at 0 mm"
-    best_mm, carried = summary["best_insertion_mm"], result.trace.scheme.carried
-    rivals = (dataclasses.replace(r, pulse=carried(r.pulse, best_mm)) for r in result.rivals)
-    moved = dataclasses.replace(result, pulse=carried(result.pulse, best_mm), rivals=tuple(rivals))
-    return moved, f" at {number(best_mm)} mm"
+def _worth_showing(result: Result) -> Result:
+    """A scan through glass is shown at its best insertion, unless it has a band or was moved."""
+    return result.at_insertion() if insertion_of(result) == 0 and not result.band else result
 
 
 def _heading(figure: Figure, result: Result) -> None:
@@ -133,9 +127,12 @@ def _figures(figure: Figure, summary: dict[str, Any]) -> None:
 
 def _remarks(figure: Figure, result: Result, top: float, bottom: float) -> None:
     """Warnings first, in the largest type at which everything fits."""
-    remarks = [("Warnings", _BAD, result.warnings)]
+    remarks = [
+        ("Warnings", _BAD, tuple(filter(None, (assumption(result.trace), *result.warnings))))
+    ]
     if result.band:
-        remarks.append(("Band", _FAINT, (f"{band_title(result.band)}.", *result.band.warnings)))
+        title = band_title(result.band, place_of(result))
+        remarks.append(("Band", _FAINT, (f"{title}.", *result.band.warnings)))
     remarks.append(("Steps", _FAINT, result.notes))
     for size in (7.5, 7, 6.5, 6, 5.5):
         lines: list[tuple[str, str, str]] = []

@@ -7,7 +7,8 @@ from frogengine.basics.arrays import RealArray
 from frogengine.basics.units import LIGHT_NM_THZ
 from frogengine.light.pulse import Pulse
 from frogengine.values.result import Result
-from frogwidgets.display.wording import band_title
+from frogwidgets.display.optics import assumption, optics
+from frogwidgets.display.wording import band_title, place_of
 from frogwidgets.export.curves import Curve, in_frequency, in_time, per_wavelength
 from frogwidgets.export.wording import CONVENTION, printable
 
@@ -84,8 +85,16 @@ def _header(result: Result) -> list[str]:
         "are unrelated. A phase means nothing where there is no light.",
         f"carrier_thz: {result.pulse.carrier_thz!r}",
     ]
+    if glass := optics(result.trace):
+        lines.append(f"optics: {glass}. {assumption(result.trace)}".rstrip())
+    if place := place_of(result):
+        lines.append(
+            f"insertion: The columns, and all figures but best_*, are of the pulse{place}. "
+            "best_insertion_mm is counted from there."
+        )
     if band:
-        lines.append(f"band: {band_title(band)}. _low and _high are NaN where it does not reach.")
+        title = band_title(band, place)
+        lines.append(f"band: {title}. _low and _high are NaN where it does not reach.")
         lines.extend(f"band note: {warning}" for warning in band.warnings)
     for name, value in summary.items():
         if name != "warnings":

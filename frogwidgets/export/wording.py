@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from frogengine.values.band import Interval
 from frogengine.values.result import Result
-from frogwidgets.display.wording import interval, number
+from frogwidgets.display.wording import best_insertion_mm, interval, is_at_best, number, supported
 
 CONVENTION = (
     "The real field is Re[E(t) exp(-i w0 t)] and the spectrum is the integral of E(t) "
@@ -37,15 +37,21 @@ class Figure(NamedTuple):
 
 def figures(summary: dict[str, Any]) -> list[Figure]:
     """The figures of the pulse, the most wanted first."""
-    found = []
-    for key, (label, unit) in _LABELS.items():
-        if key not in summary:
-            continue
-        if "best_insertion_mm" in summary and key in _MOVED_BY_GLASS:
-            label = f"{'TBP' if key == 'tbp' else label.split()[0]} at 0 mm"
+    keys = [key for key in _LABELS if key in summary]
+    if is_at_best(summary):  # Then the best duration is the duration, which has the interval.
+        keys = ["fwhm_fs", *(key for key in keys if key not in ("fwhm_fs", "best_fwhm_fs"))]
+    found, place = [], ""
+    if "best_insertion_mm" in summary:
+        place = f"at {number(summary.get('counted_from_mm', 0.0))} mm"
+        summary = summary | {"best_insertion_mm": best_insertion_mm(summary)}
+    for key in keys:
+        label, unit = _LABELS[key]
+        if place and key in _MOVED_BY_GLASS:
+            label = f"{'TBP' if key == 'tbp' else label.split()[0]} {place}"
         ends = [summary[end] for end in (f"{key}_low", f"{key}_high") if end in summary]
-        value = number(summary[key], 4 if unit in ("fs", "nm") else 3)
-        found.append(Figure(label, value, unit, interval(Interval(*ends)) if ends else ""))
+        limits = Interval(*ends) if ends else None
+        value = supported(summary[key], limits, 4 if key == "centre_nm" else 3)
+        found.append(Figure(label, value, unit, interval(limits) if limits else ""))
     return found
 
 

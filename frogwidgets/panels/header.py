@@ -3,8 +3,12 @@
 from collections.abc import Callable
 from html import escape
 
-from frogwidgets.charts.layout import row, set_shown, text
+import ipywidgets as widgets
+
+from frogengine.values.result import insertion_of
+from frogwidgets.charts.layout import row, set_shown, styled, text
 from frogwidgets.display import wording
+from frogwidgets.display.optics import assumption
 from frogwidgets.panels.base import Panel
 from frogwidgets.panels.form import in_page_words
 from frogwidgets.state.controller import Controller
@@ -32,7 +36,15 @@ class Header(Panel):
         self.stop.on_click(lambda _: controller.stop())
         dismiss = self.button("Dismiss", lambda: self.state.update(error=""), "Hide this message")
         self._banner = row(self.error, dismiss, css="fw-error")
-        top = row(self.retrieve, self.stop, self.title, self.status, css="fw-centred")
+        self.insertion = widgets.ToggleButtons(
+            options=[("Pulse at 0 mm", False), ("At best insertion", True)],
+            tooltips=["The plots, the error band and the files follow this choice"] * 2,
+            layout={"flex": "0 0 240px"},
+        )
+        self.on_change(styled(self.insertion, "fw-switch"), controller.solving.move)
+        top = row(
+            self.retrieve, self.stop, self.title, self.insertion, self.status, css="fw-centred"
+        )
         self.lay_out(top, self.figures, self._banner, css="fw-column")
 
     def draw(self, changed: set[str]) -> None:
@@ -42,13 +54,15 @@ class Header(Panel):
         set_shown(self._banner, state.error)
         name = escape(state.source.name) if state.source else ""
         facts = escape(wording.trace_facts(state.trace)) if state.trace else ""
-        # No file names its glass, so keep the assumed one in view.
-        if state.trace and (material := getattr(state.trace.scheme, "material", None)):
-            facts += f" · {escape(str(material))}"
+        if state.trace and assumption(state.trace):
+            facts = facts.replace("(assumed)", "<mark>(assumed: set it under Load)</mark>")
         self.title.value = f"<b>{name}</b><span>{facts}</span>"
         doing = escape(" ".join(filter(None, state.activities.values())))
         ready = escape(f"{state.solver_status} · {state.cluster_status}")
         self.status.value = f'<div class="fw-doing">{doing}</div><div>{ready}</div>'
         self.stop.disabled = "solve" not in state.activities
+        at_mm = insertion_of(state.result) if state.result else None
+        set_shown(self.insertion, at_mm is not None)
+        self.insertion.value = bool(at_mm) or state.unmoved is not None
         if changed & _FIGURES:
             self.figures.value = wording.figures(state.progress or state.result, state.shown_band)

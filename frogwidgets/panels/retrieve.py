@@ -5,6 +5,7 @@ import dataclasses
 import ipywidgets as widgets
 
 from frogengine.values import settings
+from frogengine.values.result import insertion_of
 from frogwidgets.charts.convergence import TrialsChart
 from frogwidgets.charts.layout import column, row, set_shown, text
 from frogwidgets.charts.result import ResultCharts
@@ -84,6 +85,8 @@ class RetrievePanel(Panel):
                 pulse_shape=trace and trace.scheme.reversible,
             )
         truth = state.source.truth if state.source else None
+        if truth and result and result.trace is not trace and (at_mm := insertion_of(result)):
+            truth = result.trace.scheme.carried(truth, at_mm)
         self.charts.show(state.progress or result, trace, state.colour_scale, truth)
         self.trials.show(state.trials)
         set_shown(self._trials_box, state.trials)

@@ -99,8 +99,8 @@ class TrustPanel(Panel):
             )
         else:
             self.intervals.value = (
-                f"<b>{wording.band_title(band)}</b>{wording.band_table(band)}"
-                f"{wording.bullets(band.warnings)}"
+                f"<b>{wording.band_title(band, wording.place_of(result))}</b>"
+                f"{wording.band_table(band)}{wording.bullets(band.warnings)}"
             )
         other = None
         if result is not None and state.rival is not None:
@@ -111,6 +111,7 @@ class TrustPanel(Panel):
             band=band,
             other=other,
             other_name="rival",
+            place=wording.place_of(result),
             magnify=10 if self.magnify.value else 1,
         )
 

@@ -30,6 +30,7 @@ class Compressor(Panel):
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
         self.charts, self.facts = PulseCharts(), text()
+        self._measured: Pulse | None = None
         self.sliders = {
             name: self.on_change(widgets.FloatSlider(description=label), lambda _: self._show())
             for name, label in _SLIDERS.items()
@@ -40,7 +41,7 @@ class Compressor(Panel):
         self.on_change(self.material, lambda _: self._change_glass())
         self.flip = self.button("Flip time", controller.solving.flip, "Take E*(−t) for E(t)")
         self.best = self.button("Compress", self._compress, "Add the GDD of highest peak power")
-        self.zero = self.button("Zero", lambda: self.refresh({"result"}), "Add nothing")
+        self.zero = self.button("Zero", self._add_nothing, "Add nothing")
         self.lay_out(
             heading("Add dispersion"),
             *self.sliders.values(),
@@ -56,13 +57,20 @@ class Compressor(Panel):
         for control in (*self.sliders.values(), self.material, self.best, self.zero):
             control.disabled = result is None
         set_shown(self.flip, result and result.trace.scheme.reversible)
+        before, self._measured = self._measured, result.pulse if result else None
         if result is None:
             self.charts.show(None)
             self.facts.value = ""
             return
-        for name, reach in dispersion.reach(result.pulse, self.material.value)._asdict().items():
-            _set_reach(self.sliders[name], reach)
+        if result.pulse is not before:  # A new band leaves the pulse, and so the preview.
+            reaches = dispersion.reach(result.pulse, self.material.value)
+            for name, reach in reaches._asdict().items():
+                _set_reach(self.sliders[name], reach)
         self._show()
+
+    def _add_nothing(self) -> None:
+        self._measured = None
+        self.refresh({"result"})
 
     def _pulse(self, **changes: float) -> Pulse:
         if self.state.result is None:
@@ -74,7 +82,8 @@ class Compressor(Panel):
 
     def _show(self) -> None:
         pulse, before = self._pulse(), self._pulse(**dict.fromkeys(_SLIDERS, 0.0))
-        self.charts.show(pulse, other=None if pulse is before else before, other_name="as measured")
+        other, place = None if pulse is before else before, wording.place_of(self.state.result)
+        self.charts.show(pulse, other=other, other_name="as measured", place=place)
         self.facts.value = wording.pulse_table(pulse)
 
     def _change_glass(self) -> None:
@@ -99,6 +108,7 @@ class UsePanel(Panel):
         from frogwidgets.export import CONVENTIONS
 
         self.compressor = Compressor(controller)
+        self.files_title = heading("Download")
         self.links = [text() for _ in range(6)]
         self.script, self.saved = text(css="fw-script"), text()
         self.convention = widgets.Dropdown(options=CONVENTIONS, description=".dat signs")
@@ -108,7 +118,7 @@ class UsePanel(Panel):
         self.save = self.button("Save", self._save, "Write to this path, where Jupyter runs")
         self.reopen = Upload(self, "Reopen a saved result…", controller.loading.open_file)
         files = column(
-            heading("Download"),
+            self.files_title,
             row(*self.links, css="fw-wrap fw-links"),
             self.convention,
             row(self.path, self.save),
@@ -127,6 +137,8 @@ class UsePanel(Panel):
 
     def draw(self, changed: set[str]) -> None:
         self.compressor.refresh(changed)
+        place = wording.place_of(self.state.result)
+        self.files_title.value = f"Download the pulse{place}" if place else "Download"
         self.save.disabled, self.saved.value = self.state.result is None, ""
         self._offer_files()
 

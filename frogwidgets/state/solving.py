@@ -7,6 +7,7 @@ from typing import Any
 from frogengine.basics.errors import FrogError
 from frogengine.values.band import ErrorBand
 from frogengine.values.progress import Progress
+from frogengine.values.result import insertion_of
 from frogwidgets import api
 from frogwidgets.state.machinery import Machinery
 from frogwidgets.state.tasks import Task, Tasks
@@ -101,6 +102,17 @@ class Solving:
         self._tasks.cancel("solve")
         self._state.update(result=flipped, error="", **sweep)
 
+    def move(self, to_best: bool) -> None:
+        """Show a d-scan's pulse at its best insertion, or at 0 mm again."""
+        result = self._finished()
+        if to_best:
+            moved, unmoved = result.at_insertion(), result
+        else:
+            moved = self._state.unmoved or result.at_insertion(-(insertion_of(result) or 0.0))
+            unmoved = None
+        self._tasks.cancel("solve")
+        self._state.update(result=moved, unmoved=unmoved, error="")
+
     def _start(self, activity: str, work: Callable[[Task], None], **changes: Any) -> None:
         def when_ready(task: Task) -> None:
             try:
@@ -119,7 +131,7 @@ class Solving:
         return self._state.result
 
     def _sweep(self) -> dict[str, Any]:
-        return {"curve": self._state.curve, "adopted": self._state.adopted}
+        return {name: getattr(self._state, name) for name in ("curve", "adopted", "unmoved")}
 
     @staticmethod
     def _deliver(

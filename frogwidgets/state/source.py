@@ -15,6 +15,8 @@ from frogengine.light.spectrum import Spectrum
 from frogengine.schemes import Scheme, as_scheme
 from frogengine.values.trace import Trace
 from frogwidgets.api import load_result
+from frogwidgets.display.optics import with_optics_given
+from frogwidgets.export.parts import fingerprint
 from frogwidgets.formats.darks import load_dark
 from frogwidgets.formats.fields import load_pulse
 from frogwidgets.formats.registry import load
@@ -98,6 +100,7 @@ class Source:
             trace = self.origin.replace(scheme=scheme) if scheme else self.origin
         else:
             trace = self._loaded(self.origin, scheme)
+        trace = with_optics_given(trace, self.scheme_options)
         if self.spectrum is not None:
             trace = trace.replace(spectrum=self.spectrum)
         if self.dark is not None:
@@ -114,7 +117,12 @@ class Source:
             if (beside := file.path.parent / options[name]).exists():
                 options[name] = beside
         trace: Trace = file.read(load, scheme, **options)
-        return trace.replace(source=trace.source | {"file": file.name}) if file.is_upload else trace
+        if not file.is_upload:
+            return trace
+        # A script cannot try the user's own copy, so record what came with the trace.
+        parts = {"stored_spectrum": trace.spectrum, "stored_dark": trace.dark}
+        stored = {key: fingerprint(part) for key, part in parts.items() if part is not None}
+        return trace.replace(source=trace.source | stored | {"file": file.name})
 
 
 def options_of(scheme: Scheme) -> dict[str, Any]:

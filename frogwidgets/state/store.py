@@ -22,7 +22,7 @@ from frogwidgets.state.folder import Shot
 from frogwidgets.state.source import Source
 
 _FOUND = ("progress", "trials", "result")
-_JUDGED = ("band", "curve", "adopted", "rival")
+_JUDGED = ("band", "curve", "adopted", "rival", "unmoved")
 _CLEARS = {
     "source": ("pending", "trace", "clean", *_FOUND, *_JUDGED),
     "trace": ("clean", *_FOUND, *_JUDGED),
@@ -46,6 +46,8 @@ class State:
     progress: Progress | None = None
     trials: tuple[Solution, ...] = ()
     result: Result | None = None
+    unmoved: Result | None = None
+    """A d-scan's result at 0 mm, while the one at the best insertion is shown."""
     band: ErrorBand | None = None
     """The band so far. A finished one is part of the result."""
     curve: LCurve | None = None

@@ -64,7 +64,12 @@ class PulseView(View):
             trace = pulse.trace
             self._figures.value = wording.figures(pulse, pulse.band)
             self._charts.show_with_truth(
-                pulse.pulse, self._truth, trace.scheme.reversible, trace.spectrum, pulse.band
+                pulse.pulse,
+                self._truth,
+                trace.scheme.reversible,
+                trace.spectrum,
+                pulse.band,
+                wording.place_of(pulse),
             )
         else:
             self._figures.value = wording.figures(pulse)
@@ -147,7 +152,7 @@ class BandView(View):
 
     def show(self, band: ErrorBand) -> None:
         self._require(band, ErrorBand, "the band from fw.error_band")
-        self._charts.show(self._result.pulse, band=band)
+        self._charts.show(self._result.pulse, band=band, place=wording.place_of(self._result))
         self._intervals.value = f"<b>{wording.band_title(band)}</b>{wording.band_table(band)}"
         self._warnings.value = wording.bullets(band.warnings)
 

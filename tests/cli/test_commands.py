@@ -190,3 +190,19 @@ def test_notebooks_are_copied_once(run):
     assert "Copied 0" not in run("notebooks lessons").out
     assert list(Path("lessons").rglob("*.ipynb"))
     assert "Copied 0" in run("notebooks lessons").out
+
+
+def test_a_d_scan_names_its_glass_and_its_insertion(run):
+    write_shot("d.txt", -300, fw.DScan("bk7"))
+    command = "retrieve d.txt --scheme d-scan --scan-unit mm"
+    plain = " ".join(run(command).out.split())
+    assert "bk7 (assumed)" in plain and "set --material" in plain
+    assert "file's own scan in mm" in plain and "--at-insertion best" in plain
+    assert "--material" in run(f"{command} --json").err
+    best = run(f"{command} --material bk7 --at-insertion best --members 4").out
+    assert "ssumed" not in best and "at 0 mm" not in best
+    width = re.search(r"Duration at 6\.\d+ mm +([\d.]+) fs +\[", best)[1]
+    assert float(width) == pytest.approx(30, rel=0.03)
+    assert "best or a number" in run(f"{command} --at-insertion nan", 2).err
+    write_shot("a.txt")
+    assert "scans no glass" in run("retrieve a.txt --at-insertion 1", 2).err

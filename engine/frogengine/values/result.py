@@ -3,7 +3,7 @@
 import dataclasses
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from frogengine.values.band import ErrorBand
 from frogengine.values.settings import Settings
 from frogengine.values.trace import Trace
 
+_AnyResult = TypeVar("_AnyResult", bound="Result")
 _COUNTED_FROM = "counted_from_mm"
 _RECOUNTED = "The scan was then counted from "
 _FRAGILE = "is fragile: a satellite or shoulder lies near half the peak"
@@ -179,7 +180,7 @@ class Result:
                 "its pulse, call result.pulse.through(material, thickness_mm)."
             )
         if insertion_mm is None:
-            insertion_mm = self._scheme_figures["best_insertion_mm"]
+            insertion_mm = round(self._scheme_figures["best_insertion_mm"], 4)
         require_finite(insertion_mm, "insertion_mm")
         at_mm = float(insertion_mm)
         # The raw trace and its crop are on the stage's scale, which may run the other way.
@@ -227,7 +228,7 @@ def insertions_taken(result: Result) -> list[float]:
     return [float(note.removeprefix(_RECOUNTED).split()[0]) for note in notes]
 
 
-def with_width_warning[R: Result](result: R) -> R:
+def with_width_warning(result: _AnyResult) -> _AnyResult:
     """A fragile FWHM belongs to one insertion, so judge it where the pulse is, and say where."""
     if (at_mm := insertion_of(result)) is None:
         return result
