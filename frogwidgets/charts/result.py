@@ -11,6 +11,7 @@ from frogwidgets.charts.instrument import ResponseChart
 from frogwidgets.charts.layout import row, styled
 from frogwidgets.charts.pulse import PulseCharts
 from frogwidgets.charts.trace import FitCharts
+from frogwidgets.display.pictures import fit_as_measured
 from frogwidgets.display.wording import best_insertion_mm, is_at_best, number, place_of
 
 
@@ -32,9 +33,10 @@ class ResultCharts(widgets.Box):
         truth: Pulse | None = None,
     ) -> None:
         scheme, spectrum = (trace.scheme, trace.spectrum) if trace else (None, None)
-        self.fit.show(shown.fit if shown else None, scheme, colour_scale)
         self.convergence.show(shown.path if shown else ())
         result = shown if isinstance(shown, Result) else None
+        fit = fit_as_measured(result) if result else shown.fit if shown else None
+        self.fit.show(fit, scheme, colour_scale)
         place, summary = place_of(result), result.summary() if result else {}
         if shown is None:
             self.pulse.show(None)

@@ -85,7 +85,8 @@ class FitCharts(widgets.Box):
         elif self._shown != (fit, colour_scale):
             before, self._shown = self._shown, (fit, colour_scale)
             measured, retrieved, difference = pictures.fit_rasters(fit)
-            if not before or before[0].measured is not fit.measured or before[1] != colour_scale:
+            is_drawn = before and before[0].measured is fit.measured and before[0].scan is fit.scan
+            if not before or not is_drawn or before[1] != colour_scale:
                 self.measured.show(measured, scheme, colour_scale)
             self.retrieved.show(retrieved, scheme, colour_scale)
             self.difference.paint(difference, scheme, pictures.difference_picture(difference))

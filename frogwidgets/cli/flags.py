@@ -4,6 +4,7 @@ import argparse
 import contextlib
 import dataclasses
 import math
+from collections.abc import Callable
 from typing import Any, NoReturn
 
 from frogengine.basics.errors import FrogError
@@ -16,7 +17,7 @@ from frogwidgets.formats.options import ReadOptions
 Flags = dict[str, dict[str, Any]]
 
 
-def _value(kind: type, metavar: str, help: str, **more: Any) -> dict[str, Any]:
+def _value(kind: Callable[[str], Any], metavar: str, help: str, **more: Any) -> dict[str, Any]:
     return {"type": kind, "metavar": metavar, "help": help, **more}
 
 

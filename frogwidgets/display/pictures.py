@@ -2,7 +2,7 @@
 
 import functools
 import io
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from scipy import sparse
 from frogengine.basics.arrays import BoolArray, RealArray
 from frogengine.basics.units import LIGHT_NM_THZ
 from frogengine.values.clean_trace import CleanTrace
-from frogengine.values.result import TraceFit
+from frogengine.values.result import Result, TraceFit, insertion_of
 from frogengine.values.trace import Trace
 
 COLOUR_SCALES = ("linear", "sqrt", "log")
@@ -64,6 +64,12 @@ def raw_raster(
 
 def clean_raster(clean: CleanTrace) -> Raster:
     return _per_wavelength(clean.intensity, clean.intensity, clean, ~clean.valid)
+
+
+def fit_as_measured(result: Result) -> TraceFit:
+    """On the scan as it was measured, which is the scale on which the insertions are named."""
+    at_mm = insertion_of(result)
+    return replace(result.fit, scan=result.fit.scan + at_mm) if at_mm else result.fit
 
 
 def fit_rasters(fit: TraceFit) -> tuple[Raster, Raster, Raster]:

@@ -30,11 +30,11 @@ def number(value: float, digits: int = 3) -> str:
 
 
 def supported(value: float, limits: Interval | None, digits: int = 3) -> str:
-    """The value to the second digit of its interval's width, or else to so many digits."""
+    """The value in steps of at most a fifth of its interval, or else to so many digits."""
     if limits is None or not 0 < (gap := limits.high - limits.low) < math.inf:
         return number(value, digits)
     size = max(abs(limits.low), abs(limits.high))
-    place = max(math.floor(math.log10(gap)) - 1, math.floor(math.log10(size)) - 5)
+    place = max(math.floor(math.log10(gap / 5)), math.floor(math.log10(size)) - 5)
     rounded = round(value, -place)
     if not rounded or not math.isfinite(rounded):
         return number(abs(rounded))

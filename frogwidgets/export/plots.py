@@ -11,6 +11,7 @@ from frogengine.basics.arrays import RealArray
 from frogengine.basics.units import LIGHT_NM_THZ
 from frogengine.values.result import Result
 from frogwidgets.display import curves
+from frogwidgets.display.pictures import fit_as_measured
 from frogwidgets.display.wording import scan_label
 
 BLUE, ORANGE, PINK, GREY = "#0b6fb8", "#d97706", "#cc79a7", "#98a2b3"
@@ -19,7 +20,7 @@ _MOST_RIVALS = 3
 
 def traces(images: list[Axes], bars: list[Axes], result: Result) -> None:
     """Measured, retrieved and their difference, with the masked pixels in grey."""
-    fit = result.fit
+    fit = fit_as_measured(result)
     peak = fit.measured[fit.valid].max()
     measured = np.ma.array(fit.measured / peak, mask=~fit.valid)
     difference = measured - fit.retrieved / peak
@@ -75,7 +76,7 @@ def in_wavelength(axes: Axes, result: Result, place: str) -> None:
 
 
 def scan_marginal(axes: Axes, result: Result) -> None:
-    fit, scheme = result.fit, result.trace.scheme
+    fit, scheme = fit_as_measured(result), result.trace.scheme
     sums = [np.trapezoid(each, fit.frequency_thz) for each in (fit.measured, fit.retrieved)]
     _marginal(axes, fit.scan, *sums)
     axes.set(title=f"{scheme.scan_name.capitalize()} marginal", xlabel=scan_label(scheme))

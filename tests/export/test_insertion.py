@@ -54,6 +54,7 @@ def test_the_band_is_that_of_the_compressed_pulse(scan, sign, tmp_path):
 def test_insertions_add_up(found):
     twice = found.at_insertion(1).at_insertion(2)
     assert wording.place_of(twice) == " at 3.00 mm"
+    np.testing.assert_allclose(pictures.fit_as_measured(twice).scan, found.fit.scan, atol=1e-12)
     assert twice.pulse.gdd_fs2 == pytest.approx(TRUTH.through("fused-silica", 3).gdd_fs2, abs=2)
 
 
