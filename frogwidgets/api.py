@@ -90,7 +90,6 @@ def retrieve(
         trace = trace.replace(spectrum=spectrum)
     with _running("Trials", client, progress, stop) as how:
         result = _public(plan.retrieve(trace, chosen, start=start, **how))
-    result = engine_values.with_width_warning(result)
     if start is None:
         return result
     return dataclasses.replace(result, notes=(*result.notes, WARM_START_NOTE))

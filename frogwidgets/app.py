@@ -31,7 +31,10 @@ import frogwidgets as fw
 sys.path[:] = filter(None, sys.path)  # Or a script among the data could pass for a module.
 launch = json.loads(os.environ["FROGWIDGETS_APP"])
 os.chdir(launch["folder"])
-fw.Workbench(launch["file"])"""
+workbench = fw.Workbench(launch["file"])
+if launch["file"]:
+    workbench.wait(10)  # A change that lands while the page is first drawn can be lost.
+workbench"""
 
 
 def serve(

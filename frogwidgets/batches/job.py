@@ -9,7 +9,6 @@ from frogengine.basics.errors import FrogError
 from frogengine.basics.jobs import StopCheck
 from frogengine.ensembles.bands import error_band
 from frogengine.retrieval.plan import retrieve
-from frogengine.values.result import with_width_warning
 from frogengine.values.trace import Trace
 from frogwidgets.batches.packet import Order, Packet
 from frogwidgets.display.wording import sentence
@@ -27,7 +26,6 @@ def retrieve_file(
     recipe = order.recipe
     try:
         result = retrieve(_read(order, packet), recipe.settings, should_stop=should_stop)
-        result = with_width_warning(result)
         faults = []
         if recipe.band is not None:
             try:

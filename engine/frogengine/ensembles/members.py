@@ -18,6 +18,7 @@ from frogengine.retrieval.restart import Restart
 from frogengine.retrieval.watch import Watch
 
 FIGURES = ("fwhm_fs", "spectral_fwhm_nm", "gdd_fs2", "tod_fs3")
+_LOOSER = [0.5]
 _PATCHES = 5
 """How many patches of one sign span the bright part of a trace, each way."""
 
@@ -52,8 +53,15 @@ def _resampled(refinement: Refinement, rng: np.random.Generator, watch: Watch) -
     as widely as the penalty permits. Together the two sample the posterior.
     """
     penalty = refinement.penalty()
-    gram = penalty.gram + 1e-12 * penalty.gram.diagonal().max() * np.eye(len(penalty.gram))
-    centre = linalg.solve_triangular(linalg.cholesky(gram), rng.normal(size=len(gram)))
+    penalty = dataclasses.replace(penalty, gram=_LOOSER[0] * penalty.gram)
+    # The prior's far diagonals are cut off, which on a tiny grid can leave it barely indefinite.
+    floor = 1e-12 * penalty.gram.diagonal().max()
+    try:
+        factor = linalg.cholesky(penalty.gram + floor * np.eye(len(penalty.gram)))
+    except linalg.LinAlgError:
+        floor += 2 * abs(linalg.eigvalsh(penalty.gram)[0])
+        factor = linalg.cholesky(penalty.gram + floor * np.eye(len(penalty.gram)))
+    centre = linalg.solve_triangular(factor, rng.normal(size=len(factor)))
     refinement.disturb(_pixel_noise(refinement, rng), rng)
     refinement.solve(dataclasses.replace(penalty, centre=centre), refinement.regularisation, watch)
     return refinement.fit.estimate()

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from frogengine.basics.arrays import RealArray
+from frogengine.basics.errors import FrogError
 from frogengine.preparation.curves import running_mean
 from frogengine.schemes import Scheme
 
@@ -67,6 +68,8 @@ def undersampled_in_delay(scheme: Scheme, scan: RealArray, marginal: RealArray) 
     steps = _steps_across(marginal)
     if not scheme.scans_delay or steps > 2.3:
         return None
+    if len(scan) < 3:
+        raise FrogError("The signal lies in under three delays, too few to hold a pulse.")
     top = int(np.clip(marginal.argmax(), 1, len(scan) - 2))
     step_fs = (scan[top + 1] - scan[top - 1]) / 2
     return Fault(

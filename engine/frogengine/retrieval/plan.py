@@ -31,7 +31,7 @@ from frogengine.retrieval.verdict import cautions, doubts
 from frogengine.retrieval.watch import Watch
 from frogengine.systems.response import COEFFICIENTS
 from frogengine.values.progress import Progress
-from frogengine.values.result import Result, Solution
+from frogengine.values.result import Result, Solution, with_width_warning
 from frogengine.values.settings import Settings
 from frogengine.values.trace import Trace
 
@@ -81,7 +81,7 @@ def _retrieve(
             if search.pool.trials or search.pool.candidates:
                 error.partial = _result(trace, search, watch, cut_short=True)  # type: ignore[union-attr]
             raise
-        result = _result(trace, search, watch, should_stop())
+        result = with_width_warning(_result(trace, search, watch, should_stop()))
         is_explained = bool(search.pool.candidates) and search.pool.best.check.misfit.is_noise
         if not is_explained and not should_stop():
             result = against_other_gates(result, case.clean, should_stop)
@@ -143,7 +143,7 @@ def _result(trace: Trace, search: Search, watch: Watch, cut_short: bool) -> Resu
     grave, mild = [_CUT_SHORT], []
     if best is not None and not cut_short:
         grave = doubts(clean, best, best.explains or search.is_confirmed, rivals)
-        mild = cautions(clean, best, pulse, rivals)
+        mild = cautions(clean, best, rivals)
         if case.uses_pixels and not best.explains and not grave:
             # The pixel system gets too few trials to rule out a better pulse by itself.
             pointwise = _pointwise_search(case, watch.should_stop).pool.candidates

@@ -23,7 +23,7 @@ from frogengine.retrieval.misfit import NEGLIGIBLE
 from frogengine.retrieval.refinement import Refinement
 from frogengine.retrieval.watch import Watch
 from frogengine.systems.grid import Grid
-from frogengine.values.result import PathStep, Result
+from frogengine.values.result import PathStep, Result, with_width_warning
 
 _SAFE_CHANGE = 0.08
 
@@ -107,7 +107,7 @@ class Restart:
             )
         watch = Watch(path=list(result.path))
         watch.append(resolved.path)
-        return dataclasses.replace(
+        adopted = dataclasses.replace(
             result,
             settings=dataclasses.replace(result.settings, regularisation=regularisation),
             pulse=pulse,
@@ -120,3 +120,4 @@ class Restart:
             path=tuple(watch.path),
             band=None,
         )
+        return with_width_warning(adopted)

@@ -4,8 +4,6 @@ import numpy as np
 
 from frogengine.basics.fourier import to_field
 from frogengine.light.alignment import match
-from frogengine.light.pulse import Pulse
-from frogengine.light.widths import full_width
 from frogengine.retrieval.candidates import FAITHFUL, Candidate
 from frogengine.retrieval.misfit import tolerated_misfit
 from frogengine.values.clean_trace import CleanTrace
@@ -60,8 +58,8 @@ def doubts(
         )
     if best.estimate.response is not None and clean.spectrum is None and clean.scheme.scans_delay:
         found.append(
-            "The trace fits only with an uneven spectral response, as from a thick crystal, and "
-            "that was fitted too. A tilt of it cannot be told from the pulse: give a measured "
+            "The fit includes an uneven spectral response, as from a thick crystal. "
+            "A tilt of it cannot be told from the pulse: give a measured "
             "spectrum."
         )
     if best.check.spectrum_departure > _WORST_SPECTRUM:
@@ -86,9 +84,7 @@ def _spectrum_warning(best: Candidate) -> str:
     )
 
 
-def cautions(
-    clean: CleanTrace, best: Candidate, pulse: Pulse, rivals: list[Candidate]
-) -> list[str]:
+def cautions(clean: CleanTrace, best: Candidate, rivals: list[Candidate]) -> list[str]:
     """What a user should know even of a reliable pulse."""
     misfit, found = best.check.misfit, []
     if not misfit.is_noise and 0.003 < misfit.structure <= tolerated_misfit(clean):
@@ -118,12 +114,5 @@ def cautions(
         found.append(
             f"{len(rivals) + 1} pulses fit about equally well, and all are kept as rivals. Their "
             "intensities agree, so rely on those, but not on the phase of the faint parts."
-        )
-    narrow_fs, wide_fs = (full_width(*pulse._fine_intensity, share) for share in (0.53, 0.47))
-    if wide_fs > 1.25 * narrow_fs:
-        found.append(
-            "The FWHM is fragile: a satellite or shoulder lies near half the peak, so the width "
-            f"is {narrow_fs:.4g} fs at 53 % and {wide_fs:.4g} fs at 47 %. Quote the pulse's shape "
-            "too."
         )
     return found

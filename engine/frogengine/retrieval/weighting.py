@@ -34,6 +34,8 @@ def systematic_weight(clean: CleanTrace, model: RealArray, bins: Binning) -> Rea
     signal.
     """
     variance, shape = clean.variance(model), model + 0.15 * model.max()
+    if not shape.min() > 0:  # No multiple of this pulse is like the trace at all.
+        return clean.valid / variance
     weight = clean.valid / shape
     whitened = bins.summed(weight * (clean.intensity - model)) / np.sqrt(
         bins.summed(weight) + 1e-300

@@ -229,15 +229,14 @@ def insertions_taken(result: Result) -> list[float]:
 
 
 def with_width_warning(result: _AnyResult) -> _AnyResult:
-    """A fragile FWHM belongs to one insertion, so judge it where the pulse is, and say where."""
-    if (at_mm := insertion_of(result)) is None:
-        return result
+    """Judge the FWHM afresh. A d-scan's belongs to one insertion, so the warning says which."""
     warnings = [warning for warning in result.warnings if _FRAGILE not in warning]
     narrow_fs, wide_fs = (full_width(*result.pulse._fine_intensity, at) for at in (0.53, 0.47))
     if wide_fs > 1.25 * narrow_fs:
+        where = "" if (at_mm := insertion_of(result)) is None else f" at {at_mm:.3g} mm"
         warnings.append(
-            f"The FWHM at {at_mm:.3g} mm {_FRAGILE}, so the width there is {narrow_fs:.3g} fs at "
-            f"53 % and {wide_fs:.3g} fs at 47 %. Quote the pulse's shape too."
+            f"The FWHM{where} {_FRAGILE}, so the width is {narrow_fs:.3g} fs at 53 % and "
+            f"{wide_fs:.3g} fs at 47 %. Quote the pulse's shape too."
         )
     return dataclasses.replace(result, warnings=tuple(warnings))
 
