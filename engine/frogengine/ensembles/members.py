@@ -18,7 +18,8 @@ from frogengine.retrieval.restart import Restart
 from frogengine.retrieval.watch import Watch
 
 FIGURES = ("fwhm_fs", "spectral_fwhm_nm", "gdd_fs2", "tod_fs3")
-_LOOSER = [0.5]
+_LOOSER = 0.6
+"""The penalty was shaped from these very data, so taken as it is, it claims to know too much."""
 _PATCHES = 5
 """How many patches of one sign span the bright part of a trace, each way."""
 
@@ -53,7 +54,7 @@ def _resampled(refinement: Refinement, rng: np.random.Generator, watch: Watch) -
     as widely as the penalty permits. Together the two sample the posterior.
     """
     penalty = refinement.penalty()
-    penalty = dataclasses.replace(penalty, gram=_LOOSER[0] * penalty.gram)
+    penalty = dataclasses.replace(penalty, gram=_LOOSER * penalty.gram)
     # The prior's far diagonals are cut off, which on a tiny grid can leave it barely indefinite.
     floor = 1e-12 * penalty.gram.diagonal().max()
     try:
