@@ -2,7 +2,7 @@
 
     python benchmarks/paper.py [PLOT.png]
 
-It takes about ten minutes.
+It takes about a quarter of an hour.
 """
 
 import sys

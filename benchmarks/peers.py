@@ -1,7 +1,7 @@
 """A race against COPRA and attoworld on the same 256 x 256 traces at 1 % noise, on one thread.
 
 pip install -e ".[peers]"
-python benchmarks/peers.py [--pulses 10] [--starts 10]
+python benchmarks/peers.py [--pulses 8] [--starts 10]
 """
 
 import argparse
@@ -80,7 +80,7 @@ def warm_start(name, fields):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--pulses", type=int, default=10)
+    parser.add_argument("--pulses", type=int, default=8)
     parser.add_argument("--starts", type=int, default=10, help="for COPRA's best of many")
     options, bank = parser.parse_args(), referee.bank()
     data = referee.measure(bank[-1], "shg-frog", 0.01, 0)
