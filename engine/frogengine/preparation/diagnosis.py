@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from frogengine.basics.arrays import RealArray
-from frogengine.basics.errors import FrogError
 from frogengine.preparation.curves import running_mean
 from frogengine.schemes import Scheme
 
@@ -64,13 +63,14 @@ def saturated(pixels: int, share_of_light: float) -> Fault:
     )
 
 
-def undersampled_in_delay(scheme: Scheme, scan: RealArray, marginal: RealArray) -> Fault | None:
+def undersampled_in_delay(
+    scheme: Scheme, scan: RealArray, rows: slice, marginal: RealArray
+) -> Fault | None:
+    """`marginal` covers these `rows` of the whole scan."""
     steps = _steps_across(marginal)
     if not scheme.scans_delay or steps > 2.3:
         return None
-    if len(scan) < 3:
-        raise FrogError("The signal lies in under three delays, too few to hold a pulse.")
-    top = int(np.clip(marginal.argmax(), 1, len(scan) - 2))
+    top = int(np.clip(rows.start + marginal.argmax(), 1, len(scan) - 2))
     step_fs = (scan[top + 1] - scan[top - 1]) / 2
     return Fault(
         f"The trace is undersampled in delay: the step of {step_fs:.3g} fs is near the width of "

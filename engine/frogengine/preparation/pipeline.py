@@ -223,7 +223,7 @@ def _other_faults(
     reached = signal.columns.start == 0, signal.columns.stop == len(frame.frequency_thz)
     faults = [
         diagnosis.clipped_in_wavelength(scheme, sides[0] * reached[0], sides[1] * reached[1]),
-        diagnosis.undersampled_in_delay(scheme, frame.scan[signal.rows], signal.light.sum(axis=1)),
+        diagnosis.undersampled_in_delay(scheme, frame.scan, signal.rows, signal.light.sum(axis=1)),
         diagnosis.undersampled_in_wavelength(signal.light.sum(axis=0)),
     ]
     if cleaning.background in ("auto", "per-wavelength"):
