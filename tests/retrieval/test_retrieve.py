@@ -2,8 +2,10 @@ import threading
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import frogwidgets as fw
+from frogengine.basics.threads import one_blas_thread
 from frogengine.light.alignment import pulse_distance
 from frogwidgets import simulate
 
@@ -143,3 +145,21 @@ def test_a_warm_start_needs_no_trials_and_a_wrong_one_is_dropped():
 def test_a_bad_setting_names_its_cause(options, cause):
     with pytest.raises(fw.FrogError, match=cause):
         fw.retrieve(TRACE, **options)
+
+
+def test_any_thread_gets_one_blas_thread_and_the_limit_is_restored():
+    def counts():
+        return [each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"]
+
+    def count_inside():
+        with one_blas_thread():
+            inside.append(counts())
+
+    inside = []
+    count_inside()
+    with threadpool_limits(2, "blas"):
+        before, thread = counts(), threading.Thread(target=count_inside)
+        thread.start()
+        thread.join()
+        assert counts() == before
+    assert inside == [[1] * len(before)] * 2

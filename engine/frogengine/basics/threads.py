@@ -23,11 +23,30 @@ def _controller() -> ThreadpoolController:
 def one_blas_thread() -> Iterator[None]:
     """The limit is the whole process's, so only the last thread to leave restores it."""
     with _lock:
-        _holders.append(_holders[0] if _holders else _controller().limit(limits=1, user_api="blas"))
+        if _holders:
+            _holders.append(_holders[0])
+        else:
+            with _from_any_thread():
+                _holders.append(_controller().limit(limits=1, user_api="blas"))
     try:
         yield
     finally:
         with _lock:
             limit = _holders.pop()
             if not _holders:
-                limit.restore_original_limits()
+                with _from_any_thread():
+                    limit.restore_original_limits()
+
+
+@contextmanager
+def _from_any_thread() -> Iterator[None]:
+    """Newer threadpoolctl silently ignores every thread but the first that set a limit."""
+
+    def release() -> None:
+        for library in _controller().lib_controllers:
+            if hasattr(library, "clear_controlling_thread"):
+                library.clear_controlling_thread(force=True)
+
+    release()
+    yield
+    release()
