@@ -25,7 +25,7 @@ from frogengine.systems.spectrum_hold import HeldSpectrum
 _EARLY_P_UP_STOP = 0.5
 """Before the last run on the last grid, more accuracy is not worth its cost."""
 _FIRST_PENALTY = 0.2
-_HOLD_WEIGHT = {"soft": 1.0, "fixed": 5.0}
+_HOLD_WEIGHT = {"soft": 0.25, "fixed": 5.0}
 
 
 class Rung:
@@ -103,7 +103,15 @@ class Rung:
             )
         schedule = None if fixed else Schedule(target, settings.delta_threshold)
         tracker = Tracker(
-            system, start, projection, controls, rng, self.penalty, float(regularisation), schedule
+            system,
+            start,
+            projection,
+            controls,
+            rng,
+            self.penalty,
+            float(regularisation),
+            schedule,
+            system.move if isinstance(system, HeldSpectrum) else np.add,
         )
         self.point = watch.follow(tracker, self.grid.size, self._estimate)
         self.regularisation = tracker.regularisation
