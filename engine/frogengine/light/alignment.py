@@ -8,6 +8,7 @@ from numpy import fft
 from frogengine.basics.arrays import ComplexArray
 from frogengine.basics.fourier import centred_index
 from frogengine.light.pulse import Pulse
+from frogengine.light.widths import centroid
 
 _OVERSAMPLING = 8
 
@@ -33,6 +34,13 @@ def pulse_distance(pulse: Pulse, reference: Pulse, reversible: bool) -> float:
     frequency_thz = reference._frequency_thz(2 * len(reference.field))
     spectra = pulse.spectrum_at(frequency_thz), reference.spectrum_at(frequency_thz)
     return match(*spectra, reversible).distance
+
+
+def normalised(pulse: Pulse, keep_time: bool = False) -> Pulse:
+    """With peak 1 and zero phase there and, unless its time is kept, about its mean time."""
+    intensity = abs(pulse.field) ** 2
+    time_fs = pulse.time_fs - (0.0 if keep_time else centroid(pulse.time_fs, intensity))
+    return Pulse(pulse.field / pulse.field[np.argmax(intensity)], time_fs, pulse.carrier_thz)
 
 
 def _shifted_onto(spectrum: ComplexArray, reference: ComplexArray, is_reversed: bool) -> Match:

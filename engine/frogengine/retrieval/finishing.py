@@ -5,6 +5,7 @@ import numpy as np
 from frogengine.basics.arrays import RealArray
 from frogengine.basics.fourier import centred_index, resized, to_field, to_spectrum
 from frogengine.basics.units import RAD_PER_FS_PER_THZ
+from frogengine.light.alignment import normalised
 from frogengine.light.pulse import Pulse
 from frogengine.light.spectrum import Spectrum
 from frogengine.light.widths import centroid, rms_width
@@ -33,9 +34,7 @@ def presented(case: Case, estimate: Estimate) -> Pulse:
         1j * RAD_PER_FS_PER_THZ * offset_thz * time_fs
     )
     pulse = scheme.carried(Pulse(field, time_fs, pulse.carrier_thz + offset_thz), -case.origin)
-    intensity = abs(pulse.field) ** 2
-    time_fs = pulse.time_fs - (0.0 if scheme.known_thz else centroid(pulse.time_fs, intensity))
-    pulse = Pulse(pulse.field / pulse.field[np.argmax(intensity)], time_fs, pulse.carrier_thz)
+    pulse = normalised(pulse, keep_time=bool(scheme.known_thz))
     return pulse.reversed() if scheme.reversible and _runs_backwards(pulse) else pulse
 
 

@@ -98,7 +98,7 @@ def _retrieve(
         return result, is_explained
 
 
-def _case_of(trace: Trace, settings: Settings, should_stop: StopCheck = never_stop) -> Case:
+def _case_of(trace: Trace, settings: Settings, should_stop: StopCheck) -> Case:
     case = Case(clean(trace, settings.cleaning), settings)
     scheme = trace.scheme
     if settings.pulse_shape == "linear" and not (scheme.reversible and case.uses_pixels):

@@ -10,9 +10,10 @@ import numpy as np
 from frogengine.basics.arrays import BoolArray, RealArray, require_finite
 from frogengine.basics.errors import FrogError
 from frogengine.basics.units import LIGHT_NM_THZ
+from frogengine.light.alignment import normalised
 from frogengine.light.pulse import Pulse
 from frogengine.light.spectrum import Spectrum
-from frogengine.light.widths import centroid, full_width
+from frogengine.light.widths import full_width
 from frogengine.values.band import ErrorBand
 from frogengine.values.settings import Settings
 from frogengine.values.trace import Trace
@@ -191,7 +192,7 @@ class Result:
         source = self.trace.source | {_COUNTED_FROM: repr(_raw_zero_mm(self.trace) + raw_mm)}
 
         def carried(pulse: Pulse) -> Pulse:
-            return _centred(scheme.carried(pulse, at_mm))
+            return normalised(scheme.carried(pulse, at_mm))
 
         moved = dataclasses.replace(
             self,
@@ -243,10 +244,3 @@ def with_width_warning(result: _AnyResult) -> _AnyResult:
 
 def _raw_zero_mm(trace: Trace) -> float:
     return float(trace.source.get(_COUNTED_FROM, 0.0))
-
-
-def _centred(pulse: Pulse) -> Pulse:
-    """With peak 1 and zero phase there, about its mean time, as a retrieval gives it."""
-    intensity = abs(pulse.field) ** 2
-    time_fs = pulse.time_fs - centroid(pulse.time_fs, intensity)
-    return Pulse(pulse.field / pulse.field[np.argmax(intensity)], time_fs, pulse.carrier_thz)
