@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from frogengine.basics.arrays import BoolArray, RealArray
+from frogengine.basics.compiling import kernel
 from frogengine.preparation.curves import box_sum
 
 _MOST_CELLS = 64
@@ -58,7 +58,7 @@ def tally(counts: RealArray, valid: BoolArray) -> Cells:
     return Cells(height, width, total, squares, highest, pixels, smooth, around)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _add_up(counts: RealArray, valid: BoolArray, height: int, width: int, sums: RealArray) -> None:
     rows, columns = counts.shape
     for cell_row in range(sums.shape[1]):

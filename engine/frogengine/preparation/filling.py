@@ -1,9 +1,9 @@
 """Values for masked pixels. The final fit ignores them, but transforms need something there."""
 
 import numpy as np
-from numba import njit
 
 from frogengine.basics.arrays import BoolArray, RealArray
+from frogengine.basics.compiling import kernel
 
 
 def fill_gaps(counts: RealArray, valid: BoolArray, peaks: BoolArray | None = None) -> None:
@@ -17,7 +17,7 @@ def fill_gaps(counts: RealArray, valid: BoolArray, peaks: BoolArray | None = Non
             row[unknown] = np.interp(unknown, known, row[known])
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _fill_columns(counts: RealArray, valid: BoolArray, domed: BoolArray) -> None:
     rows, columns = counts.shape
     for start in range(rows):

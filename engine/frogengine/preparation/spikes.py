@@ -1,9 +1,9 @@
 """Hot and dead pixels: those that break from their neighbours far more than any near them do."""
 
 import numpy as np
-from numba import njit
 
 from frogengine.basics.arrays import BoolArray, RealArray
+from frogengine.basics.compiling import kernel
 from frogengine.preparation.frame import Frame
 
 _SMOOTH_FACTOR = 7.0
@@ -26,7 +26,7 @@ def spiked_pixels(frame: Frame, deviation: float) -> BoolArray:
     return spikes & frame.valid
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _roughness(counts: RealArray, low: float) -> tuple[float, float]:
     """How far the bright pixels depart from their neighbours, as a share; and their height."""
     along = across = total = 1e-300
@@ -43,7 +43,7 @@ def _roughness(counts: RealArray, low: float) -> tuple[float, float]:
     return min(along, across, total) / total, height
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _departure(line: RealArray, at: int, reach: int) -> float:
     """A point less what its neighbours at this distance predict; at an end, half of that."""
     if at < reach:
@@ -53,7 +53,7 @@ def _departure(line: RealArray, at: int, reach: int) -> float:
     return line[at] - (line[at - reach] + line[at + reach]) / 2
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _shoulder(line: RealArray, at: int) -> float:
     """How well the better side leads up to the point as if nothing were there. 0 is perfectly."""
     before = after = np.inf
@@ -64,7 +64,7 @@ def _shoulder(line: RealArray, at: int) -> float:
     return min(before, after)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _candidates(counts: RealArray, reach: int, least: float) -> BoolArray:
     """Pixels that leave both their neighbours along the scan the same way, and by enough."""
     rows, columns = counts.shape
@@ -79,7 +79,7 @@ def _candidates(counts: RealArray, reach: int, least: float) -> BoolArray:
     return found
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _mark_spikes(
     counts: RealArray, reach: int, factor: float, least: float, deviation: float, spikes: BoolArray
 ) -> None:

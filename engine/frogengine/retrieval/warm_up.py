@@ -1,8 +1,7 @@
 """Compiling the kernels ahead of need."""
 
-from pathlib import Path
-
 from frogengine import simulation
+from frogengine.basics.compiling import is_cached
 from frogengine.retrieval.plan import retrieve
 from frogengine.systems.pointwise_kernel import add_arm
 from frogengine.values.settings import Settings
@@ -23,5 +22,4 @@ def warm_up() -> None:
 
 def is_compiled() -> bool:
     """Whether a first retrieval will find its kernels in memory or in the disk cache."""
-    cache = add_arm._cache  # type: ignore[attr-defined]
-    return bool(add_arm.signatures) or any(Path(cache.cache_path).glob("*add_arm*.nbi"))
+    return is_cached(add_arm)

@@ -3,10 +3,10 @@
 from abc import ABC, abstractmethod
 
 import numpy as np
-from numba import njit
 from scipy.linalg import lapack
 
 from frogengine.basics.arrays import RealArray
+from frogengine.basics.compiling import kernel
 from frogengine.solvers.problem import Jacobian, MatrixFree, Penalty, Point
 
 # Each byte gives eight signs at once.
@@ -101,7 +101,7 @@ def _random_signs(rng: np.random.Generator, count: int) -> RealArray:
     return _SIGNS.take(bits, axis=0).reshape(-1)[:count]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _fold(rows: RealArray, signs: RealArray, slots: RealArray, work: RealArray) -> None:
     for row in range(len(rows)):
         source, target, sign = rows[row], work[slots[row]], signs[row]
@@ -109,7 +109,7 @@ def _fold(rows: RealArray, signs: RealArray, slots: RealArray, work: RealArray) 
             target[column] += sign * source[column]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _walsh_hadamard(flat: RealArray, width: int) -> None:
     """Transform the columns of a flattened matrix in place."""
     half = width

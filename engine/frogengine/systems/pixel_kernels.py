@@ -5,13 +5,13 @@ A pixel lies between two neighbouring delays, and takes a sum from each. Its equ
 """
 
 import numpy as np
-from numba import njit
 
 from frogengine.basics.arrays import ComplexArray, RealArray
+from frogengine.basics.compiling import kernel
 from frogengine.systems.pointwise_kernel import FAST_MATH
 
 
-@njit(cache=True, nogil=True, fastmath=FAST_MATH)
+@kernel(fastmath=FAST_MATH)
 def add_correlations(
     signal: ComplexArray, earlier: ComplexArray, first: RealArray, equations: RealArray
 ) -> None:
@@ -31,7 +31,7 @@ def add_correlations(
                     equations[row + 1] += total.imag
 
 
-@njit(cache=True, nogil=True, fastmath=FAST_MATH)
+@kernel(fastmath=FAST_MATH)
 def add_derivatives(
     by_real: ComplexArray,
     by_imaginary: ComplexArray,
@@ -86,7 +86,7 @@ def add_derivatives(
                         target[entry] += source[entry]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _lit(values: ComplexArray) -> tuple[int, int]:
     start, stop = 0, len(values)
     while start < stop and values[start] == 0:

@@ -1,15 +1,15 @@
 """The dense Jacobian of the pointwise system, at O(1) an entry."""
 
 import numpy as np
-from numba import njit
 
 from frogengine.basics.arrays import ComplexArray, RealArray
+from frogengine.basics.compiling import kernel
 
 # Sums may be reordered and fused, but NaN and infinity are kept, so divergence stays visible.
 FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
 
 
-@njit(cache=True, nogil=True, fastmath=FAST_MATH)
+@kernel(fastmath=FAST_MATH)
 def add_arm(
     slope: ComplexArray,
     conjugate: bool,
