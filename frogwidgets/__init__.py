@@ -17,11 +17,11 @@ from frogwidgets.formats.darks import load_dark
 from frogwidgets.formats.fields import load_pulse
 from frogwidgets.formats.registry import load
 from frogwidgets.formats.spectra import load_spectrum
-from frogwidgets.views import cell_output as _cell_output
+from frogwidgets.widgets.views import cell_output as _cell_output
 
 if _typing.TYPE_CHECKING:
-    from frogwidgets.views.simulator import Simulator
-    from frogwidgets.views.values import (
+    from frogwidgets.widgets.views.simulator import Simulator
+    from frogwidgets.widgets.views.values import (
         BandView,
         ConvergenceView,
         LCurveView,
@@ -30,7 +30,7 @@ if _typing.TYPE_CHECKING:
         ResultView,
         TraceView,
     )
-    from frogwidgets.workbench import Workbench
+    from frogwidgets.widgets.workbench import Workbench
 
 __all__ = [
     "AmplitudeSwing",
@@ -84,7 +84,7 @@ _LAZY = {
 def __getattr__(name: str) -> _typing.Any:
     if name not in _LAZY:
         raise AttributeError(f"module 'frogwidgets' has no attribute {name!r}")
-    return getattr(_importlib.import_module(f"frogwidgets.{_LAZY[name]}"), name)
+    return getattr(_importlib.import_module(f"frogwidgets.widgets.{_LAZY[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -8,8 +8,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 ENGINE = "basics light schemes values simulation preparation solvers systems retrieval ensembles"
 WIDGETS = (
-    "simulate formats examples display export parallel api batches state charts views panels "
-    "workbench app workshop cli __main__"
+    "simulate formats examples present export parallel api batches widgets.state widgets.charts "
+    "widgets.views widgets.panels widgets.workbench app workshop cli __main__"
 )
 ORDER = [f"frogengine.{room}" for room in ENGINE.split()]
 ORDER += [f"frogwidgets.{room}" for room in WIDGETS.split()]
@@ -19,7 +19,7 @@ def imports():
     """Each room with each module that it imports, at the top of a file or inside a function."""
     for root, package in (ROOT / "engine", "frogengine"), (ROOT, "frogwidgets"):
         for path in (root / package).rglob("*.py"):
-            room = ".".join(path.relative_to(root).with_suffix("").parts[:2])
+            room = room_of(".".join(path.relative_to(root).with_suffix("").parts))
             for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
                 if isinstance(node, ast.Import):
                     yield from ((room, alias.name) for alias in node.names)
@@ -29,7 +29,8 @@ def imports():
 
 
 def room_of(module):
-    return ".".join(module.split(".")[:2])
+    depth = 3 if module.startswith("frogwidgets.widgets.") else 2
+    return ".".join(module.split(".")[:depth])
 
 
 def test_no_room_imports_a_later_one():

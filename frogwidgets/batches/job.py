@@ -11,7 +11,7 @@ from frogengine.ensembles.bands import error_band
 from frogengine.retrieval.plan import retrieve
 from frogengine.values.trace import Trace
 from frogwidgets.batches.packet import Order, Packet
-from frogwidgets.display.wording import sentence
+from frogwidgets.present.wording import sentence
 
 
 def retrieve_file(

@@ -16,10 +16,10 @@ from frogwidgets.batches.recipe import Recipe
 from frogwidgets.batches.run import Batch
 from frogwidgets.cli import output
 from frogwidgets.cli.choices import client_of, recipe_of
-from frogwidgets.display.optics import with_optics_given
 from frogwidgets.export.files import as_path, require_writable
 from frogwidgets.export.parts import parts_of
 from frogwidgets.parallel import opened
+from frogwidgets.present.optics import with_optics_given
 
 INTERRUPTED = 130
 

@@ -13,9 +13,9 @@ from frogengine.values.progress import Progress
 from frogengine.values.result import Result, insertion_of
 from frogwidgets.batches.run import Batch
 from frogwidgets.batches.table import value_of
-from frogwidgets.display.optics import assumption
-from frogwidgets.display.wording import band_title, number, place_of, trace_facts
 from frogwidgets.export.wording import figures, printable, quality
+from frogwidgets.present.optics import assumption
+from frogwidgets.present.wording import band_title, number, place_of, trace_facts
 
 _BOLD, _DIM, _GREEN, _YELLOW, _ALARM = "1", "2", "1;32", "1;33", "1;37;41"
 _PLAINER = str.maketrans({"−": "-", "′": "'", "×": "x"})

@@ -10,9 +10,9 @@ from matplotlib.colors import Normalize, PowerNorm
 from frogengine.basics.arrays import RealArray
 from frogengine.basics.units import LIGHT_NM_THZ
 from frogengine.values.result import Result
-from frogwidgets.display import curves
-from frogwidgets.display.pictures import fit_as_measured
-from frogwidgets.display.wording import scan_label
+from frogwidgets.present import curves
+from frogwidgets.present.pictures import fit_as_measured
+from frogwidgets.present.wording import scan_label
 
 BLUE, ORANGE, PINK, GREY = "#0b6fb8", "#d97706", "#cc79a7", "#98a2b3"
 _MOST_RIVALS = 3

@@ -14,10 +14,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from frogengine.values.result import Result, insertion_of
-from frogwidgets.display.optics import assumption
-from frogwidgets.display.wording import band_title, place_of, trace_facts
 from frogwidgets.export import plots
 from frogwidgets.export.wording import figures, printable, quality
+from frogwidgets.present.optics import assumption
+from frogwidgets.present.wording import band_title, place_of, trace_facts
 
 # Lengths are in inches from the top left corner of an A4 page.
 _WIDTH, _HEIGHT, _MARGIN = 8.27, 11.69, 0.6

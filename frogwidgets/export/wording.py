@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from frogengine.values.band import Interval
 from frogengine.values.result import Result
-from frogwidgets.display.wording import best_insertion_mm, interval, is_at_best, number, supported
+from frogwidgets.present.wording import best_insertion_mm, interval, is_at_best, number, supported
 
 CONVENTION = (
     "The real field is Re[E(t) exp(-i w0 t)] and the spectrum is the integral of E(t) "

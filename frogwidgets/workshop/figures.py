@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from frogengine.values.trace import Trace
-from frogwidgets.charts.chart import Chart, Ruler, draw
-from frogwidgets.charts.layout import BLUE, GREEN, GREY, ORANGE, PINK, row
-from frogwidgets.charts.trace import TraceChart
-from frogwidgets.display.pictures import raw_raster
-from frogwidgets.display.ticks import log_range, padded_range, positive
-from frogwidgets.views.base import View
+from frogwidgets.present.pictures import raw_raster
+from frogwidgets.present.ticks import log_range, padded_range, positive
+from frogwidgets.widgets.charts.chart import Chart, Ruler, draw
+from frogwidgets.widgets.charts.layout import BLUE, GREEN, GREY, ORANGE, PINK, row
+from frogwidgets.widgets.charts.trace import TraceChart
+from frogwidgets.widgets.views.base import View
 
 COLOURS = (BLUE, ORANGE, GREEN, PINK, GREY)
 _FEW_POINTS = 40

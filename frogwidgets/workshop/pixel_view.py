@@ -5,11 +5,11 @@ import numpy as np
 
 from frogengine.basics.units import LIGHT_NM_THZ
 from frogengine.light.pulse import Pulse
-from frogwidgets.charts.chart import draw
-from frogwidgets.charts.layout import GREY, row, text
-from frogwidgets.charts.trace import TraceChart
-from frogwidgets.display.pictures import Raster, difference_picture, raw_raster
-from frogwidgets.views.base import View
+from frogwidgets.present.pictures import Raster, difference_picture, raw_raster
+from frogwidgets.widgets.charts.chart import draw
+from frogwidgets.widgets.charts.layout import GREY, row, text
+from frogwidgets.widgets.charts.trace import TraceChart
+from frogwidgets.widgets.views.base import View
 from frogwidgets.workshop.figures import slider
 from frogwidgets.workshop.pixels import first_quadrant, trace_across
 

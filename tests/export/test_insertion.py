@@ -8,8 +8,8 @@ import pytest
 import frogwidgets as fw
 from frogengine.values.band import Interval
 from frogengine.values.result import with_width_warning
-from frogwidgets.display import curves, pictures, wording
 from frogwidgets.export import as_bytes, script
+from frogwidgets.present import curves, pictures, wording
 
 GLASS = fw.DScan("fused-silica")
 TRUTH = fw.simulate.gaussian(10).through("fused-silica", -4)

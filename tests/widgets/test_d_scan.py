@@ -5,7 +5,7 @@ import pytest
 
 import frogwidgets as fw
 from frogwidgets.export import script
-from frogwidgets.state import source
+from frogwidgets.widgets.state import source
 from widgets.driver import is_shown, matrix_text
 
 

@@ -9,7 +9,7 @@ from distributed import Client, LocalCluster
 
 import frogwidgets as fw
 from frogwidgets import api
-from frogwidgets.state.folder import Shot
+from frogwidgets.widgets.state.folder import Shot
 from widgets.driver import PATIENCE_S, Driver, matrix_text, until
 
 
@@ -184,7 +184,7 @@ def test_it_takes_an_address_and_leaves_a_borrowed_client_open():
 
 
 def test_a_page_that_is_behind_skips_to_the_latest_frame(bench, monkeypatch):
-    monkeypatch.setattr("frogwidgets.charts.pacing._PATIENCE_S", PATIENCE_S)
+    monkeypatch.setattr("frogwidgets.widgets.charts.pacing._PATIENCE_S", PATIENCE_S)
     plotted, pacer = bench.tab("Watch").chart.converged, bench.workbench._pacer
 
     def shoot(count):

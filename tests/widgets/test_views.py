@@ -8,8 +8,8 @@ from PIL import Image
 
 import frogwidgets as fw
 from frogengine.values.result import PathStep
-from frogwidgets.display import curves, pictures, ticks, wording
-from frogwidgets.display.paths import path_of
+from frogwidgets.present import curves, pictures, ticks, wording
+from frogwidgets.present.paths import path_of
 from widgets.driver import drawn_width
 
 

@@ -4,7 +4,7 @@ import pytest
 
 import frogwidgets as fw
 from frogwidgets import api
-from frogwidgets.state.folder import BACKLOG, Folder
+from frogwidgets.widgets.state.folder import BACKLOG, Folder
 from widgets.driver import matrix_text, until
 
 

@@ -10,9 +10,9 @@ from PIL import Image
 
 import frogwidgets as fw
 from frogengine.values.result import Solution
-from frogwidgets.display.pictures import MASK_COLOUR
 from frogwidgets.examples import EXAMPLES
 from frogwidgets.export import as_bytes
+from frogwidgets.present.pictures import MASK_COLOUR
 from widgets.driver import drawn_width, is_shown, matrix_text
 
 

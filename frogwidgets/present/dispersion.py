@@ -1,0 +1,27 @@
+"""The ranges of the sliders that compress a pulse."""
+
+from typing import NamedTuple
+
+from frogengine.basics.errors import FrogError
+from frogengine.light.pulse import Pulse
+from frogwidgets.present.ticks import round_step
+
+
+class Reach(NamedTuple):
+    """Round amounts, each of which stretches the pulse a few times over."""
+
+    gdd_fs2: float
+    tod_fs3: float
+    thickness_mm: float
+
+
+def reach(pulse: Pulse, material: str) -> Reach:
+    limit_fs = pulse.transform_limit_fs
+    gdd_fs2 = max(1.5 * abs(pulse.gdd_fs2), 0.7 * limit_fs * pulse.fwhm_fs)
+    tod_fs3 = max(1.5 * abs(pulse.tod_fs3), limit_fs**2 * pulse.fwhm_fs)
+    try:
+        fs2_per_mm = 10 * abs(pulse.through(material, 0.1).gdd_fs2 - pulse.gdd_fs2)
+    except FrogError:  # The glass is opaque here, which its slider will say when it is moved.
+        fs2_per_mm = 0.0
+    thickness_mm = gdd_fs2 / max(fs2_per_mm, 10.0)
+    return Reach(round_step(gdd_fs2), round_step(tod_fs3), round_step(thickness_mm))

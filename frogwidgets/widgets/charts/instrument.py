@@ -1,0 +1,40 @@
+"""Curves of the instrument: its background and its spectral response."""
+
+from frogengine.basics.units import LIGHT_NM_THZ
+from frogengine.light.spectrum import Spectrum
+from frogengine.values.clean_trace import CleanTrace
+from frogwidgets.present.ticks import padded_range
+from frogwidgets.widgets.charts.chart import Chart, Ruler, draw
+from frogwidgets.widgets.charts.layout import BLUE, GREEN, GREY
+
+
+class BackgroundChart(Chart):
+    def __init__(self) -> None:
+        share = Ruler("Share of peak (%)", "left", ticks=4)
+        super().__init__("Background", Ruler("Wavelength (nm)", "bottom"), share)
+        self.noise = self.add_line(GREY, line_style="dotted", stroke_width=1.3)
+        self.background = self.add_line(BLUE, stroke_width=1.3)
+
+    def show(self, clean: CleanTrace | None) -> None:
+        if clean is None:
+            self.clear()
+            return
+        self.caption([("removed", f"solid {BLUE}"), ("noise", f"dotted {GREY}")])
+        wavelength_nm = LIGHT_NM_THZ / clean.frequency_thz
+        draw(self.background, wavelength_nm, 100 * clean.background)
+        draw(self.noise, wavelength_nm, 100 * clean.floor_variance**0.5)
+        self.x.span(wavelength_nm.min(), wavelength_nm.max())
+        self.y.span(*padded_range([0, *self.background.y, *self.noise.y], least=0.1))
+
+
+class ResponseChart(Chart):
+    def __init__(self) -> None:
+        efficiency = Ruler("Efficiency (norm.)", "left", ticks=4)
+        super().__init__("Fitted response", Ruler("Wavelength (nm)", "bottom"), efficiency)
+        self.response = self.add_line(GREEN)
+        self.y.span(0, 1.08)
+
+    def show(self, response: Spectrum) -> None:
+        draw(self.response, response.wavelength_nm, response.intensity / response.intensity.max())
+        self.caption()
+        self.x.span(response.wavelength_nm.min(), response.wavelength_nm.max())

@@ -1,0 +1,61 @@
+"""A whole retrieval on one sheet, finished or under way."""
+
+import ipywidgets as widgets
+
+from frogengine.light.pulse import Pulse
+from frogengine.values.progress import Progress
+from frogengine.values.result import Result
+from frogengine.values.trace import Trace
+from frogwidgets.present.pictures import fit_as_measured
+from frogwidgets.present.wording import best_insertion_mm, is_at_best, number, place_of
+from frogwidgets.widgets.charts.convergence import ConvergenceChart
+from frogwidgets.widgets.charts.instrument import ResponseChart
+from frogwidgets.widgets.charts.layout import row, styled
+from frogwidgets.widgets.charts.pulse import PulseCharts
+from frogwidgets.widgets.charts.trace import FitCharts
+
+
+class ResultCharts(widgets.Box):
+    def __init__(self) -> None:
+        self.fit, self.pulse = FitCharts(), PulseCharts()
+        self.convergence = ConvergenceChart()
+        self.response: ResponseChart | None = None
+        self.pulse.layout.flex = "2.7 1 0"
+        self._lower = row(self.pulse, self.convergence, css="fw-fill")
+        super().__init__([self.fit, self._lower])
+        styled(self, "fw-column fw-fill")
+
+    def show(
+        self,
+        shown: Result | Progress | None,
+        trace: Trace | None,
+        colour_scale: str,
+        truth: Pulse | None = None,
+    ) -> None:
+        scheme, spectrum = (trace.scheme, trace.spectrum) if trace else (None, None)
+        self.convergence.show(shown.path if shown else ())
+        result = shown if isinstance(shown, Result) else None
+        fit = fit_as_measured(result) if result else shown.fit if shown else None
+        self.fit.show(fit, scheme, colour_scale)
+        place, summary = place_of(result), result.summary() if result else {}
+        if shown is None:
+            self.pulse.show(None)
+        elif result and place and not truth and not is_at_best(summary):
+            self.pulse.show(
+                result.pulse,
+                band=result.band,
+                spectrum=spectrum,
+                other=result.at_insertion().pulse,
+                other_name=f"at {number(best_insertion_mm(summary))} mm",
+                place=place,
+            )
+        else:
+            reversible, band = bool(scheme and scheme.reversible), result.band if result else None
+            self.pulse.show_with_truth(shown.pulse, truth, reversible, spectrum, band, place)
+        traces = [self.fit.measured, self.fit.retrieved, self.fit.difference]
+        if result and result.response:
+            self.response = self.response or ResponseChart()
+            self.response.show(result.response)
+            self.fit.children = [*traces, self.response]
+        else:
+            self.fit.children = traces

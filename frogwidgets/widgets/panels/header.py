@@ -1,0 +1,68 @@
+"""What is always in view: the trace's name, Retrieve and Stop, the figures, and any failure."""
+
+from collections.abc import Callable
+from html import escape
+
+import ipywidgets as widgets
+
+from frogengine.values.result import insertion_of
+from frogwidgets.present import wording
+from frogwidgets.present.optics import assumption
+from frogwidgets.widgets.charts.layout import row, set_shown, styled, text
+from frogwidgets.widgets.panels.base import Panel
+from frogwidgets.widgets.panels.form import in_page_words
+from frogwidgets.widgets.state.controller import Controller
+
+_FIGURES = frozenset({"progress", "result", "band"})
+
+
+class Header(Panel):
+    follows = _FIGURES | {
+        "source",
+        "trace",
+        "activities",
+        "solver_status",
+        "cluster_status",
+        "error",
+    }
+
+    def __init__(self, controller: Controller, retrieve: Callable[[], None]) -> None:
+        super().__init__(controller)
+        self.title, self.status = text(css="fw-title fw-fill"), text(css="fw-status")
+        self.figures, self.error = text(), text(css="fw-fill")
+        self.retrieve = self.button("Retrieve", retrieve, "Find the pulse", "fw-main fw-large")
+        self.stop = self.button("Stop", lambda: None, "End the run, and keep its best", "fw-large")
+        # Unguarded, so that it does not queue behind a thread that is drawing.
+        self.stop.on_click(lambda _: controller.stop())
+        dismiss = self.button("Dismiss", lambda: self.state.update(error=""), "Hide this message")
+        self._banner = row(self.error, dismiss, css="fw-error")
+        self.insertion = widgets.ToggleButtons(
+            options=[("Pulse at 0 mm", False), ("At best insertion", True)],
+            tooltips=["The plots, the error band and the files follow this choice"] * 2,
+            layout={"flex": "0 0 240px"},
+        )
+        self.on_change(styled(self.insertion, "fw-switch"), controller.solving.move)
+        top = row(
+            self.retrieve, self.stop, self.title, self.insertion, self.status, css="fw-centred"
+        )
+        self.lay_out(top, self.figures, self._banner, css="fw-column")
+
+    def draw(self, changed: set[str]) -> None:
+        state = self.state
+        error = escape(in_page_words(state.error))
+        self.error.value = f'<span role="alert">{error}</span>' if error else ""
+        set_shown(self._banner, state.error)
+        name = escape(state.source.name) if state.source else ""
+        facts = escape(wording.trace_facts(state.trace)) if state.trace else ""
+        if state.trace and assumption(state.trace):
+            facts = facts.replace("(assumed)", "<mark>(assumed: set it under Load)</mark>")
+        self.title.value = f"<b>{name}</b><span>{facts}</span>"
+        doing = escape(" ".join(filter(None, state.activities.values())))
+        ready = escape(f"{state.solver_status} · {state.cluster_status}")
+        self.status.value = f'<div class="fw-doing">{doing}</div><div>{ready}</div>'
+        self.stop.disabled = "solve" not in state.activities
+        at_mm = insertion_of(state.result) if state.result else None
+        set_shown(self.insertion, at_mm is not None)
+        self.insertion.value = bool(at_mm) or state.unmoved is not None
+        if changed & _FIGURES:
+            self.figures.value = wording.figures(state.progress or state.result, state.shown_band)

@@ -1,0 +1,63 @@
+"""Watches a folder, and plots the width shot by shot."""
+
+import statistics
+
+import ipywidgets as widgets
+
+from frogwidgets.present import wording
+from frogwidgets.widgets.charts.layout import column, row, text
+from frogwidgets.widgets.charts.pulse import PulseCharts
+from frogwidgets.widgets.charts.shots import ShotsChart
+from frogwidgets.widgets.panels.base import Panel, heading
+from frogwidgets.widgets.state.controller import Controller
+from frogwidgets.widgets.state.folder import BACKLOG
+
+_RECENT = 20
+
+
+class WatchPanel(Panel):
+    follows = frozenset({"shots", "result"})
+
+    def __init__(self, controller: Controller) -> None:
+        super().__init__(controller)
+        self.folder = widgets.Text(placeholder="The folder that the camera writes to")
+        self.pattern = widgets.Text("*", description="File names", tooltip="Such as *.frg")
+        self.start = self.button(
+            "Start watching",
+            lambda: controller.watch(self.folder.value, self.pattern.value),
+            "Stop ends it",
+            "fw-main",
+        )
+        self.chart, self.pulse = ShotsChart(), PulseCharts()
+        self.facts, self.skipped = text(), text()
+        advice = (
+            "Open one shot first: the others are read and cropped in the same way. "
+            f"It begins with the last {BACKLOG} files that are already there."
+        )
+        side = column(
+            heading("Watch a folder"),
+            self.folder,
+            self.pattern,
+            self.start,
+            text(wording.hint(advice)),
+            self.facts,
+            self.skipped,
+            css="fw-side",
+        )
+        self.lay_out(side, column(row(self.chart, css="fw-fill"), self.pulse, css="fw-fill"))
+
+    def draw(self, changed: set[str]) -> None:
+        shots, result = self.state.shots, self.state.result
+        measured = [shot for shot in shots if not shot.problem]
+        self.chart.show([shot.fwhm_fs for shot in measured], [shot.converged for shot in measured])
+        self.pulse.show(result.pulse if result and measured else None)
+        good_fs = [shot.fwhm_fs for shot in measured if shot.converged]
+        rows = [("Converged", f"{len(good_fs)} of {len(measured)} shots")] * bool(shots)
+        if len(recent_fs := good_fs[-_RECENT:]) > 1:
+            mean, spread = statistics.fmean(recent_fs), statistics.stdev(recent_fs)
+            recent = f"{wording.number(mean)} ± {wording.number(spread, 2)} fs rms"
+            rows += [(f"Last {len(recent_fs)}", recent)]
+            rows += [("Shortest", f"{wording.number(min(good_fs))} fs")]
+        self.facts.value = wording.table(rows)
+        problems = [f"Skipped {shot.name}: {shot.problem}" for shot in shots if shot.problem]
+        self.skipped.value = wording.bullets(problems[:-4:-1], "warning")

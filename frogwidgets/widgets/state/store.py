@@ -1,0 +1,112 @@
+"""The one object that the panels observe. Changing an early stage clears the later ones."""
+
+import dataclasses
+import logging
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+from frogengine.light.pulse import Pulse
+from frogengine.values.band import ErrorBand
+from frogengine.values.clean_trace import CleanTrace
+from frogengine.values.cleaning import Cleaning
+from frogengine.values.l_curve import LCurve
+from frogengine.values.progress import Progress
+from frogengine.values.result import Solution
+from frogengine.values.trace import Trace
+from frogwidgets.api import Result
+from frogwidgets.present.wording import sentence
+from frogwidgets.widgets.state.folder import Shot
+from frogwidgets.widgets.state.source import Source
+
+_FOUND = ("progress", "trials", "result")
+_JUDGED = ("band", "curve", "adopted", "rival", "unmoved")
+_CLEARS = {
+    "source": ("pending", "trace", "clean", *_FOUND, *_JUDGED),
+    "trace": ("clean", *_FOUND, *_JUDGED),
+    "cleaning": ("clean", *_FOUND, *_JUDGED),
+    "result": ("progress", *_JUDGED),
+}
+
+
+@dataclass(eq=False)
+class State:
+    pending: Source | None = None
+    """A file that is being read, or could not be. The open trace stays until it has been."""
+    source: Source | None = None
+    trace: Trace | None = None
+    cleaning: Cleaning = field(default_factory=Cleaning)
+    clean: CleanTrace | None = None
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """Keywords of `retrieve` for the next run."""
+    trials_on_cluster: bool = False
+    """Off at first: an ordinary run ends sooner than its trials could travel to the workers."""
+    progress: Progress | None = None
+    trials: tuple[Solution, ...] = ()
+    result: Result | None = None
+    unmoved: Result | None = None
+    """A d-scan's result at 0 mm, while the one at the best insertion is shown."""
+    band: ErrorBand | None = None
+    """The band so far. A finished one is part of the result."""
+    curve: LCurve | None = None
+    adopted: int | None = None
+    rival: int | None = None
+    last_pulse: Pulse | None = None
+    """The latest result's pulse, which outlives its trace so that it can gate an XFROG."""
+    shots: tuple[Shot, ...] = ()
+    colour_scale: str = "sqrt"
+    activities: Mapping[str, str] = field(default_factory=dict)
+    """What each lane of background work is doing."""
+    solver_status: str = ""
+    cluster_status: str = ""
+    error: str = ""
+
+    def __post_init__(self) -> None:
+        self.lock = threading.RLock()
+        """Held while the state changes and the page follows, whichever thread does it."""
+        self._listeners: list[Callable[[set[str]], None]] = []
+
+    @property
+    def shown_band(self) -> ErrorBand | None:
+        return self.band or (self.result.band if self.result else None)
+
+    def subscribe(self, listener: Callable[[set[str]], None]) -> None:
+        """Call `listener` with the names of the fields that changed, after each update."""
+        self._listeners.append(listener)
+
+    def unsubscribe_all(self) -> None:
+        with self.lock:
+            self._listeners.clear()
+
+    def update(self, **changes: Any) -> None:
+        with self.lock:
+            cleared = {later: _BLANK[later] for name in changes for later in _CLEARS.get(name, ())}
+            if changes.get("result") is not None:
+                changes["last_pulse"] = changes["result"].pulse
+            changes = cleared | changes
+            changed = {name for name in changes if not _same(getattr(self, name), changes[name])}
+            vars(self).update(changes)
+            for listener in self._listeners if changed else ():
+                with self.reporting():
+                    listener(changed)
+
+    def report(self, error: BaseException) -> None:
+        logging.getLogger("frogwidgets").debug("Shown on the page", exc_info=error)
+        self.update(error=sentence(error))
+
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        """Put any failure on the page. In a widget's callback it would otherwise show nowhere."""
+        try:
+            yield
+        except Exception as error:
+            self.report(error)
+
+
+_BLANK = {each.name: each.default for each in dataclasses.fields(State)}
+
+
+def _same(old: object, new: object) -> bool:
+    return old is new or (isinstance(old, str | int | dict) and old == new)
