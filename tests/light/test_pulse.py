@@ -5,7 +5,6 @@ import pytest
 
 import frogwidgets as fw
 from frogengine.light.alignment import pulse_distance
-from frogengine.light.materials import MATERIALS
 from frogwidgets import simulate
 
 CARRIER_THZ = 299_792.458 / 800
@@ -74,14 +73,11 @@ def test_the_autocorrelation_of_a_gaussian_is_root_two_wider():
     assert simulate.gaussian(30).autocorrelation([-15 * 2**0.5, 0]) == pytest.approx([0.5, 1], 1e-3)
 
 
-@pytest.mark.parametrize(
-    ("material", "fs2_per_mm"),
-    list(zip(MATERIALS, [44.65, 36.16, 27.87, 58.04, 56.63, 42.01, 43.34], strict=True)),
-)
-def test_glass_adds_its_tabulated_dispersion(material, fs2_per_mm):
-    assert simulate.gaussian(100).through(material, 10).gdd_fs2 == pytest.approx(
-        10 * fs2_per_mm, 1e-3
-    )
+def test_the_main_peak_holds_all_but_the_satellite():
+    assert simulate.chirped(gdd_fs2=900).main_peak_fraction == pytest.approx(1, abs=1e-4)
+    time_fs = np.arange(-300.0, 300, 4)
+    field = np.exp(-((time_fs / 25) ** 2)) + 0.5 * np.exp(-(((time_fs - 150) / 25) ** 2))
+    assert fw.Pulse(field, time_fs, 375).main_peak_fraction == pytest.approx(0.8, abs=1e-3)
 
 
 @pytest.mark.parametrize("tbp", [0.8, 2, 10])

@@ -137,6 +137,16 @@ class Pulse:
         return float(1e15 * peak_height(self._fine_intensity[1]) / energy)
 
     @property
+    def main_peak_fraction(self) -> float:
+        """The fraction of the energy between the first dips below half maximum around the peak."""
+        intensity = self._fine_intensity[1]
+        top = int(np.argmax(intensity))
+        dips = np.flatnonzero(np.diff(np.sign(np.diff(intensity))) > 0) + 1
+        dips = dips[intensity[dips] < intensity[top] / 2]
+        first, last = dips[dips < top].max(initial=0), dips[dips > top].min(initial=len(intensity))
+        return float(intensity[first:last].sum() / intensity.sum())
+
+    @property
     def strehl_ratio(self) -> float:
         """The peak power as a share of that with a flat spectral phase."""
         return min(self.peak_power_w_per_j / self._flat_phase.peak_power_w_per_j, 1.0)
@@ -166,7 +176,11 @@ class Pulse:
         return self._with_added_phase(phase_rad)
 
     def through(self, material: str, thickness_mm: float) -> "Pulse":
-        """The pulse behind this much glass. A negative thickness takes glass out of the beam."""
+        """The pulse behind this much glass. A negative thickness takes glass out of the beam.
+
+        `material` is a name such as "sf11", or your own coefficients with each C in µm²:
+        `pulse.through("sellmeier B1=1.0396 C1=0.0060007 B2=0.23179 C2=0.020018", 5.0)`.
+        """
         require_finite(thickness_mm, "thickness_mm")
         glass, centre_thz = material_named(material), LIGHT_NM_THZ / self.centre_nm
         for edge_thz in lit_span(*self._fine_density, 0.01):
