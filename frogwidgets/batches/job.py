@@ -25,8 +25,9 @@ def retrieve_file(
         return {"converged": False, "error": packet}
     recipe = order.recipe
     try:
-        result = retrieve(_read(order, packet), recipe.settings, should_stop=should_stop)
-        faults = []
+        trace = _read(order, packet)
+        result = retrieve(trace, recipe.settings, should_stop=should_stop)
+        faults = [f"Left out: {trace.source['left_out']}."] if "left_out" in trace.source else []
         if recipe.band is not None:
             try:
                 result = result.with_band(

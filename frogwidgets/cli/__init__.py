@@ -4,12 +4,14 @@ import io
 import logging
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 
 from frogengine.basics.errors import FrogError
 from frogwidgets.cli import commands
 from frogwidgets.cli.flags import parser
 from frogwidgets.cli.output import say
+from frogwidgets.formats.registry import LeftOut
 
 _BAD_INPUT, _PIPE_CLOSED = 2, 141
 
@@ -28,7 +30,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if given.command != "app":
             # Dask logs a lost cluster as pages of tracebacks, and we say it in a sentence.
             logging.disable(logging.CRITICAL)
-        status: int = getattr(commands, given.command)(given)
+        with warnings.catch_warnings(action="ignore", category=LeftOut):  # The commands say it.
+            status: int = getattr(commands, given.command)(given)
         sys.stdout.flush()
         return status
     except FrogError as error:

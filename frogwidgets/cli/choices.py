@@ -1,5 +1,6 @@
 """From parsed flags to the values that the Python calls take."""
 
+import itertools
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,6 +9,7 @@ from typing import Any
 from frogengine.basics.arrays import require_choice, require_positive, require_whole
 from frogengine.basics.errors import FrogError
 from frogengine.light.pulse import Pulse
+from frogengine.light.spectrum import Spectrum
 from frogengine.schemes import as_scheme
 from frogengine.values.cleaning import Cleaning
 from frogengine.values.settings import Settings
@@ -24,7 +26,7 @@ def recipe_of(given: Namespace) -> Recipe:
     reading, cleaning = _set(given, flags.READING), _set(given, flags.CLEANING)
     ReadOptions.of(reading)
     if "calibration" in cleaning:
-        cleaning["calibration"] = load_spectrum(given.calibration)
+        cleaning["calibration"] = _spectrum(given.calibration, given)
     settings = Settings(cleaning=Cleaning(**cleaning), **_set(given, flags.SETTINGS))
     name, options = given.scheme, _set(given, flags.SCHEME)
     if "gate" in options:
@@ -36,7 +38,9 @@ def recipe_of(given: Namespace) -> Recipe:
         scheme=None if name is None else as_scheme(name, **options),
         scheme_options=options if name is None else {},
         read_options=reading,
-        spectrum=None if given.spectrum is None else load_spectrum(given.spectrum),
+        spectrum=None
+        if given.spectrum is None
+        else _spectrum(given.spectrum, given, given.spectrum_dataset),
         dark_file=given.dark,
         settings=settings,
         band=_band(given, settings.seed),
@@ -58,6 +62,22 @@ def client_of(given: Namespace, by_default: str | None) -> Iterator[Any]:
 
 def _set(given: Namespace, names: flags.Flags) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(given, name)) is not None}
+
+
+def _spectrum(path: str, given: Namespace, dataset: str | None = None) -> Spectrum:
+    """--dataset and --decimal may be meant for this file, for the trace, or for both."""
+    shared = given.dataset
+    # A number fits any file with that many columns, so it counts only where a choice is needed.
+    choices = (
+        [dataset] if dataset else [None, shared] if str(shared).isdecimal() else [shared, None]
+    )
+    refusals = []
+    for decimal, choice in dict.fromkeys(itertools.product([None, given.decimal], choices)):
+        try:
+            return load_spectrum(path, dataset=choice, decimal=decimal)
+        except FrogError as error:
+            refusals.append(error)
+    raise refusals[0]
 
 
 def _gate(path: str, centre_nm: float | None) -> Pulse:

@@ -28,6 +28,8 @@ def retrieve(given: Namespace) -> int:
     _check_outputs(given)
     recipe = recipe_of(given)
     trace = recipe.read(given.file)
+    if left_out := trace.source.get("left_out"):
+        output.say(f"Left out: {left_out}.")
     if given.spectrum:
         trace = trace.replace(source=trace.source | {"spectrum_file": given.spectrum})
     if given.flip and not trace.scheme.reversible:

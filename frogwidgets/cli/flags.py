@@ -101,6 +101,7 @@ _MEASUREMENT: Flags = {
         "By default the scheme that the file names, or else shg-frog.",
     ),
     "spectrum": _value(str, "FILE", "The fundamental spectrum, measured apart."),
+    "spectrum_dataset": _value(str, "NAME", "Its column, sheet or variable, if not --dataset."),
     "dark": _value(str, "FILE", "A dark spectrum or a dark frame."),
 }
 

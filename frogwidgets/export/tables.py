@@ -1,5 +1,6 @@
 """The pulse as text: our CSV, and the Ek.dat and Speck.dat of the older FROG programs."""
 
+import dataclasses
 import math
 import re
 
@@ -37,8 +38,8 @@ def ek_text(pulse: Pulse, convention: str) -> str:
 
 def speck_text(pulse: Pulse, convention: str) -> str:
     spectrum = in_frequency(pulse)
-    if convention == "femtosoft":
-        return _five_columns(per_wavelength(spectrum), convention)
+    if convention == "femtosoft":  # Its intensity is per wavelength, but its Re and Im are not.
+        spectrum = dataclasses.replace(spectrum, intensity=per_wavelength(spectrum).intensity)
     return _five_columns(spectrum, convention, axis=LIGHT_NM_THZ / spectrum.axis)
 
 

@@ -11,12 +11,14 @@ from frogengine.light.spectrum import Spectrum
 from frogengine.schemes import Scheme, as_scheme
 from frogengine.values.trace import FEWEST_POINTS, Trace
 from frogwidgets.formats import axes
-from frogwidgets.formats.evidence import lit_area
+from frogwidgets.formats.evidence import is_monotonic, lit_area, runs_through_zero
 from frogwidgets.formats.labels import SCAN, SPECTRAL, scheme_in, unit_in
-from frogwidgets.formats.limits import require_within_limit
+from frogwidgets.formats.limits import MOST_SCAN_POINTS, require_within_limit
 from frogwidgets.formats.options import ReadOptions
 from frogwidgets.formats.orientation import orient
+from frogwidgets.formats.plausibility import are_time_stamps
 from frogwidgets.formats.stored import Axis, StoredTrace, stepped
+from frogwidgets.formats.through_zero import drop_unphysical, is_absolute
 
 
 def assemble(stored: StoredTrace, scheme: str | Scheme | None, options: ReadOptions) -> Trace:
@@ -34,6 +36,10 @@ def assemble(stored: StoredTrace, scheme: str | Scheme | None, options: ReadOpti
     density = options.density or stored.density
 
     values, scan_values = averaged(stored.values, scan)
+    if len(scan_values) > MOST_SCAN_POINTS:
+        raise FrogError(
+            f"It has {len(scan_values):,} scan points, and the limit is {MOST_SCAN_POINTS:,}."
+        )
     by_column, spectral_values = averaged(values.T, spectral.values)
     missing = ~np.isfinite(by_column.T)
     source = {name: str(value) for name, value in dataclasses.asdict(options).items() if value}
@@ -100,6 +106,8 @@ def _require_signal(values: RealArray) -> None:
     known = np.isfinite(values)
     if not known.any():
         raise FrogError("Every pixel of the trace is missing.")
+    if is_monotonic(values[0]) and are_time_stamps(values):
+        raise FrogError("It is a table of time stamps, and no trace.")
     lowest = values.min(where=known, initial=np.inf)
     if lowest == values.max(where=known, initial=-np.inf):
         raise FrogError(f"The trace is flat: every pixel is {lowest:g}, so it holds no signal.")
@@ -112,6 +120,8 @@ def _absolute_axes(
     rows, columns = stored.values.shape
     for role, axis in [(SCAN, stored.scan), (SPECTRAL, stored.spectral)]:
         if axis and not (known := np.isfinite(axis.values)).all():
+            if role == SPECTRAL and runs_through_zero(axis.values):
+                continue
             raise FrogError(f"Point {np.argmin(known) + 1} of the {role} axis is no finite number.")
     target, passes = axes.own_unit(scheme), options.stage_passes
     if options.scan_step:
@@ -130,9 +140,10 @@ def _absolute_axes(
         delay_fs = axes.converted_scan(Axis(scan, unit), scheme, passes)
         spectral = axes.fourier_axis(delay_fs, columns, options.signal_centre_nm)
     else:
-        if stored.spectral and not stored.spectral.unit:
-            stored.spectral = Axis(stored.spectral.values, unit_in(stored.labels, SPECTRAL))
-        spectral = axes.spectral_axis(stored.spectral, columns, options)
+        is_delay = scheme.scans_delay and not passes
+        found = _stored_spectral(stored, Axis(scan, unit) if is_delay else None, options)
+        spectral = axes.spectral_axis(found, stored.values.shape[1], options)
+    spectral = drop_unphysical(stored, spectral)
 
     if unit is None and target == "fs":
         area = lit_area(stored.values, scan, LIGHT_NM_THZ / axes.to_nm(spectral))
@@ -141,6 +152,22 @@ def _absolute_axes(
         unit = axes.guess_scan_unit(scan, target)
     stored.source |= {"spectral_unit": str(spectral.unit)} | ({"scan_unit": unit} if unit else {})
     return axes.converted_scan(Axis(scan, unit), scheme, passes), spectral
+
+
+def _stored_spectral(stored: StoredTrace, delay: Axis | None, options: ReadOptions) -> Axis | None:
+    """The file's spectral axis, with the unit that its labels or its delays tell."""
+    if stored.spectral is None:
+        return None
+    values = stored.spectral.values
+    unit = stored.spectral.unit or unit_in(stored.labels, SPECTRAL)
+    if options.spectral_step:
+        return Axis(values, unit)
+    unit = options.spectral_unit or unit or (axes.fourier_unit(values, delay) if delay else None)
+    axis = Axis(values, unit)
+    may_be_offsets = options.signal_centre_nm and not runs_through_zero(values)
+    if not may_be_offsets and is_absolute(axis, stored.values):
+        return drop_unphysical(stored, axis)
+    return axis
 
 
 def _dark(stored: StoredTrace, scan: RealArray, spectral: RealArray) -> RealArray | None:

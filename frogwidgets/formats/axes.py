@@ -8,6 +8,7 @@ from frogengine.basics.units import LIGHT_NM_PER_FS, LIGHT_NM_THZ
 from frogengine.schemes import Scheme
 from frogwidgets.formats.evidence import is_even
 from frogwidgets.formats.options import ReadOptions, flag
+from frogwidgets.formats.plausibility import are_time_stamps
 from frogwidgets.formats.stored import Axis, stepped
 from frogwidgets.formats.units import (
     DEGREES_PER_UNIT,
@@ -19,6 +20,19 @@ from frogwidgets.formats.units import (
 
 _LEAST_AREA = 0.5
 """Well under the time-bandwidth area of any real trace: see `evidence.lit_area`."""
+_FOURIER_TOLERANCE = 2e-3
+"""It allows for axes that were written with four digits."""
+_USUAL_RANGES = {
+    "nm": (100, 25_000),
+    "um": (0.1, 1.1),
+    "m": (1e-7, 2.5e-5),
+    "Hz": (1e13, 1e15),
+    "rad/s": (2e15, 2e16),
+}
+
+
+class LackingAxes(FrogError):
+    pass
 
 
 def require_axes(scan: Axis | None, spectral: Axis | None, options: ReadOptions) -> None:
@@ -33,28 +47,51 @@ def require_axes(scan: Axis | None, spectral: Axis | None, options: ReadOptions)
         )
     if wanted:
         lacking = "its axes" if len(wanted) == 2 else "an axis"
-        raise FrogError(f"The file lacks {lacking}. {' '.join(wanted)}")
+        raise LackingAxes(f"The file lacks {lacking}. {' '.join(wanted)}")
+
+
+def likely_spectral_unit(values: RealArray) -> str | None:
+    middle = np.median(values)
+    fitting = (unit for unit, (low, high) in _USUAL_RANGES.items() if low <= middle <= high)
+    return next(fitting, None) if values.min() > 0 else None
 
 
 def guess_spectral_unit(values: RealArray) -> str:
-    middle = np.median(values)
-    for low, high, unit in [
-        (100, 25_000, "nm"),
-        (0.1, 1.1, "um"),
-        (1e-7, 2.5e-5, "m"),
-        (1e13, 1e15, "Hz"),
-        (2e15, 2e16, "rad/s"),
-    ]:
-        if low <= middle <= high and values.min() > 0:
-            return unit
+    if unit := likely_spectral_unit(values):
+        return unit
     raise FrogError(
         f"The spectral axis runs from {values.min():g} to {values.max():g}, which does not tell "
         f"its unit. Set {flag('spectral_unit')}, for instance to um, THz or rad/fs."
     )
 
 
+def fourier_unit(values: RealArray, scan: Axis) -> str | None:
+    """The unit in which the axis is the Fourier partner of the delays: N·Δt·Δf = 1."""
+    delays, count = scan.values, len(values)
+    if (scan.unit or "fs") not in FS_PER_UNIT or not (is_even(values) and is_even(delays)):
+        return None
+    step = np.ptp(values) / (count - 1)
+    step_fs = FS_PER_UNIT[scan.unit or "fs"] * np.ptp(delays) / (len(delays) - 1)
+    for unit in ("THz", "PHz", "rad/fs"):
+        misfit = abs(1e-3 * count * step_fs * step * THZ_PER_UNIT[unit] - 1)
+        if misfit > _FOURIER_TOLERANCE:
+            continue
+        # A hundred steps of 1 nm and of 10 fs meet the relation by chance.
+        is_round = abs(float(f"{step:.1e}") / step - 1) < 1e-6
+        usual = likely_spectral_unit(values)
+        if usual == "nm":  # Nearly every file is in nm, so it takes more to doubt that.
+            is_sure = not is_round and count == len(delays) and misfit < _FOURIER_TOLERANCE / 10
+            return unit if is_sure else None
+        if usual and is_round:
+            raise FrogError(
+                f"The spectral axis may be in {usual} or in {unit}. Set {flag('spectral_unit')}."
+            )
+        return unit
+    return None
+
+
 def spectral_axis(stored: Axis | None, count: int, options: ReadOptions) -> Axis:
-    """The absolute axis, in the unit that the file or the user names."""
+    """The absolute axis, in the unit that the file or the user names. It may reach zero."""
     unit = options.spectral_unit or (stored.unit if stored else None)
     if unit is not None and unit not in SPECTRAL_UNITS:
         raise FrogError(f"The spectral unit {unit!r} is not known. Set {flag('spectral_unit')}.")
@@ -75,10 +112,6 @@ def spectral_axis(stored: Axis | None, count: int, options: ReadOptions) -> Axis
         raise FrogError(
             f"The spectral axis has no centre wavelength. Give the signal's as "
             f"{flag('signal_centre_nm')}: 400 for SHG of an 800 nm pulse."
-        )
-    if values.min() <= 0:
-        raise FrogError(
-            f"The spectral axis reaches {values.min():g} {unit}. Check its step and its centre."
         )
     return Axis(values, unit)
 
@@ -105,6 +138,11 @@ def from_nm(wavelength_nm: RealArray | float, unit: str) -> RealArray | float:
 
 def spectral_keyword(axis: Axis, density: str | None) -> dict[str, RealArray]:
     """The axis as `Trace` and `Spectrum` take it. Their data are a density on the axis given."""
+    if axis.values.min() <= 0:
+        raise FrogError(
+            f"The spectral axis reaches {axis.values.min():g} {axis.unit}. Check its step and its "
+            "centre."
+        )
     if density == "wavelength" or (density is None and axis.unit in NM_PER_UNIT):
         return {"wavelength_nm": to_nm(axis)}
     if axis.unit in THZ_PER_UNIT:
@@ -119,6 +157,11 @@ def own_unit(scheme: Scheme) -> str | None:
 
 def guess_delay_unit(values: RealArray, area: float, passes: float | None) -> str:
     """The unit in which the trace obeys the uncertainty relation, if only one is likely."""
+    if are_time_stamps(values):
+        raise FrogError(
+            f"Its scan axis holds time stamps, not delays. Give {flag('scan_step')} or "
+            f"{flag('scan_file')}."
+        )
     if passes:
         for unit in ("um", "mm", "m"):
             if area * abs(passes) * NM_PER_UNIT[unit] / LIGHT_NM_PER_FS >= _LEAST_AREA:
@@ -139,6 +182,8 @@ def guess_delay_unit(values: RealArray, area: float, passes: float | None) -> st
 
 def guess_scan_unit(values: RealArray, target: str) -> str:
     """The unit of a scan of glass or of angle."""
+    if are_time_stamps(values):
+        raise FrogError(f"Its scan axis holds time stamps. Give {flag('scan_step')}.")
     span = np.ptp(values)
     if target == "deg":
         return "deg" if span > 13 else "rad"

@@ -59,7 +59,7 @@ def _with_both(matrix: RealArray) -> StoredTrace | None:
             if not (_resembles(down, values[:, 0]) and _resembles(across, values[0])):
                 stored = _without_indices(values, down, across)
                 if lost := np.isfinite(matrix[1:, 1:]).sum() - np.isfinite(values).sum():
-                    stored.source["left_out"] = f"{lost} numbers that have no place on an axis"
+                    stored.leave_out(f"{lost} numbers that have no place on an axis")
                 return stored
     return None
 

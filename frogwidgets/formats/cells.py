@@ -15,7 +15,10 @@ from frogwidgets.formats.units import unit_named
 _MARKS = {"point": ".", "comma": ","}
 _OTHER = {".": ",", ",": "."}
 _NO_VALUE = re.compile(
-    r"n/?a|null|none|missing|-+|\?+|∞|#[\w/]+[!?]?|[-+]?1[.,]#(ind|inf|qnan)\d*|-?nan\(\w*\)", re.I
+    r"n/?a|null|none|missing|-+|\?+|∞|[-+]?1[.,]#(ind|inf|qnan)\d*|-?nan\(\w*\)"
+    # A spreadsheet's errors in any language, but not an analyser's keys such as #Date.
+    r"|#[\w/]+[!?]|#\w+/\w+|#n[av]n?",
+    re.I,
 )
 _NUMBER = re.compile(
     r"(?:[^\W\d]\w* ?= ?|delay[ _:]*)?([-+]?[\d.,]*\d[.,]?)(?:[ed]([-+]?\d+))? ?(\D*)", re.I
@@ -104,12 +107,16 @@ class Dialect:
         if (
             separator == "\t"
             and re.search(r"\d +[-+]?\d", line)
-            and not re.search("[a-df-z]", line)
+            and not re.search("[a-df-z:]", line)
         ):
             return line.split()
         return line.split(separator)
 
     def parse(self, line: str) -> Line:
+        line = line.strip("\n\x00")
+        if re.search(r"\d\S? ?\x00+ ?\S?\d", line):  # A block of the disk was lost.
+            return Line([], text=line, flaw="\x00")
+        line = line.replace("\x00", "")
         joint = "\t" if self.separator(line) else " "
         if not re.search(r"\d|nan", line, re.I):
             return Line([], text=joint.join(self.split(line)).strip())

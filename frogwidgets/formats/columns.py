@@ -8,13 +8,15 @@ from frogengine.basics.arrays import RealArray
 from frogengine.basics.errors import FrogError
 from frogengine.values.trace import FEWEST_POINTS
 from frogwidgets.formats.evidence import is_index, is_monotonic, wavelength_likeness
-from frogwidgets.formats.labels import DARK, SPECTRAL, role_of, unit_in
+from frogwidgets.formats.labels import DARK, SPECTRAL, role_of, unit_in, x_unit_in
+from frogwidgets.formats.levels import scale_in
 from frogwidgets.formats.options import flag
-from frogwidgets.formats.stored import Axis
+from frogwidgets.formats.stored import Axis, StoredSpectrum
 from frogwidgets.formats.table import Table
 from frogwidgets.formats.units import unit_named
 
 _COUNTS = re.compile(r"intens|count|signal|sample|power", re.I)
+_SETTING = re.compile(r"^[^\t]*\t[-+]?\d[^\t]*$|[:=]\s*[-+]?\d\S*$")
 
 
 def headings(table: Table, width: int) -> list[str]:
@@ -22,16 +24,19 @@ def headings(table: Table, width: int) -> list[str]:
     first = table.blocks[0].line if table.blocks else 0
     for note in reversed([note for note in table.notes[:200] if note.line < first][-4:]):
         text = note.text.lstrip("#% \t")
+        if re.fullmatch(r"\[\w* ?data\]", text, re.I):
+            break  # Above it are an analyser's keys.
         cells = text.split("\t") if "\t" in text else re.split(r"\s+(?![\s(\[])", text)
         cells = [cell.strip() for cell in cells if cell.strip()]
         are_units = any(unit_named(cell) for cell in cells if len(cell) > 1)
-        if width <= len(cells) <= width + 1 and not are_units:
+        is_setting = _SETTING.search(text) is not None
+        if width <= len(cells) <= width + 1 and not (are_units or is_setting):
             return cells[:width]
     return [""] * width
 
 
-def spectrum_columns(table: Table, dataset: str | None = None) -> tuple[RealArray, Axis]:
-    """The counts and the axis of one spectrum, stored in columns or in two rows."""
+def spectrum_columns(table: Table, dataset: str | None = None) -> StoredSpectrum:
+    """One spectrum, stored in columns or in two rows."""
     if not table.blocks:
         raise FrogError("It holds no columns of numbers.")
     body = table.body()
@@ -65,8 +70,10 @@ def spectrum_columns(table: Table, dataset: str | None = None) -> tuple[RealArra
             f"It has {matrix.shape[1]} columns. If one is the spectrum, set {flag('dataset')} to "
             "its heading or its number. To open a trace, use fw.load."
         )
-    unit = unit_in([names[axis]], SPECTRAL) or unit_in(table.texts, SPECTRAL)
-    return matrix[:, others[0]], Axis(matrix[:, axis], unit)
+    texts = table.texts
+    unit = unit_in([names[axis]], SPECTRAL) or x_unit_in(texts) or unit_in(texts, SPECTRAL)
+    scale = scale_in([*texts, names[others[0]]])
+    return StoredSpectrum(matrix[:, others[0]], Axis(matrix[:, axis], unit), scale)
 
 
 def is_field(table: Table) -> bool:
@@ -77,8 +84,18 @@ def is_field(table: Table) -> bool:
     rows = rows[np.isfinite(rows).all(axis=1)]
     if len(rows) < 4 or rows[:, 1].max() <= 0:
         return False
-    power = rows[:, 3] ** 2 + rows[:, 4] ** 2
-    return bool(abs(power / power.max() - rows[:, 1] / rows[:, 1].max()).max() < 0.02)
+    return min(intensity_misfits(rows.T)) < 0.02
+
+
+def intensity_misfits(columns: RealArray) -> tuple[float, float]:
+    """How far a field's intensity column lies from Re² + Im², and from that per wavelength."""
+    axis, intensity, _, real, imaginary = columns[:, np.isfinite(columns[1])]
+    power = real**2 + imaginary**2
+    plain, per_wavelength = (
+        float(np.nan_to_num(abs(each / each.max() - intensity / intensity.max()).max(), nan=1.0))
+        for each in (power, power / axis**2)
+    )
+    return plain, per_wavelength
 
 
 def is_exported_pulse(table: Table) -> bool:

@@ -1,6 +1,7 @@
 """A dark spectrum or a dark frame, brought onto a trace's axes."""
 
 import dataclasses
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -13,11 +14,13 @@ from frogwidgets.formats.assembly import averaged, without_gaps
 from frogwidgets.formats.evidence import is_monotonic
 from frogwidgets.formats.lab_file import LabFile, PathLike, opened
 from frogwidgets.formats.labels import SCAN, SPECTRAL, unit_in
+from frogwidgets.formats.levels import linear
 from frogwidgets.formats.options import SCAN_ROWS, SPECTRAL_ROWS, ReadOptions
 from frogwidgets.formats.orientation import orient
 from frogwidgets.formats.registry import read_stored, recognise
 from frogwidgets.formats.spectra import stored_spectrum
 from frogwidgets.formats.stored import Axis, StoredTrace
+from frogwidgets.formats.through_zero import is_physical
 
 
 def load_dark(path: PathLike, trace: Trace, **overrides: Any) -> RealArray:
@@ -29,6 +32,17 @@ def load_dark(path: PathLike, trace: Trace, **overrides: Any) -> RealArray:
     if not isinstance(trace, Trace):
         raise FrogError("load_dark needs the trace that the dark frame belongs to.")
     options = ReadOptions.of(overrides)
+    try:
+        return _read(path, trace, options)
+    except FrogError:
+        lent = {name: trace.source[name] for name in ("dataset", "decimal") if name in trace.source}
+        with suppress(FrogError):  # It may be ambiguous in the way that the trace was.
+            if lent:
+                return _read(path, trace, ReadOptions.of(lent | overrides))
+        raise
+
+
+def _read(path: PathLike, trace: Trace, options: ReadOptions) -> RealArray:
     with opened(path, options) as file:
         name = options.format or recognise(file)
         if name is None or (name in ("stacked", "matrix") and _is_one_spectrum(file)):
@@ -55,7 +69,8 @@ def _one_spectrum(file: LabFile) -> StoredTrace:
         return StoredTrace(vectors[0].array()[None])
     if table.width == 1 or len(table.body().rows(2)) == 1:
         return StoredTrace(file.table.body().stream()[None])
-    counts, axis = stored_spectrum(file)
+    levels, axis, scale = stored_spectrum(file)
+    counts = linear(levels, file.options.intensity_scale or scale)
     known = np.isfinite(axis.values)
     return StoredTrace(counts[None, known], spectral=Axis(axis.values[known], axis.unit))
 
@@ -82,6 +97,8 @@ def _on_spectral_axis(
     dark: RealArray, stored: StoredTrace, trace: Trace, options: ReadOptions
 ) -> RealArray:
     wanted_nm, axis = trace.wavelength_nm, stored.spectral
+    if axis and np.count_nonzero(physical := is_physical(axis.values)) == len(wanted_nm):
+        dark, axis = dark[:, physical], Axis(axis.values[physical], axis.unit)
     # Where the user has set the trace's axis, the dark frame's pixels go with the trace's.
     typed_in = {"spectral_step", "signal_centre_nm", "spectral_file"} & set(trace.source)
     if axis is None or axis.values.min() <= 0 or (typed_in and dark.shape[1] == len(wanted_nm)):

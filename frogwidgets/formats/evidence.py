@@ -25,9 +25,20 @@ def is_index(values: RealArray) -> bool:
     return bool(values[0] in (0, 1) and (np.diff(values) == 1).all())
 
 
+def runs_through_zero(values: RealArray) -> bool:
+    """Whether these are the wavelengths of even frequencies, some of which are not positive."""
+    if not values.all() or (np.isfinite(values).all() and values.min() > 0):
+        return False
+    return is_monotonic(1 / values) and is_even(1 / values)
+
+
 def could_be_spectral(values: RealArray) -> bool:
     """Monotonic, with steps that change as gently as those of a spectrometer."""
-    if len(values) < FEWEST_POINTS or not is_monotonic(values):
+    if len(values) < FEWEST_POINTS:
+        return False
+    if runs_through_zero(values):
+        return True
+    if not is_monotonic(values):
         return False
     low, high = np.quantile(abs(np.diff(values)), [0.35, 0.9])
     return bool(high < (30 if values.min() > values.max() / 30 > 0 else 2) * low)
@@ -50,6 +61,8 @@ def could_be_scan(values: RealArray) -> bool:
 
 def wavelength_likeness(values: RealArray) -> int:
     """2 for what looks like nm or m, 1 for another spectral unit, 0 for no absolute spectrum."""
+    if runs_through_zero(values):
+        return 2
     low, high = values.min(), values.max()
     if not is_monotonic(values) or low <= 0 or high > 30 * low:
         return 0
@@ -101,6 +114,12 @@ def lit_area(values: RealArray, scan: RealArray, frequency_thz: RealArray) -> fl
     width = np.ptp(scan[order][lit.any(axis=1)]) + np.ptp(scan) / len(order)
     band_thz = np.ptp(frequency_thz[lit.any(axis=0)]) + np.ptp(frequency_thz) / len(frequency_thz)
     return float(1e-3 * width * band_thz)
+
+
+def spectral_profile(values: RealArray) -> RealArray:
+    """The mean spectrum above its background, without hot pixels."""
+    profile = _despiked(_filled(values[:: 1 + len(values) // _MOST_POINTS]).mean(axis=0)[:, None])
+    return profile[:, 0] - np.quantile(profile, 0.25)
 
 
 def _mostly_equal(steps: RealArray) -> bool:

@@ -14,10 +14,15 @@ from frogengine.basics.arrays import (
 from frogengine.basics.errors import FrogError
 from frogengine.basics.units import LIGHT_NM_THZ, RAD_PER_FS_PER_THZ
 from frogengine.light.pulse import Pulse
-from frogwidgets.formats.columns import exported_columns, is_exported_pulse, is_field
+from frogwidgets.formats.columns import (
+    exported_columns,
+    intensity_misfits,
+    is_exported_pulse,
+    is_field,
+)
 from frogwidgets.formats.containers import Variable, Variables
 from frogwidgets.formats.evidence import is_even, is_monotonic
-from frogwidgets.formats.lab_file import LabFile, PathLike, opened
+from frogwidgets.formats.lab_file import LabFile, PathLike, opened, unpacked_name
 from frogwidgets.formats.options import ReadOptions
 from frogwidgets.formats.readers.pypret import in_order
 from frogwidgets.formats.registry import require_no_result
@@ -85,8 +90,14 @@ def convention_of(columns: RealArray) -> str | None:
     field, phasor = columns[3] + 1j * columns[4], np.exp(1j * np.nan_to_num(columns[2]))
     plus, minus = (abs(np.vdot(phasor, each * abs(field))) for each in (field, field.conj()))
     if abs(plus - minus) <= 1e-9 * max(plus, minus):
-        return None
+        return CONVENTIONS[0] if _only_intensity_is_per_wavelength(columns) else None
     return CONVENTIONS[int(minus > plus)]
+
+
+def _only_intensity_is_per_wavelength(columns: RealArray) -> bool:
+    """So in Femtosoft's Speck.dat. In that of release 0.1.0, Re and Im were per wavelength too."""
+    plain, per_wavelength = intensity_misfits(columns)
+    return per_wavelength < plain / 2
 
 
 def _five_columns(file: LabFile, convention: str | None, centre_nm: float | None) -> Pulse:
@@ -108,7 +119,8 @@ def _five_columns(file: LabFile, convention: str | None, centre_nm: float | None
         require_positive(centre_nm, "The centre wavelength")
         return Pulse(field, axis, LIGHT_NM_THZ / centre_nm)
     real = axis > 0  # A wide Fourier grid runs on through zero frequency.
-    amplitude = field * axis if convention == "femtosoft" else field
+    per_wavelength = convention == "femtosoft" and not _only_intensity_is_per_wavelength(columns)
+    amplitude = field * axis if per_wavelength else field
     return Pulse.from_spectrum(amplitude[real], LIGHT_NM_THZ / axis[real])
 
 
@@ -121,9 +133,10 @@ def _on_the_carrier_beside(
     file: LabFile, field: ComplexArray, time_fs: RealArray, convention: str | None
 ) -> Pulse:
     """Ek.dat names no carrier, but the Speck.dat that was saved with it does."""
-    wanted = re.sub(r"(?<![a-z])ek(?![a-z])", "speck", file.path.name.lower())
-    beside = [path for path in file.path.parent.iterdir() if path.name.lower() == wanted]
-    if wanted == file.path.name.lower() or not beside:
+    own = unpacked_name(file.path).name.lower()
+    wanted = re.sub(r"(?<![a-z])ek(?![a-z])", "speck", own)
+    beside = [at for at in file.path.parent.iterdir() if unpacked_name(at).name.lower() == wanted]
+    if wanted == own or not beside:
         raise FrogError(
             "It does not give its centre wavelength. Pass centre_nm, or open the Speck.dat that "
             "was saved with it."

@@ -23,6 +23,10 @@ from frogwidgets.formats.workbook import chosen_sheet, read_sheets
 PathLike = str | os.PathLike[str]
 
 _PACKERS = {b"\x1f\x8b\x08": "gzip", b"\xfd7zXZ\x00": "lzma", b"BZh": "bz2"}
+_PACKED_SUFFIXES = (".gz", ".xz", ".bz2")
+_PREVIEW_CHARACTERS = 2 * CHUNK_CHARACTERS
+_PADDING = re.compile(r'\x00+(?="?[\r\n])')
+"""Instruments fill a title of fixed length with NUL."""
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -50,6 +54,7 @@ class LabFile:
         for magic, module in _PACKERS.items():
             if self.start.startswith(magic):
                 self._unpack(module)
+                break
         if not self.size:
             raise FrogError("The file is empty.")
 
@@ -69,7 +74,7 @@ class LabFile:
                 text = codecs.getincrementaldecoder(name)(errors).decode(self.start)
             except UnicodeError:
                 continue
-            text = text.rstrip("\x00\x1a")
+            text = _PADDING.sub("", text.rstrip("\x00\x1a"))
             readable = not name.startswith("utf-16-") or 2 * sum(map(str.isascii, text)) > len(text)
             if text and readable and len(re.findall(r"[\x00-\x08\x0e-\x19]", text)) <= 1:
                 return name
@@ -105,7 +110,11 @@ class LabFile:
         """The start of the table, which is enough to recognise a file or to refuse it."""
         if self.sheets or self.size <= CHUNK_CHARACTERS:
             return self.table
-        return parse_table(self._chunks(2 * CHUNK_CHARACTERS), self.options.decimal)
+        return parse_table(self._chunks(_PREVIEW_CHARACTERS), self.options.decimal)
+
+    @property
+    def previewed_share(self) -> float:
+        return 1.0 if self.sheets else min(1.0, _PREVIEW_CHARACTERS / max(self.size, 1))
 
     @cached_property
     def table(self) -> Table:
@@ -143,6 +152,11 @@ def opened(path: PathLike, options: ReadOptions) -> Iterator[LabFile]:
         raise FrogError(f"{name}: {error}") from error.__cause__
     except OSError as error:
         raise FrogError(f"{name}: It cannot be read: {error.strerror or error}.") from error
+
+
+def unpacked_name(path: Path) -> Path:
+    """run.txt for run.txt.gz."""
+    return path.with_suffix("") if path.suffix.lower() in _PACKED_SUFFIXES else path
 
 
 def expanded(path: PathLike) -> Path:

@@ -28,6 +28,13 @@ _UNITS = {SCAN: SCAN_UNITS, SPECTRAL: SPECTRAL_UNITS}
 _UNIT = "|".join(map(re.escape, sorted(SPELLINGS, key=len, reverse=True)))
 # "Delay (ps)" names the unit of an axis, but "Exposure time (s): 2" states a setting.
 _NO_SETTING = r"(?![^\W_])(?![)\]]?[ \t]*[:=][ \t]*[-+]?\d)"
+_FILLERS = ("axis", "vector", "vec", "array", "list", "values", "vals", "scale", "data")
+_GLUED = re.compile(
+    rf"(?<![^\W\d_])((?:{'|'.join(_WORDS.values())})s?)({'|'.join(_FILLERS)}|fs|ps|nm|thz)"
+    r"(?![^\W\d_])"
+)
+_AXIS_KEY = re.compile(r"\W*([xy])[ _-]?(?:axis)?[ _-]?units?\b\W+(\S+)")
+_ANALYSER_UNITS = {"nm_air": "nm", "nm_vac": "nm", "wavenumber": "1/cm", "wavenumbers": "1/cm"}
 _NO_AXIS = re.compile(
     r"(integration|exposure|acquisition|dwell|elapsed|cent\w+|pump|laser|pulse|crystal)[ _]"
     r"(time|wavelength|frequency|energy|angle)"
@@ -43,8 +50,10 @@ def role_of(name: str) -> str | None:
 
 def unit_in(labels: Iterable[str], role: str) -> str | None:
     """The unit that the labels give this axis. The label nearest to the data counts."""
-    named = rf"{_NAME[role]}(?:[ _](?:axis|vector|units?))*[\s_:=,/(\[]+(?:in )?({_UNIT})"
+    named = rf"{_NAME[role]}(?:[ _](?:{'|'.join(_FILLERS)}|units?))*[\s_:=,/(\[]+(?:in )?({_UNIT})"
     for text in map(_plain, reversed(list(labels))):
+        if (key := _AXIS_KEY.match(text)) and _role_of_unit(unit := _keyed(key[2])) == role:
+            return unit
         for match in re.finditer(named + _NO_SETTING, text):
             is_a_word = match[1] == "as" and text[match.start(1) - 1] not in "([_/"
             if SPELLINGS[match[1]] in _UNITS[role] and not is_a_word:
@@ -54,6 +63,18 @@ def unit_in(labels: Iterable[str], role: str) -> str | None:
                 if _role_of_unit(unit) == role:
                     return unit
     return None
+
+
+def x_unit_in(labels: Iterable[str]) -> str | None:
+    """From a key such as "XAxisUnit". A unit that is not known stays as it is, to be refused."""
+    keys = filter(None, (_AXIS_KEY.match(_plain(text)) for text in labels))
+    return next((_keyed(key[2]) or key[2][:40] for key in keys if key[1] == "x"), None)
+
+
+def own_words(name: str) -> set[str]:
+    """The words of a file's name, but for those that only tell an axis or a unit."""
+    words = re.findall(r"[^\W\d_]+|\d+", _GLUED.sub(r"\1 \2", name.lower()))
+    return {w for w in words if not (role_of(w) or unit_named(w) or w in (*_FILLERS, "in"))}
 
 
 def orientation_in(labels: Iterable[str]) -> str | None:
@@ -84,7 +105,11 @@ def scheme_in(labels: Iterable[str], scan_unit: str | None) -> str | None:
 
 def _plain(text: str) -> str:
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFKC", text[:500]))
-    return _NO_AXIS.sub("setting", text.lower())
+    return _NO_AXIS.sub("setting", _GLUED.sub(r"\1_\2", text.lower()))
+
+
+def _keyed(value: str) -> str | None:
+    return _ANALYSER_UNITS.get(value) or unit_named(value)
 
 
 def _lone_units(text: str) -> list[str]:

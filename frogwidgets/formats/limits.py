@@ -11,6 +11,7 @@ MOST_BYTES = 2**30
 MOST_UNPACKED_BYTES = 2**28
 MOST_NUMBERS = MOST_PIXELS + 2**20
 """A trace of the largest size, with its axes."""
+MOST_SCAN_POINTS = 2**16
 MOST_TEXT_LINES = 100_000
 MOST_ENTRIES = 20_000
 """The files of a folder, or the variables of a container."""

@@ -10,6 +10,7 @@ from frogwidgets.formats.assembly import as_spectrum
 from frogwidgets.formats.containers import Variable, Variables
 from frogwidgets.formats.evidence import is_monotonic
 from frogwidgets.formats.labels import DARK, SCAN, SPECTRAL, role_of, unit_in
+from frogwidgets.formats.levels import linear, scale_in
 from frogwidgets.formats.options import ReadOptions, flag
 from frogwidgets.formats.stored import Axis
 from frogwidgets.formats.units import SCAN_UNITS, SPECTRAL_UNITS, unit_named
@@ -56,6 +57,10 @@ def unit_of(variable: Variable, variables: Variables, axis: str) -> str | None:
     return unit if unit in (SCAN_UNITS if axis == SCAN else SPECTRAL_UNITS) else said[:40]
 
 
+def scale_of(counts: Variable) -> str | None:
+    return scale_in([counts.leaf, counts.label, counts.unit])
+
+
 def spectrum_pairs(variables: Variables) -> dict[str, tuple[Variable, Variable]]:
     """Each vector that may be a spectrum, with the spectral axis nearest to it."""
     found = vectors(variables)
@@ -80,4 +85,4 @@ def spectrum_of(
     if not is_monotonic(values):
         raise FrogError(f"The spectral axis {axis.name} neither rises nor falls throughout.")
     stored = Axis(values, unit_of(axis, variables, SPECTRAL))
-    return as_spectrum(counts.array(), stored, options)
+    return as_spectrum(linear(counts.array(), scale_of(counts)), stored, options)

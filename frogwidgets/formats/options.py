@@ -8,6 +8,7 @@ from typing import Any
 
 from frogengine.basics.arrays import require_choice, require_finite, require_positive, set_frozen
 from frogengine.basics.errors import FrogError
+from frogwidgets.formats.levels import DECIBELS, LINEAR
 from frogwidgets.formats.units import SCAN_UNITS, SPECTRAL_UNITS, unit_named
 
 SCAN_ROWS, SPECTRAL_ROWS = "scan-rows", "spectral-rows"
@@ -50,6 +51,9 @@ class ReadOptions:
     density: str | None = _option(
         "Whether the counts are per wavelength or per frequency, if not that of their axis.",
         choices=("wavelength", "frequency"),
+    )
+    intensity_scale: str | None = _option(
+        "Whether the counts are linear, or levels in dB or dBm.", choices=(LINEAR, DECIBELS)
     )
     scan_step: float | None = _option(
         "The step between scan points, in the scan unit (by default fs, mm of glass or degrees).",

@@ -1,5 +1,6 @@
 """The formats, in the order in which they are tried, and `load`."""
 
+import warnings
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -9,10 +10,13 @@ from frogengine.schemes import Scheme, as_scheme
 from frogengine.values.trace import FEWEST_POINTS, Trace
 from frogwidgets.formats import named
 from frogwidgets.formats.assembly import assemble
+from frogwidgets.formats.axes import LackingAxes
 from frogwidgets.formats.columns import is_exported_pulse, is_field
 from frogwidgets.formats.lab_file import LabFile, PathLike, expanded, opened
 from frogwidgets.formats.labels import SCAN
+from frogwidgets.formats.levels import DECIBELS, linear, scale_in
 from frogwidgets.formats.options import ReadOptions
+from frogwidgets.formats.plausibility import require_no_log, require_no_photograph
 from frogwidgets.formats.readers import (
     arrays,
     dwc,
@@ -26,8 +30,9 @@ from frogwidgets.formats.readers import (
     pypret,
     stacked,
 )
-from frogwidgets.formats.sidecars import add_axes, sidecars
+from frogwidgets.formats.sidecars import add_axes, sidecars, suggested_axes
 from frogwidgets.formats.stored import StoredTrace
+from frogwidgets.formats.truncation import require_whole_last_number
 
 READERS: dict[str, ModuleType] = {
     "folder": folder,
@@ -54,6 +59,10 @@ _FOREIGN = {
 }
 
 
+class LeftOut(UserWarning):
+    """Something of the file or folder is not in the trace. `trace.source` says the same."""
+
+
 def load(path: PathLike, scheme: str | Scheme | None = None, **overrides: Any) -> Trace:
     """The trace in a lab's file, whose format is recognised by its content.
 
@@ -63,7 +72,19 @@ def load(path: PathLike, scheme: str | Scheme | None = None, **overrides: Any) -
     options = ReadOptions.of(overrides)
     scheme = None if scheme is None else as_scheme(scheme)
     with opened(path, options) as file:
-        return assemble(read_stored(file), scheme, options)
+        stored = read_stored(file)
+        if stored.source["format"] == "image" and not options.format:
+            require_no_photograph(stored.values)
+        try:
+            trace = assemble(stored, scheme, options)
+        except LackingAxes as error:
+            if not (suggestions := suggested_axes(stored, file)):
+                raise
+            fitting = f"What lies beside it fits: set {' and '.join(suggestions)}."
+            raise FrogError(f"{error} {fitting}") from None
+    if left_out := trace.source.get("left_out"):
+        warnings.warn(f"{file.path.name}: Left out: {left_out}.", LeftOut, stacklevel=2)
+    return trace
 
 
 def companions(path: PathLike, **overrides: Any) -> list[Path]:
@@ -82,6 +103,11 @@ def read_stored(file: LabFile) -> StoredTrace:
     stored.source = {"file": str(file.path), "format": name} | stored.source
     if file.table.decimal:
         stored.source["decimal"] = file.table.decimal
+    require_whole_last_number(file)
+    scale = file.options.intensity_scale or stored.intensity_scale or scale_in(stored.labels)
+    if scale == DECIBELS:
+        stored.values, stored.source["intensity_scale"] = linear(stored.values, scale), scale
+        stored.dark = None if stored.dark is None else linear(stored.dark, scale)
     add_axes(stored, file)
     return stored
 
@@ -90,6 +116,7 @@ def recognise(file: LabFile) -> str | None:
     require_no_result(file)
     if is_exported_pulse(file.preview) or is_field(file.preview):
         return None
+    require_no_log(file.preview, file.previewed_share)
     return next((name for name, reader in READERS.items() if reader.recognises(file)), None)
 
 

@@ -2,48 +2,40 @@
 
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from frogengine.basics.arrays import RealArray
 from frogengine.basics.errors import FrogError
-from frogengine.values.trace import FEWEST_POINTS
 from frogwidgets.formats import named
-from frogwidgets.formats.evidence import could_be_scan, is_index
-from frogwidgets.formats.lab_file import LabFile, PathLike, expanded, opened
-from frogwidgets.formats.labels import DARK, SCAN, SPECTRAL, role_of, unit_in
+from frogwidgets.formats.axis_files import axis_in, read_axis
+from frogwidgets.formats.lab_file import LabFile, PathLike, opened, unpacked_name
+from frogwidgets.formats.labels import DARK, SCAN, SPECTRAL, own_words, role_of, unit_in
 from frogwidgets.formats.options import SPECTRAL_ROWS, ReadOptions, flag
 from frogwidgets.formats.stored import Axis, StoredTrace, stepped
-from frogwidgets.formats.table import Table
-from frogwidgets.formats.units import unit_named
 
-_LIKELY = re.compile(r"delay|tau|time|pos|stage|angle|insert|wav|wl|lam|freq|omega|\.(json|ya?ml)$")
-_FILLERS = ("axis", "vector", "values", "in")
+_LIKELY = re.compile(r"delay|tau|time|pos|stage|angle|insert|wav|wl|lam|freq|omega|\.(json|ya?ml)")
+_MOST_SUGGESTIONS, _MOST_SUGGESTED_BYTES = 12, 2**20
 _MOST_YAML_BYTES = 2**18
 
 
 def sidecars(path: Path) -> dict[str, Path]:
     """By their names alone: the JSON, YAML, scan and spectral files that belong to `path`."""
-    try:
-        names = sorted(name for name in os.listdir(path.parent) if _LIKELY.search(name.lower()))  # noqa: PTH208
-    except OSError:
-        return {}
-    stem, own_words = path.stem.lower(), set(_words(path.stem))
+    own = unpacked_name(path)
     ranked: dict[str, list[tuple[int, str]]] = {}
-    for name in names:
-        other, suffix = Path(name.lower()).stem, Path(name.lower()).suffix
-        if name == path.name or name.startswith("."):
-            continue
-        if suffix == ".json" and other in (stem, path.name.lower()):
+    for name in _likely_names(path):
+        plain = unpacked_name(Path(name.lower()))
+        other, suffix = plain.stem, plain.suffix
+        if suffix == ".json" and other in (own.stem.lower(), own.name.lower()):
             ranked.setdefault("json", []).append((0, name))
-        elif suffix in (".yml", ".yaml") and other in (stem, "meta"):
-            ranked.setdefault("yaml", []).append((other == stem, name))
-        elif suffix in (".txt", ".dat", ".csv", ".tsv", ".npy", "") and (role := role_of(other)):
+        elif suffix in (".yml", ".yaml") and other in (own.stem.lower(), "meta"):
+            ranked.setdefault("yaml", []).append((other != "meta", name))
+        elif suffix in (".txt", ".dat", ".csv", ".tsv", ".npy", ""):
             # run3_delays.txt belongs to run3_trace.txt, and delays.txt to any trace.
-            words = {w for w in _words(other) if not (role_of(w) or unit_named(w) or w in _FILLERS)}
-            if words <= own_words:
+            role, words = role_of(other), own_words(other)
+            if role and words <= own_words(own.stem):
                 ranked.setdefault(role, []).append((len(words), name))
     best = {kind: sorted(found, reverse=True) for kind, found in ranked.items()}
     return {
@@ -57,15 +49,15 @@ def add_axes(stored: StoredTrace, file: LabFile) -> None:
     """Take the axes that the user names, and look beside the file for those still lacking."""
     options = file.options
     if options.scan_file:
-        stored.scan = _axis_file(options.scan_file, SCAN, options, stored)
+        _take_axis(stored, options.scan_file, SCAN, options)
     if options.spectral_file:
-        stored.spectral = _axis_file(options.spectral_file, SPECTRAL, options, stored)
+        _take_axis(stored, options.spectral_file, SPECTRAL, options)
     bordered = all(border is not None for border in stored.borders)
     if bordered or (stored.scan and stored.spectral):
         return
     for name, table in file.sheets.items():
         if (role := role_of(name)) and table is not file.table and not getattr(stored, role):
-            setattr(stored, role, Axis(_vector(table), unit_in([name, *table.texts], role)))
+            setattr(stored, role, Axis(axis_in(table, role), unit_in([name, *table.texts], role)))
     beside = sidecars(file.path)
     for kind, add in [("json", _add_json), ("yaml", _add_yaml)]:
         if kind in beside and not (stored.scan and stored.spectral):
@@ -75,42 +67,40 @@ def add_axes(stored: StoredTrace, file: LabFile) -> None:
     given = {SCAN: options.scan_step, SPECTRAL: options.spectral_step or options.fourier_grid}
     for role in (SCAN, SPECTRAL):
         if role in beside and not getattr(stored, role) and not given[role]:
-            setattr(stored, role, _axis_file(beside[role], role, options, stored))
+            _take_axis(stored, beside[role], role, options)
 
 
-def _words(stem: str) -> list[str]:
-    return re.findall(r"[^\W\d_]+|\d+", stem.lower())
+def suggested_axes(stored: StoredTrace, file: LabFile) -> list[str]:
+    """The options that would take a lacking axis from a file whose name does not tie it to this."""
+    paths = [file.path.with_name(name) for name in _likely_names(file.path)]
+    paths.sort(key=lambda path: -len(own_words(path.stem) & own_words(file.path.stem)))
+    found: dict[str, str] = {}
+    for path in paths[:_MOST_SUGGESTIONS]:
+        name = unpacked_name(path)
+        roles = [SCAN, SPECTRAL] if name.suffix.lower() == ".json" else [role_of(name.stem)]
+        for role in filter(None, roles):
+            with suppress(FrogError, OSError):
+                if getattr(stored, role) or path.stat().st_size > _MOST_SUGGESTED_BYTES:
+                    continue
+                if len(read_axis(path, role, None)[0].values) in stored.values.shape:
+                    found.setdefault(role, f"{flag(f'{role}_file')} to {path.name}")
+    return list(found.values())
 
 
-def _axis_file(path: PathLike, role: str, options: ReadOptions, stored: StoredTrace) -> Axis:
-    with opened(path, ReadOptions(decimal=options.decimal)) as file:
-        labels = [expanded(path).stem]
-        if vectors := named.vectors(file.variables):
-            fitting = [each for each in vectors if named.role(each) == role] or vectors
-            if len(fitting) > 1:
-                raise FrogError(f"It has several variables that may be the {role} axis.")
-            values, unit = fitting[0].array(), named.unit_of(fitting[0], file.variables, role)
-        else:
-            table = file.table
-            if table.width == 2 and not table.decimal and not is_index(table.stream()[::2]):
-                # A lone column of decimal commas looks like two columns of whole numbers.
-                with opened(path, ReadOptions(decimal="comma")) as again:
-                    table = again.table
-            values, unit, labels = _vector(table), None, labels + table.texts
+def _likely_names(path: Path) -> list[str]:
+    try:
+        names = os.listdir(path.parent)  # noqa: PTH208
+    except OSError:
+        return []
+    likely = (name for name in names if _LIKELY.search(name.lower()))
+    return sorted(name for name in likely if name != path.name and not name.startswith("."))
+
+
+def _take_axis(stored: StoredTrace, path: PathLike, role: str, options: ReadOptions) -> None:
+    axis, labels = read_axis(path, role, options.decimal)
+    setattr(stored, role, axis)
     stored.source[f"{role}_file"] = os.fspath(path)
     stored.labels = stored.labels + labels
-    return Axis(values, unit or unit_in(labels, role))
-
-
-def _vector(table: Table) -> RealArray:
-    body = table.body()
-    values = body.stream()
-    if body.width == 2 and len(values) % 2 == 0 and len(values) >= 2 * FEWEST_POINTS:
-        first, second = values[::2], values[1::2]  # Pixel and wavelength, or a whole spectrum.
-        values = second if is_index(first) else first
-    if len(values) < FEWEST_POINTS or not (could_be_scan(values) or np.isnan(values).any()):
-        raise FrogError("It should hold an axis, as one row or one column of numbers.")
-    return values
 
 
 def _add_json(stored: StoredTrace, sidecar: LabFile) -> None:

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from frogengine.basics.arrays import RealArray
 from frogengine.basics.errors import FrogError
 from frogengine.light.spectrum import Spectrum
 from frogengine.values.trace import FEWEST_POINTS
@@ -19,9 +18,10 @@ from frogwidgets.formats.columns import (
 )
 from frogwidgets.formats.lab_file import LabFile, PathLike, opened
 from frogwidgets.formats.labels import SPECTRAL
+from frogwidgets.formats.levels import likely_scale, linear
 from frogwidgets.formats.options import ReadOptions, flag
 from frogwidgets.formats.registry import READERS, recognise
-from frogwidgets.formats.stored import Axis
+from frogwidgets.formats.stored import Axis, StoredSpectrum
 from frogwidgets.formats.table import Block, Table
 
 _IS_A_TRACE = "It holds a trace, and no spectrum of the fundamental. Open it with fw.load."
@@ -30,7 +30,8 @@ _IS_A_TRACE = "It holds a trace, and no spectrum of the fundamental. Open it wit
 def load_spectrum(path: PathLike, **overrides: Any) -> Spectrum:
     """The spectrum in a spectrometer's export, in a Speck.dat, or stored with a trace.
 
-    Of the keywords of `load`, those for the spectral axis, `dataset` and `decimal` apply.
+    Of the keywords of `load`, those for the spectral axis, `intensity_scale`, `dataset` and
+    `decimal` apply.
     """
     options = ReadOptions.of(overrides)
     with opened(path, options) as file:
@@ -46,18 +47,20 @@ def load_spectrum(path: PathLike, **overrides: Any) -> Spectrum:
             return as_spectrum(counts, Axis(thz, "THz"), options)
         if file.preview.width == 5 and is_field(file.table):
             return _speck(file, options)
-        return as_spectrum(*stored_spectrum(file), options)
+        counts, axis, scale = stored_spectrum(file)
+        scale = options.intensity_scale or scale or likely_scale(counts)
+        return as_spectrum(linear(counts, scale), axis, options)
 
 
-def stored_spectrum(file: LabFile) -> tuple[RealArray, Axis]:
-    """Counts and axis as the file has them."""
+def stored_spectrum(file: LabFile) -> StoredSpectrum:
     variables, dataset = file.variables, file.options.dataset
     if not variables:
         return spectrum_columns(file.table if file.preview.blocks else file.preview, dataset)
     if pairs := named.spectrum_pairs(variables):
         chosen = named.choose([counts for counts, _ in pairs.values()], dataset, "spectrum")
         counts, axis = pairs[chosen.name]
-        return counts.array(), Axis(axis.array(), named.unit_of(axis, variables, SPECTRAL))
+        unit = named.unit_of(axis, variables, SPECTRAL)
+        return StoredSpectrum(counts.array(), Axis(axis.array(), unit), named.scale_of(counts))
     vectors = named.vectors(variables)
     narrow = [
         each

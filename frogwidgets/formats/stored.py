@@ -14,6 +14,12 @@ class Axis(NamedTuple):
     unit: str | None = None
 
 
+class StoredSpectrum(NamedTuple):
+    counts: RealArray
+    axis: Axis
+    intensity_scale: str | None = None
+
+
 @dataclass
 class StoredTrace:
     """None stands for what the file does not say."""
@@ -28,10 +34,15 @@ class StoredTrace:
     """Titles, headings and names, which may tell units and the scheme."""
     scheme: str | None = None
     density: str | None = None
+    intensity_scale: str | None = None
     spectrum: Spectrum | None = None
     dark: RealArray | None = None
     """A dark spectrum, or a frame that is laid out like `values`."""
     source: dict[str, str] = field(default_factory=dict)
+
+    def leave_out(self, what: str) -> None:
+        """Record, for the user to read, something of the file that is not in the trace."""
+        self.source["left_out"] = "; ".join(filter(None, [self.source.get("left_out"), what]))
 
 
 def stepped(count: int, step: float, centre: float = 0.0) -> RealArray:

@@ -145,7 +145,9 @@ def parse_table(chunks: Iterable[list[str]], decimal: str | None = None) -> Tabl
 
 def _parse(lines: list[str], first: int, dialect: Dialect) -> Iterator[Block | Note]:
     """Try numpy's parser on all the lines, then on halves, and only then go cell by cell."""
-    if max(map(len, lines), default=0) <= _LONG_LINE and (block := _plain(lines, first, dialect)):
+    if not any(map(str.strip, lines)):
+        return
+    if max(map(len, lines)) <= _LONG_LINE and (block := _plain(lines, first, dialect)):
         yield block
     elif len(lines) > 1 and (len(lines) > _FEW_LINES or sum(map(len, lines)) > 2000):
         half = len(lines) // 2
@@ -167,9 +169,7 @@ def _items(line: Line, number: int) -> Iterator[Block | Note]:
 
 
 def _plain(lines: list[str], first: int, dialect: Dialect) -> Block | None:
-    start = next((at for at, line in enumerate(lines) if line.strip()), None)
-    if start is None:
-        return None
+    start = next(at for at, line in enumerate(lines) if line.strip())
     separator, text = dialect.separator(lines[start]), "".join(lines)
     if (separator is None and "\t" in text) or (dialect.thousands == "." and "." in text):
         return None

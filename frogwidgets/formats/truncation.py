@@ -1,4 +1,6 @@
-"""Noticing that a large text file was cut short, without the seconds that parsing it takes."""
+"""Noticing that a text file was cut short, without the seconds that parsing a large one takes."""
+
+import re
 
 from frogengine.basics.errors import FrogError
 from frogwidgets.formats.cells import Dialect
@@ -6,6 +8,28 @@ from frogwidgets.formats.lab_file import LabFile
 from frogwidgets.formats.table import CHUNK_CHARACTERS
 
 _TAIL_BYTES = 2**20
+_BYTE_ENCODINGS = ("utf-8", "utf-8-sig", "cp1252")
+_ALIKE = 6
+_SCIENTIFIC = re.compile(rb"\d[.,]\d+[eE][-+]\d+")
+_LAST_NUMBER = re.compile(rb"(?<![\d.eE])(?<![eE][-+])[1-9][.,]\d*(?:[eE][-+]?\d*)?\Z")
+_AS_A_PATTERN = bytes.maketrans(b"123456789-", b"000000000+")
+
+
+def require_whole_last_number(file: LabFile) -> None:
+    """Cut within its last number, 1.25e-06 reads as 1.25. Only a fixed format gives that away."""
+    if file.encoding not in _BYTE_ENCODINGS or file.is_json:
+        return
+    with file.open() as stream:
+        stream.seek(max(0, file.size - 1024))
+        tail = stream.read()
+    if not (last := _LAST_NUMBER.search(tail)):
+        return
+    before = _SCIENTIFIC.findall(tail, 0, last.start())[-_ALIKE:]
+    patterns = [each.translate(_AS_A_PATTERN) for each in before]
+    own = last[0].translate(_AS_A_PATTERN)
+    is_fixed = len(patterns) == _ALIKE and len(set(patterns)) == 1
+    if is_fixed and own != patterns[0] and patterns[0].startswith(own):
+        raise FrogError(f"It ends within the number {last[0].decode()}. It seems cut short.")
 
 
 def require_whole_last_row(file: LabFile) -> None:
@@ -41,4 +65,4 @@ def require_room(file: LabFile, first: int, second: int) -> None:
 
 
 def _is_large_text(file: LabFile) -> bool:
-    return file.size > CHUNK_CHARACTERS and file.encoding in ("utf-8", "utf-8-sig", "cp1252")
+    return file.size > CHUNK_CHARACTERS and file.encoding in _BYTE_ENCODINGS

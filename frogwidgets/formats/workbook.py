@@ -8,9 +8,14 @@ from typing import IO, Any
 
 from frogengine.basics.errors import FrogError
 from frogengine.values.trace import FEWEST_POINTS
-from frogwidgets.formats.limits import MOST_BYTES, damaged
+from frogwidgets.formats.limits import MOST_BYTES, MOST_NUMBERS, damaged
 from frogwidgets.formats.options import flag
 from frogwidgets.formats.table import Table, parse_table
+
+_MOST_COMPRESSION = 50
+"""Even a sheet of zeros packs only about twentyfold, since each cell has its address."""
+_MOST_ROWS = 2**20
+_FREE_CELLS, _MOST_CELLS_A_VALUE = 2**17, 8
 
 
 def read_sheets(stream: IO[bytes], decimal: str | None) -> dict[str, Table]:
@@ -20,8 +25,14 @@ def read_sheets(stream: IO[bytes], decimal: str | None) -> dict[str, Table]:
     with damaged("archive"), zipfile.ZipFile(stream) as archive:
         if "xl/workbook.xml" not in archive.namelist():
             return {}
-        if sum(entry.file_size for entry in archive.infolist()) > MOST_BYTES:
+        entries = archive.infolist()
+        packed, size = sum(e.compress_size for e in entries), sum(e.file_size for e in entries)
+        if size > MOST_BYTES:
             raise FrogError(f"It unpacks to more than the limit of {MOST_BYTES:,} bytes.")
+        if size > _MOST_COMPRESSION * packed + 2**20:
+            raise FrogError(
+                f"This workbook of {packed:,} bytes claims huge sheets, of {size:,} bytes."
+            )
     import openpyxl
 
     with damaged("workbook"), warnings.catch_warnings(action="ignore"):
@@ -41,12 +52,34 @@ def chosen_sheet(sheets: dict[str, Table], name: str | None) -> Table:
 
 
 def _chunks(sheet: Any) -> Iterator[list[str]]:
-    sheet.reset_dimensions()  # Many programs write wrong ones.
-    rows, width = sheet.iter_rows(values_only=True), 0
+    rows, width = _rows(sheet), 0
     while chunk := list(itertools.islice(rows, 256)):
         # A sheet does not store the empty cells at the end of a row.
         width = max(width, *map(len, chunk))
-        yield ["\t".join(map(_as_text, row)) + "\t" * (width + 1 - len(row)) for row in chunk]
+        yield [
+            "\t".join(map(_as_text, row)) + "\t" * (width + 1 - len(row)) if row else ""
+            for row in chunk
+        ]
+
+
+def _rows(sheet: Any) -> Iterator[tuple[Any, ...]]:
+    """Without their empty ends. A few cells far apart span a sheet that takes minutes to fill."""
+    sheet.reset_dimensions()  # Many programs write wrong ones.
+    height = width = values = spanned = 0
+    for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
+        spanned += len(row)
+        if filled := len(row) - row.count(None):
+            end = next(at for at in range(len(row), 0, -1) if row[at - 1] is not None)
+            width, values = max(width, end), values + filled
+            # A remark far below a table does no harm.
+            height = number if values < FEWEST_POINTS**2 else height + 1
+        is_hollow = height * width > _FREE_CELLS + _MOST_CELLS_A_VALUE * values
+        if is_hollow or number > _MOST_ROWS or spanned > MOST_NUMBERS:
+            raise FrogError(
+                f"The workbook claims a huge sheet, {sheet.title!r:.40}: its first {number:,} rows "
+                f"reach column {max(width, len(row)):,}, and hold only {values:,} values."
+            )
+        yield row[:end] if filled else ()
 
 
 def _as_text(value: object) -> str:

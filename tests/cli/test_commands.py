@@ -17,6 +17,8 @@ from cli.shots import WAVELENGTH_NM, write_shot, write_shots
 from frogengine.schemes import scheme_classes
 from frogengine.values.settings import Settings
 from frogwidgets.cli import flags, main, output
+from frogwidgets.cli.choices import recipe_of
+from frogwidgets.cli.flags import parser
 
 COMMAND = [sys.executable, "-m", "frogwidgets"]
 
@@ -206,3 +208,12 @@ def test_a_d_scan_names_its_glass_and_its_insertion(run):
     assert "best or a number" in run(f"{command} --at-insertion nan", 2).err
     write_shot("a.txt")
     assert "scans no glass" in run("retrieve a.txt --at-insertion 1", 2).err
+
+
+@pytest.mark.parametrize("flag", ["--dataset", "--spectrum-dataset"])
+def test_a_column_of_the_spectrum_s_file_can_be_chosen(flag):
+    nm = np.linspace(700, 900, 50)
+    rows = np.c_[nm, nm * 0 + 1, nm - 600]
+    np.savetxt("two.csv", rows, delimiter=",", header="wavelength,sample,lamp", comments="")
+    given = parser().parse_args(["retrieve", "a.txt", "--spectrum", "two.csv", flag, "lamp"])
+    np.testing.assert_allclose(recipe_of(given).spectrum.intensity, nm - 600)

@@ -72,16 +72,16 @@ def test_ek_and_speck_follow_their_convention(known, tmp_path, convention, sign)
     for name in ("Ek.dat", "Speck.dat"):
         known.export(tmp_path / name, convention=convention)
     ek, speck = np.loadtxt(tmp_path / "Ek.dat").T, np.loadtxt(tmp_path / "Speck.dat").T
-    for _, intensity, phase, real, imaginary in (ek, speck):
+    jacobian = speck[0] ** 2 if convention == "femtosoft" else 1
+    for (_, intensity, phase, real, imaginary), factor in [(ek, 1), (speck, jacobian)]:
         assert intensity.max() == pytest.approx(1)
-        stated = intensity**0.5 * np.exp(1j * sign * phase)
-        np.testing.assert_allclose(real + 1j * imaginary, stated, atol=1e-8)
+        stated = (intensity * factor) ** 0.5 * np.exp(1j * sign * phase)
+        np.testing.assert_allclose(real + 1j * imaginary, stated / abs(stated).max(), atol=1e-8)
     assert (np.diff(speck[0]) < 0).all()
     assert gdd_fs2(*speck[:3]) == pytest.approx(500, rel=1e-4)
 
     omega = 2e-3 * np.pi * LIGHT_NM_THZ * (1 / speck[0] - 1 / 800)
     transformed = np.exp(1j * sign * np.outer(omega, ek[0])) @ (ek[3] + 1j * ek[4])
-    transformed /= speck[0] if convention == "femtosoft" else 1
     expected = transformed / abs(transformed).max()
     np.testing.assert_allclose(speck[3] + 1j * speck[4], expected, atol=1e-4)
 

@@ -110,11 +110,12 @@ def five_columns(axis, field, sign):
     return lines(np.c_[axis, abs(field) ** 2, phase, field.real, field.imag], "\t")
 
 
-def binaries():
-    def written(write):
-        write(buffer := io.BytesIO())
-        return buffer.getvalue()
+def written(write):
+    write(buffer := io.BytesIO())
+    return buffer.getvalue()
 
+
+def binaries():
     def hdf5(buffer):
         with h5py.File(buffer, "w") as file:
             file.update(variables)

@@ -1,4 +1,3 @@
-import io
 import json
 import lzma
 
@@ -11,15 +10,18 @@ from scipy.io import savemat
 
 import frogwidgets as fw
 from formats import samples
-from formats.samples import COUNTS, DELAY_FS, STEPS, WAVELENGTH_NM, assert_is_sample, bordered
+from formats.samples import (
+    COUNTS,
+    DELAY_FS,
+    STEPS,
+    WAVELENGTH_NM,
+    assert_is_sample,
+    bordered,
+    written,
+)
 
 FUNDAMENTAL_NM = np.linspace(700, 900, 40)
 FUNDAMENTAL = np.exp(-(((FUNDAMENTAL_NM - 790) / 30) ** 2))
-
-
-def written(write):
-    write(buffer := io.BytesIO())
-    return buffer.getvalue()
 
 
 def hdf5(variables, **attributes):

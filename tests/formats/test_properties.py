@@ -19,7 +19,7 @@ seeded = settings(
     max_examples=120,
     suppress_health_check=list(HealthCheck),
 )
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*Left out")
 PIECES = [*'0123456789.,;\t \n\r-+eE"#=()', "nan", "1e999", " fs", "\0", "−", "\ufeff", "9" * 30]
 
 

@@ -238,7 +238,8 @@ def test_a_folder_of_spectra(saved, tmp_path, name, options):
         text = "Integration Time (usec): 1000\n>>>Begin<<<\n" + lines(np.c_[WAVELENGTH_NM, row])
         saved(text + ">>>End<<<", "scan/" + name.format(index=index, delay=delay, ps=delay / 1000))
     saved("Aligned at noon.", "scan/notes.txt")
-    assert_is_sample(fw.load(tmp_path / "scan", **options))
+    with pytest.warns(UserWarning, match="Left out: notes.txt"):
+        assert_is_sample(fw.load(tmp_path / "scan", **options))
     if options:
         with pytest.raises(fw.FrogError, match="--scan-step"):
             fw.load(tmp_path / "scan")

@@ -39,7 +39,7 @@ def read(file: LabFile) -> StoredTrace:
         stored.borders = _unnamed_axes(matrix, variables, stored)
     if not (stored.scan or stored.spectral) and all(border is None for border in stored.borders):
         stored = split_borders(stored.values)
-    stored.source["dataset"] = matrix.name
+    stored.source["dataset"], stored.intensity_scale = matrix.name, named.scale_of(matrix)
     stored.labels = [f"{axis.leaf} {axis.label}" for axis in axes.values() if axis]
     for each in variables.values():
         if each is matrix or each.parent not in (matrix.parent, ""):

@@ -31,6 +31,8 @@ def read(file: LabFile) -> StoredTrace:
     require_room(file, delays, wavelengths)
     rows = file.table.rows(1)
     values = file.table.after(1).rectangle()
+    if values.shape == (1, wavelengths * delays):
+        values = values.reshape(wavelengths, delays)
     if not rows or len(rows[0]) != wavelengths or values.shape != (wavelengths, delays):
         raise FrogError(
             f"The header promises {wavelengths} wavelengths and as many rows of {delays}, but the "

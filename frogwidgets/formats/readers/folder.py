@@ -1,6 +1,7 @@
 """A folder with one spectrum for each scan point, which the file's name may give."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -9,14 +10,21 @@ from frogengine.basics.arrays import RealArray
 from frogengine.basics.errors import FrogError
 from frogengine.values.trace import FEWEST_POINTS
 from frogwidgets.formats.columns import spectrum_columns
-from frogwidgets.formats.lab_file import LabFile, opened
+from frogwidgets.formats.lab_file import LabFile, opened, unpacked_name
 from frogwidgets.formats.labels import DARK, SCAN, role_of, unit_in
 from frogwidgets.formats.limits import MOST_ENTRIES, require_within_limit
 from frogwidgets.formats.options import SCAN_ROWS, ReadOptions
-from frogwidgets.formats.stored import Axis, StoredTrace
+from frogwidgets.formats.stored import Axis, StoredSpectrum, StoredTrace
+from frogwidgets.formats.truncation import require_whole_last_number
 from frogwidgets.formats.units import SCAN_UNITS, unit_named
 
-_NUMBER = re.compile(r"([-+]?\d+(?:[.,]\d+)?(?:e[-+]\d+)?)")
+# Programs that avoid signs and points in a name write -7.25 as m7p25.
+_MINUS, _PLUS = ("-", "−", "minus", "neg", "m", "n"), ("+", "plus", "pos", "p")
+_SIGN_LETTERS = "".join(_MINUS + _PLUS)
+_NUMBER = re.compile(
+    r"((?:[-−+]|(?<![a-z])(?:minus|neg|plus|pos|[mnp]))?\d+(?:[.,p]\d+)?(?:e[-+]\d+)?)"
+)
+_MOST_NAMES = 20
 
 
 def recognises(file: LabFile) -> bool:
@@ -39,42 +47,66 @@ def read(file: LabFile) -> StoredTrace:
     paths = members(file.path)
     series, scan = _ordered(_series(paths))
     options = ReadOptions(decimal=file.options.decimal, dataset=file.options.dataset)
-    first, axis = _spectrum(series[0], options, None)
-    require_within_limit((len(series), len(first)), "The folder")
-    values = np.array([first, *(_spectrum(path, options, axis)[0] for path in series[1:])])
-    stored = StoredTrace(values, scan, axis, SCAN_ROWS, labels=[series[0].stem])
-    darks = [
-        path
-        for path in paths
-        if path not in series and DARK.search(path.stem) and path.suffix == series[0].suffix
-    ]
+    first = _spectrum(series[0], options, None)
+    require_within_limit((len(series), len(first.counts)), "The folder")
+    others = sorted(set(paths) - set(series))
+    darks = [at for at in others if DARK.search(at.name) and _suffix(at) == _suffix(series[0])]
+    values = np.array([_spectrum(path, options, first.axis).counts for path in [*series, *darks]])
+    stored = StoredTrace(values[: len(series)], scan, first.axis, SCAN_ROWS)
+    stored.labels, stored.intensity_scale = [_stem(series[0])], first.intensity_scale
     if darks:
-        stored.dark = np.mean([_spectrum(path, options, axis)[0] for path in darks], axis=0)
+        stored.dark = values[len(series) :].mean(axis=0)
+    given = {Path(at).name for at in (file.options.scan_file, file.options.spectral_file) if at}
+    if strays := [path.name for path in others if path not in darks and path.name not in given]:
+        more = f" and {len(strays) - _MOST_NAMES} more" if len(strays) > _MOST_NAMES else ""
+        names = ", ".join(strays[:_MOST_NAMES])
+        stored.leave_out(f"{names}{more} (not named like {series[0].name})")
     return stored
 
 
-def _spectrum(path: Path, options: ReadOptions, shared: Axis | None) -> tuple[RealArray, Axis]:
+def _spectrum(path: Path, options: ReadOptions, shared: Axis | None) -> StoredSpectrum:
     with opened(path, options) as file:
-        counts, axis = spectrum_columns(file.table, options.dataset)
+        spectrum = spectrum_columns(file.table, options.dataset)
+        require_whole_last_number(file)
+        axis = spectrum.axis
         if shared and not (
             axis.values.shape == shared.values.shape
             and np.allclose(axis.values, shared.values, rtol=1e-5, atol=0)
         ):
             raise FrogError("Its wavelengths are not those of the first spectrum.")
-        return counts, axis
+        return spectrum
+
+
+def _suffix(path: Path) -> str:
+    """One such as .001 or .5fs is part of the name."""
+    suffix = unpacked_name(path).suffix
+    return suffix.lower() if suffix[1:2].isalpha() else ""
+
+
+def _stem(path: Path) -> str:
+    return unpacked_name(path).stem if _suffix(path) else unpacked_name(path).name
 
 
 def _parts(path: Path) -> list[str]:
-    """Text and numbers by turns. A suffix such as .001 or .5fs is part of the name."""
-    return _NUMBER.split(path.stem if path.suffix[1:2].isalpha() else path.name)
+    """Text and numbers by turns."""
+    return _NUMBER.split(_stem(path).lower())
+
+
+def _values(field: Sequence[str]) -> tuple[RealArray, str]:
+    """The numbers at one place of the names, and what all have before them, as in scan-001."""
+    signs = [cell[: len(cell) - len(cell.lstrip(_SIGN_LETTERS))] for cell in field]
+    digits = (cell.removeprefix(sign) for cell, sign in zip(field, signs, strict=True))
+    values = np.array([float(re.sub("[,p]", ".", each)) for each in digits])
+    if len(set(signs)) == 1:
+        return values, signs[0].strip("-+−")
+    return np.where([sign in _MINUS for sign in signs], -values, values), ""
 
 
 def _series(paths: list[Path]) -> list[Path]:
     """The files whose names differ only in their numbers."""
     groups: dict[tuple[str, ...], list[Path]] = {}
     for path in paths:
-        suffix = path.suffix.lower() if path.suffix[1:2].isalpha() else ""
-        groups.setdefault((*_parts(path)[::2], suffix), []).append(path)
+        groups.setdefault((*_parts(path)[::2], _suffix(path)), []).append(path)
     found = [group for group in groups.values() if len(group) >= FEWEST_POINTS]
     found = [group for group in found if not DARK.search(group[0].stem)] or found
     if not found:
@@ -94,13 +126,12 @@ def _ordered(series: list[Path]) -> tuple[list[Path], Axis | None]:
     """The files in the order of their numbers, and the scan if one of those is its value."""
     parts = [_parts(path) for path in series]
     texts = parts[0][::2]
-    fields = np.array([part[1::2] for part in parts]).T
-    numbers = np.array([[float(cell.replace(",", ".")) for cell in field] for field in fields])
+    fields = [_values(field) for field in zip(*(part[1::2] for part in parts), strict=True)]
+    numbers = np.array([values for values, _ in fields])
     if not len(numbers):
         raise FrogError("The names of its files hold no numbers to put them in order.")
-    for field, values in zip(fields, numbers, strict=True):
-        if all(cell.startswith("-") for cell in field):  # A hyphen, as in scan-001.
-            values[:] = abs(values)
+    for at, (_, prefix) in enumerate(fields):
+        texts[at] += prefix
     order = np.lexsort(numbers[::-1])
     ordered = [series[at] for at in order]
     for at, values in enumerate(numbers[:, order]):

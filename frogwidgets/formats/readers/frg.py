@@ -23,7 +23,9 @@ def recognises(file: LabFile) -> bool:
     header = _header(file.preview)
     if header is None:
         return False
-    if _header_rows(file.preview):
+    rows, width = _header_rows(file.preview), file.preview.width
+    # A count of titles and the first two rows of a spectrum make five numbers too.
+    if rows and not 1 < len(file.preview.rows(rows)[-1]) == width < _FIELDS:
         return True
     # Where the header runs on into the data, only the count tells it from a matrix.
     count = header[0] * header[1] + _FIELDS

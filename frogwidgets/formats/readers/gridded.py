@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from frogengine.basics.errors import FrogError
-from frogwidgets.formats.evidence import could_be_spectral, is_even
+from frogwidgets.formats.evidence import could_be_spectral, is_even, runs_through_zero
 from frogwidgets.formats.lab_file import LabFile
 from frogwidgets.formats.limits import require_within_limit
 from frogwidgets.formats.options import SPECTRAL_ROWS
@@ -39,11 +39,12 @@ def read(file: LabFile) -> StoredTrace:
         )
     # The order of the counts is not fixed, but the wavelengths end where the delays begin.
     longer = stream[: max(first, second)]
-    count = len(longer) if longer.min() > 0 and could_be_spectral(longer) else min(first, second)
+    is_spectral = runs_through_zero(longer) or (longer.min() > 0 and could_be_spectral(longer))
+    count = len(longer) if is_spectral else min(first, second)
     wavelength_nm, delay_fs, values = np.split(stream, [count, first + second])
     # Gridding resamples a trace to even frequencies, though the file lists their wavelengths.
-    per_frequency = not is_even(wavelength_nm, 1e-4) and _bend(1 / wavelength_nm) < _bend(
-        wavelength_nm
+    per_frequency = runs_through_zero(wavelength_nm) or (
+        not is_even(wavelength_nm, 1e-4) and _bend(1 / wavelength_nm) < _bend(wavelength_nm)
     )
     return StoredTrace(
         values.reshape(count, -1),
