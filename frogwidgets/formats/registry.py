@@ -1,5 +1,6 @@
 """The formats, in the order in which they are tried, and `load`."""
 
+import hashlib
 import warnings
 from pathlib import Path
 from types import ModuleType
@@ -75,6 +76,9 @@ def load(path: PathLike, scheme: str | Scheme | None = None, **overrides: Any) -
         stored = read_stored(file)
         if stored.source["format"] == "image" and not options.format:
             require_no_photograph(stored.values)
+        if file.path.is_file():
+            with file.path.open("rb") as stream:
+                stored.source["sha256"] = hashlib.file_digest(stream, "sha256").hexdigest()
         try:
             trace = assemble(stored, scheme, options)
         except LackingAxes as error:

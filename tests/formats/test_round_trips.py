@@ -1,6 +1,7 @@
 """Seeded: a trace loads to the values written, and a damaged copy to those or to an error."""
 
 import contextlib
+import hashlib
 
 import numpy as np
 import pytest
@@ -59,6 +60,11 @@ def check_corrupted(layout, seed, folder):
 def test_any_layout_spelling_and_unit(tmp_path, check, layout):
     for seed in range(12):
         check(layout, seed, tmp_path / str(seed))
+
+
+def test_a_trace_records_the_hash_of_its_file(tmp_path):
+    path = draw("frg", 0, ".gz").save(tmp_path)
+    assert fw.load(path).source["sha256"] == hashlib.sha256(path.read_bytes()).hexdigest()
 
 
 def test_a_cut_within_an_exponent_is_noticed(saved):
