@@ -11,7 +11,7 @@ from typing import Any
 
 from frogengine.basics.errors import FrogError
 from frogwidgets.export.files import cannot_write, require_writable, write_atomically
-from frogwidgets.export.wording import printable
+from frogwidgets.present.wording import printable
 
 _FIRST = ["file", "converged", "fwhm_fs", "spectral_fwhm_nm", "centre_nm", "transform_limit_fs"]
 _FIRST += ["gdd_fs2", "tod_fs3", "g_error", "g_prime"]

@@ -13,9 +13,17 @@ from frogengine.values.progress import Progress
 from frogengine.values.result import Result, insertion_of
 from frogwidgets.batches.run import Batch
 from frogwidgets.batches.table import value_of
-from frogwidgets.export.wording import figures, printable, quality
+from frogwidgets.present import figures
 from frogwidgets.present.optics import assumption
-from frogwidgets.present.wording import band_title, number, place_of, trace_facts
+from frogwidgets.present.wording import (
+    band_title,
+    direction_caveat,
+    number,
+    place_of,
+    printable,
+    quality,
+    trace_facts,
+)
 
 _BOLD, _DIM, _GREEN, _YELLOW, _ALARM = "1", "2", "1;32", "1;33", "1;37;41"
 _PLAINER = str.maketrans({"−": "-", "′": "'", "×": "x"})
@@ -58,7 +66,7 @@ def as_json(result: Result) -> None:
 
 
 def as_text(result: Result, written: list[str]) -> None:
-    trace, summary, band = result.trace, result.summary(), result.band
+    trace, band = result.trace, result.band
     units = [_UNITS[key].format(trace.source[key]) for key in _UNITS if key in trace.source]
     reading = f"Read as {trace.source.get('format', 'a trace')}"
     reading += f", with the file's own {' and '.join(units)}." if units else "."
@@ -68,7 +76,7 @@ def as_text(result: Result, written: list[str]) -> None:
         lines += [_styled(_wrapped(assumed), _YELLOW), ""]
     if not result.converged:
         lines += [_styled("  *** NOT CONVERGED: do not rely on these figures ***  ", _ALARM), ""]
-    shown = figures(summary)
+    shown = figures.of_result(result).values()
     width = max(len(each.value) for each in shown)
     room = max(18, *(len(each.label) + 2 for each in shown))
     for index, each in enumerate(shown):
@@ -77,9 +85,8 @@ def as_text(result: Result, written: list[str]) -> None:
         lines.append(_styled(line.rstrip(), _BOLD) if index == 0 else line.rstrip())
     verdict = _styled("Converged", _GREEN) if result.converged else _styled("NOT CONVERGED", _ALARM)
     lines += ["", f"{verdict}: {quality(result)}."]
-    if trace.scheme.reversible:
-        direction = "This trace cannot tell the direction of time, and so not the signs of GDD "
-        lines.append(_styled(_wrapped(f"{direction}and TOD. --flip gives the other."), _DIM))
+    if caveat := direction_caveat(result):
+        lines.append(_styled(_wrapped(f"{caveat} --flip gives the other."), _DIM))
     if insertion_of(result) == 0:
         files = "Any band, CSV or .dat file is of the pulse at 0 mm. For the compressed pulse, "
         lines.append(_styled(_wrapped(f"{files}give --at-insertion best."), _DIM))

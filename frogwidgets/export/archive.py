@@ -24,7 +24,7 @@ from frogengine.values.settings import Settings
 from frogengine.values.trace import MOST_PIXELS, Trace
 from frogwidgets.export.files import as_path
 from frogwidgets.export.parts import parts_of
-from frogwidgets.export.wording import CONVENTION
+from frogwidgets.present.wording import CONVENTION
 
 FORMAT = "frogwidgets-result"
 VERSION = 1

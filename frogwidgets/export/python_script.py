@@ -18,11 +18,11 @@ from frogengine.values.settings import Settings
 from frogengine.values.trace import Trace
 from frogwidgets.examples import example
 from frogwidgets.export.parts import fingerprint, parts_of, same
-from frogwidgets.export.wording import printable
 from frogwidgets.formats.darks import load_dark
 from frogwidgets.formats.options import ReadOptions
 from frogwidgets.formats.registry import load
 from frogwidgets.formats.spectra import load_spectrum
+from frogwidgets.present.wording import printable
 
 WARM_START_NOTE = "The retrieval was offered an earlier result as its start."
 _FLIPPED, _STOPPED = "time was then flipped", "stopped early"

@@ -15,9 +15,9 @@ from matplotlib.lines import Line2D
 
 from frogengine.values.result import Result, insertion_of
 from frogwidgets.export import plots
-from frogwidgets.export.wording import figures, printable, quality
+from frogwidgets.present import figures
 from frogwidgets.present.optics import assumption
-from frogwidgets.present.wording import band_title, place_of, trace_facts
+from frogwidgets.present.wording import band_title, place_of, printable, quality, trace_facts
 
 # Lengths are in inches from the top left corner of an A4 page.
 _WIDTH, _HEIGHT, _MARGIN = 8.27, 11.69, 0.6
@@ -61,9 +61,9 @@ def report_bytes(result: Result, image_format: str) -> bytes:
 
 
 def page(result: Result) -> Figure:
-    figure, summary = Figure(figsize=(_WIDTH, _HEIGHT)), result.summary()
+    figure = Figure(figsize=(_WIDTH, _HEIGHT))
     _heading(figure, result)
-    _figures(figure, summary)
+    _figures(figure, result)
 
     images = [_axes(figure, 1.1 + 2.22 * column, 3.0, 2.12, 1.7) for column in range(3)]
     bars = [_axes(figure, 2.32 + 2.22 * column, 2.88, 0.9, 0.055) for column in range(3)]
@@ -110,17 +110,17 @@ def _heading(figure: Figure, result: Result) -> None:
     _rule(figure, 1.17)
 
 
-def _figures(figure: Figure, summary: dict[str, Any]) -> None:
-    shown = figures(summary)
+def _figures(figure: Figure, result: Result) -> None:
+    shown = figures.of_result(result).values()
     columns = (len(shown) + 1) // 2
     for index, each in enumerate(shown):
         left = _MARGIN + (_RIGHT - _MARGIN) * (index % columns) / columns
         top = 1.39 + 0.62 * (index // columns)
         _text(figure, left, top, each.label, color=_FAINT)
         look = {"weight": "bold", "color": plots.BLUE} if index == 0 else {}
-        _text(figure, left, top + 0.22, f"{each.value} {each.unit}", size=13, **look)
-        if each.interval:
-            limits = f"{each.interval} ({100 * summary['band_level']:g} %)"
+        _text(figure, left, top + 0.22, each.amount, size=13, **look)
+        if result.band and each.interval:
+            limits = f"{each.interval} ({100 * result.band.level:g} %)"
             _text(figure, left, top + 0.37, limits, size=6.5, color=_FAINT)
     _rule(figure, 2.52)
 

@@ -9,9 +9,8 @@ from frogengine.basics.units import LIGHT_NM_THZ
 from frogengine.light.pulse import Pulse
 from frogengine.values.result import Result
 from frogwidgets.export.curves import Curve, in_frequency, in_time, per_wavelength
-from frogwidgets.export.wording import CONVENTION, printable
 from frogwidgets.present.optics import assumption, optics
-from frogwidgets.present.wording import band_title, place_of
+from frogwidgets.present.wording import CONVENTION, band_title, place_of, printable
 
 # A spreadsheet starts a cell after any of these separators, even in a comment.
 _FORMULA = re.compile(r'(^|[,;\t])([\s"]*)(?=[=+\-@])')

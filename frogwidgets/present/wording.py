@@ -1,26 +1,27 @@
-"""Numbers and sentences as HTML. Whatever came from a user or a file is escaped here."""
+"""Numbers and sentences as plain text, for the page, the terminal and the files alike."""
 
 import math
-from collections.abc import Iterable
-from html import escape
+import re
 from typing import Any
 
 from frogengine.basics.errors import FrogError
-from frogengine.light.pulse import Pulse
 from frogengine.schemes import Scheme
 from frogengine.values.band import ErrorBand, Interval
-from frogengine.values.progress import Progress
-from frogengine.values.result import Result, TraceFit, insertion_of
+from frogengine.values.result import Result, insertion_of
 from frogengine.values.trace import Trace
 from frogwidgets.present.optics import optics
 
-_BLANK = "–"
+BLANK = "–"
+CONVENTION = (
+    "The real field is Re[E(t) exp(-i w0 t)] and the spectrum is the integral of E(t) "
+    "exp(+i w t) dt. Each phase is the argument of its field. Positive GDD brings red first."
+)
 
 
 def number(value: float, digits: int = 3) -> str:
     """The value to this many significant digits, with no exponent in the ordinary range."""
     if not math.isfinite(value):
-        return _BLANK
+        return BLANK
     if value and not 1e-4 <= abs(value) < 1e6:
         mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
         return f"{mantissa}e{int(exponent)}".replace("-", "−")
@@ -85,62 +86,9 @@ def trace_facts(trace: Trace) -> str:
     return " · ".join(filter(None, facts))
 
 
-def bullets(sentences: Iterable[str], kind: str = "note") -> str:
-    items = "".join(f"<li>{escape(text)}</li>" for text in sentences)
-    return f'<ul class="fw-list fw-{kind}">{items}</ul>' if items else ""
-
-
-def hint(text: str) -> str:
-    return f'<div class="fw-hint">{escape(text)}</div>' if text else ""
-
-
-def aside(text: str) -> str:
-    return f'<span class="fw-hint">{escape(text)}</span>'
-
-
-def table(rows: Iterable[tuple[str, ...]]) -> str:
-    lines = ("".join(f"<td>{escape(cell)}</td>" for cell in row) for row in rows)
-    return f'<table class="fw-table">{"".join(f"<tr>{line}</tr>" for line in lines)}</table>'
-
-
 def interval(limits: Interval) -> str:
     """Both limits, with digits enough to tell them apart."""
     return f"{supported(limits.low, limits)} to {supported(limits.high, limits)}"
-
-
-def pulse_table(pulse: Pulse) -> str:
-    return table(
-        [
-            ("Duration", f"{number(pulse.fwhm_fs)} fs"),
-            ("Bandwidth", f"{number(pulse.spectral_fwhm_nm)} nm"),
-            ("Transform limit", f"{number(pulse.transform_limit_fs)} fs"),
-            ("Strehl ratio", f"{pulse.strehl_ratio:.2f}"),
-        ]
-    )
-
-
-def result_facts(result: Result) -> str:
-    rows = [
-        ("Trials that agree", f"{result.trials_agreed} of {result.trials_run}"),
-        ("Regularisation", number(result.regularisation, 2)),
-        ("Signal centre", f"{number(result.summary()['signal_centre_nm'], 4)} nm"),
-    ]
-    for name, value in result.instrument.items():
-        words, _, unit = name.rpartition("_")
-        rows.append((words.replace("_", " ").capitalize(), f"{number(value)} {unit}"))
-    direction = "The direction of time, and so the sign of GDD, is a guess. Flip it under Use."
-    return table(rows) + hint(direction * result.trace.scheme.reversible)
-
-
-def band_table(band: ErrorBand) -> str:
-    return table(
-        [
-            ("Duration", f"{interval(band.fwhm_fs)} fs"),
-            ("Bandwidth", f"{interval(band.spectral_fwhm_nm)} nm"),
-            ("GDD", f"{interval(band.gdd_fs2)} fs²"),
-            ("TOD", f"{interval(band.tod_fs3)} fs³"),
-        ]
-    )
 
 
 def band_title(band: ErrorBand, place: str = "") -> str:
@@ -150,70 +98,23 @@ def band_title(band: ErrorBand, place: str = "") -> str:
     )
 
 
-def figures(shown: Result | Progress | Pulse | None, band: ErrorBand | None = None) -> str:
-    """The row of figures that stands above the charts."""
-    if shown is None:
-        labels = ("Duration (FWHM)", "Bandwidth", "Transform limit", "GDD", "Trace error G")
-        tiles = [_tile(label, _BLANK) for label in labels]
-        return _row([*tiles, _verdict("busy", "No pulse yet", "")], "fw-waiting")
-    if isinstance(shown, Pulse):
-        return _row(_pulse_tiles(shown, band))
-    place = place_of(shown) if isinstance(shown, Result) else ""
-    tiles = [*_pulse_tiles(shown.pulse, band, place), _error_tile(shown.fit)]
-    if isinstance(shown, Progress):
-        return _row([*tiles, _verdict("busy", "Working…", shown.stage)], "fw-waiting")
-    summary = shown.summary()
-    if place and not is_at_best(summary):
-        best = f"at {number(best_insertion_mm(summary))} mm"
-        tiles.insert(0, _tile("Best duration", number(summary["best_fwhm_fs"]), "fs", best))
-    count = len(shown.warnings)
-    advice = f"{count} warning{'s' * (count != 1)}" if count else "no warnings"
-    if shown.converged:
-        return _row([*tiles, _verdict("good", "✓ Converged", advice)])
-    return _row([*tiles, _verdict("bad", "✕ Not converged", "do not rely on this pulse")])
+def quality(result: Result) -> str:
+    errors = f"G {number(100 * result.g_error, 2)} %, G′ {number(100 * result.g_prime, 2)} %"
+    if not result.trials_run:
+        return errors
+    return f"{errors}, {result.trials_agreed} of {result.trials_run} trials agreed"
 
 
-def _pulse_tiles(pulse: Pulse, band: ErrorBand | None, place: str = "") -> list[str]:
-    # Rounding noise in the dispersion of a flat phase should read as zero.
-    gdd_fs2 = pulse.gdd_fs2 * (abs(pulse.gdd_fs2) > 1e-5 * pulse.fwhm_fs**2)
-    tod_fs3 = pulse.tod_fs3 * (abs(pulse.tod_fs3) > 1e-5 * pulse.fwhm_fs**3)
-    spread = f"{interval(band.fwhm_fs)} fs ({100 * band.level:g} %)" if band else ""
-    centre, strehl = f"at {number(pulse.centre_nm, 4)} nm", f"Strehl {pulse.strehl_ratio:.2f}"
-    strehl += place
-
-    def figure(name: str, value: float) -> str:
-        return supported(value, getattr(band, name) if band else None)
-
-    duration, tod = figure("fwhm_fs", pulse.fwhm_fs), f"TOD {figure('tod_fs3', tod_fs3)} fs³"
-    return [
-        _tile(
-            f"Duration{place or ' (FWHM)'}", duration, "fs", spread or f"TBP {number(pulse.tbp)}"
-        ),
-        _tile("Bandwidth", figure("spectral_fwhm_nm", pulse.spectral_fwhm_nm), "nm", centre),
-        _tile("Transform limit", number(pulse.transform_limit_fs), "fs", strehl),
-        _tile(f"GDD{place}", figure("gdd_fs2", gdd_fs2), "fs²", tod),
-    ]
+def printable(text: object) -> str:
+    """A user's text on one line, with nothing in it that a terminal would obey."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\ud800-\udfff]", "\ufffd", str(text))
 
 
-def _error_tile(fit: TraceFit) -> str:
-    relative = f"G′ {number(100 * fit.g_prime, 2)} %"
-    return _tile("Trace error G", number(100 * fit.g_error, 2), "%", relative)
+def verdict(result: Result) -> str:
+    return "Converged" if result.converged else "Not converged"
 
 
-def _tile(label: str, value: str, unit: str = "", detail: str = "") -> str:
-    return (
-        f'<div class="fw-tile"><div class="fw-label">{label}</div>'
-        f'<div class="fw-value">{value} <small>{unit}</small></div>'
-        f'<div class="fw-label">{detail or "&nbsp;"}</div></div>'
-    )
-
-
-def _verdict(kind: str, title: str, detail: str) -> str:
-    return (
-        f'<div class="fw-verdict fw-{kind}"><div class="fw-ruling">{title}</div>'
-        f'<div class="fw-label">{escape(detail)}</div></div>'
-    )
-
-
-def _row(tiles: list[str], kind: str = "") -> str:
-    return f'<div class="fw-figures {kind}">{"".join(tiles)}</div>'
+def direction_caveat(result: Result) -> str:
+    """Empty for a scheme that fixes the direction of time."""
+    caveat = "This trace cannot tell the direction of time, and so not the signs of GDD and TOD."
+    return caveat * result.trace.scheme.reversible

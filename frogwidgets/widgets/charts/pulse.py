@@ -11,8 +11,8 @@ from frogengine.light.spectrum import Spectrum
 from frogengine.values.band import ErrorBand
 from frogwidgets.present import curves
 from frogwidgets.present.curves import Limits, Profile
+from frogwidgets.present.markup import aside
 from frogwidgets.present.ticks import padded_range
-from frogwidgets.present.wording import aside
 from frogwidgets.widgets.charts.chart import Chart, Ruler, draw
 from frogwidgets.widgets.charts.layout import BLUE, GREEN, GREY, ORANGE, styled
 

@@ -6,7 +6,7 @@ from html import escape
 import ipywidgets as widgets
 
 from frogengine.values.result import insertion_of
-from frogwidgets.present import wording
+from frogwidgets.present import markup, wording
 from frogwidgets.present.optics import assumption
 from frogwidgets.widgets.charts.layout import row, set_shown, styled, text
 from frogwidgets.widgets.panels.base import Panel
@@ -65,4 +65,4 @@ class Header(Panel):
         set_shown(self.insertion, at_mm is not None)
         self.insertion.value = bool(at_mm) or state.unmoved is not None
         if changed & _FIGURES:
-            self.figures.value = wording.figures(state.progress or state.result, state.shown_band)
+            self.figures.value = markup.tiles(state.progress or state.result, state.shown_band)

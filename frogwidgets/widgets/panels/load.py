@@ -7,7 +7,7 @@ import ipywidgets as widgets
 
 from frogwidgets.examples import EXAMPLES
 from frogwidgets.formats.options import ReadOptions
-from frogwidgets.present import wording
+from frogwidgets.present import markup, wording
 from frogwidgets.present.pictures import raw_raster
 from frogwidgets.widgets.charts.layout import column, row, set_shown, styled, text
 from frogwidgets.widgets.charts.trace import MarginalChart
@@ -71,9 +71,9 @@ class LoadPanel(Panel):
             self.chart.show(raw_raster(trace), trace.scheme, self.state.colour_scale)
         guesses = trace.source if trace and not pending else {}
         advice = f"Give here what {source.name} lacks." if source else ""
-        self._advice.value = wording.hint("Correct any guess here." if guesses else advice)
+        self._advice.value = markup.hint("Correct any guess here." if guesses else advice)
         self.example.value = guesses["example"] if guesses.get("example") in EXAMPLES else ""
-        self.story.value = wording.hint(source.story if source else "")
+        self.story.value = markup.hint(source.story if source else "")
         self.form.show(source.read_options if source else {}, guesses)
         set_shown(self.reading, source and isinstance(source.origin, File))
         set_shown(self.remove, source and (source.spectrum or source.dark is not None))

@@ -6,7 +6,7 @@ import numpy as np
 from bqplot.interacts import BrushSelector
 
 from frogengine.values.cleaning import BACKGROUNDS, Cleaning
-from frogwidgets.present import wording
+from frogwidgets.present import markup
 from frogwidgets.present.pictures import clean_raster, raw_raster
 from frogwidgets.widgets.charts.instrument import BackgroundChart
 from frogwidgets.widgets.charts.layout import column, row, text
@@ -78,7 +78,7 @@ class PreparePanel(Panel):
         self.form.show(vars(cleaning))
         self.form.set_relevant(correct_marginal=trace is not None and trace.spectrum is not None)
         self.uncrop.disabled = not any(ranges)
-        self.crop.value = wording.hint(_crop_in_words(cleaning, trace))
+        self.crop.value = markup.hint(_crop_in_words(cleaning, trace))
         if trace is None:
             self.raw.clear()
         elif changed & {"trace", "cleaning", "colour_scale"}:
@@ -91,9 +91,9 @@ class PreparePanel(Panel):
                 self.controller.loading.preview_cleaning()
         else:
             self.cleaned.show(clean_raster(clean), clean.scheme, state.colour_scale)
-            sound = wording.hint("✓ Nothing wrong was found with this measurement.")
-            self.diagnosis.value = wording.bullets(clean.warnings, "warning") or sound
-            self.notes.value = wording.bullets(clean.notes)
+            sound = markup.hint("✓ Nothing wrong was found with this measurement.")
+            self.diagnosis.value = markup.bullets(clean.warnings, "warning") or sound
+            self.notes.value = markup.bullets(clean.notes)
 
     def _crop(self, _: Any) -> None:
         brush, scales = self.brush, (self.raw.x.scale, self.raw.y.scale)

@@ -6,7 +6,7 @@ import ipywidgets as widgets
 
 from frogengine.values import settings
 from frogengine.values.result import insertion_of
-from frogwidgets.present import wording
+from frogwidgets.present import markup
 from frogwidgets.widgets.charts.convergence import TrialsChart
 from frogwidgets.widgets.charts.layout import column, row, set_shown, text
 from frogwidgets.widgets.charts.result import ResultCharts
@@ -90,10 +90,10 @@ class RetrievePanel(Panel):
         self.charts.show(state.progress or result, trace, state.colour_scale, truth)
         self.trials.show(state.trials)
         set_shown(self._trials_box, state.trials)
-        self.warnings.value = wording.bullets(result.warnings if result else (), "warning")
-        self.notes.value = wording.bullets(result.notes if result else ())
-        waiting = "" if state.progress else wording.hint("The pulse will appear here.")
-        self.facts.value = wording.result_facts(result) if result else waiting
+        self.warnings.value = markup.bullets(result.warnings if result else (), "warning")
+        self.notes.value = markup.bullets(result.notes if result else ())
+        waiting = "" if state.progress else markup.hint("The pulse will appear here.")
+        self.facts.value = markup.result_facts(result) if result else waiting
 
     def _form(self, *fields: Field) -> widgets.Widget:
         defaults = vars(settings.Settings())

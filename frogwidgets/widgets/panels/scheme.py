@@ -10,7 +10,7 @@ from frogengine.basics.errors import FrogError
 from frogengine.light.materials import MATERIALS
 from frogengine.light.pulse import Pulse
 from frogengine.schemes import Scheme, scheme_classes
-from frogwidgets.present import wording
+from frogwidgets.present import markup, wording
 from frogwidgets.widgets.charts.layout import column, row, set_shown, text
 from frogwidgets.widgets.panels.base import Panel
 from frogwidgets.widgets.panels.form import Field, Form, choose, label_of
@@ -63,7 +63,7 @@ class SchemeControls(Panel):
         set_shown(self._options, self.forms[name].controls)
         set_shown(self.gate, _pulse_field(kind))
         gate = options.get(_pulse_field(kind))
-        self._gate_facts.value = wording.hint(
+        self._gate_facts.value = markup.hint(
             f"Gate: {wording.number(gate.fwhm_fs)} fs at {wording.number(gate.centre_nm, 4)} nm"
             if gate
             else "Give the gate: a saved result, an Ek.dat, or the last pulse."

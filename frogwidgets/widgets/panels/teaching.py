@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import ipywidgets as widgets
 
-from frogwidgets.present import wording
+from frogwidgets.present import markup
 from frogwidgets.widgets.charts.convergence import PathCharts
 from frogwidgets.widgets.charts.layout import column, text
 from frogwidgets.widgets.panels.base import Panel, heading
@@ -30,7 +30,7 @@ class PathPanel(Panel):
         self.charts = PathCharts()
         self.run = widgets.Dropdown(description="Show", tooltip="Each trial and level is one run")
         self.on_change(self.run, lambda _: self.refresh({"result"}))
-        notes = text(wording.bullets(_PATH_NOTES))
+        notes = text(markup.bullets(_PATH_NOTES))
         self.lay_out(column(heading("The path"), self.run, notes, css="fw-side"), self.charts)
 
     def draw(self, changed: set[str]) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from frogwidgets.present import curves, wording
+from frogwidgets.present import curves, markup, wording
 from frogwidgets.widgets.charts.l_curve import LCurveChart
 from frogwidgets.widgets.charts.layout import column, row, text
 from frogwidgets.widgets.charts.pulse import PulseCharts
@@ -58,7 +58,7 @@ class TrustPanel(Panel):
             self.magnify,
             heading("L-curve"),
             self.find_curve,
-            text(wording.hint("Then click a point to adopt its λ.")),
+            text(markup.hint("Then click a point to adopt its λ.")),
             heading("Rival solutions"),
             self.rivals,
             heading("Cluster"),
@@ -92,7 +92,7 @@ class TrustPanel(Panel):
         choose(self.rivals, [(none, None), *options], state.rival)
         self.rivals.disabled = not rivals
         if band is None:
-            self.intervals.value = wording.hint(
+            self.intervals.value = markup.hint(
                 "An error band gives limits for the duration, bandwidth, GDD and TOD."
                 if result
                 else "There is no pulse yet."
@@ -100,7 +100,7 @@ class TrustPanel(Panel):
         else:
             self.intervals.value = (
                 f"<b>{wording.band_title(band, wording.place_of(result))}</b>"
-                f"{wording.band_table(band)}{wording.bullets(band.warnings)}"
+                f"{markup.band_table(band)}{markup.bullets(band.warnings)}"
             )
         other = None
         if result is not None and state.rival is not None:

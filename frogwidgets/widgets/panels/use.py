@@ -8,7 +8,7 @@ from frogengine.basics.errors import FrogError
 from frogengine.light.materials import MATERIALS
 from frogengine.light.pulse import Pulse
 from frogwidgets.api import Result
-from frogwidgets.present import dispersion, wording
+from frogwidgets.present import dispersion, markup, wording
 from frogwidgets.widgets.charts.layout import column, row, set_shown, text
 from frogwidgets.widgets.charts.pulse import PulseCharts
 from frogwidgets.widgets.panels.base import Panel, heading
@@ -48,7 +48,7 @@ class Compressor(Panel):
             self.material,
             row(self.best, self.zero, self.flip, css="fw-wrap"),
             self.facts,
-            text(wording.hint("This is a preview. The files hold the pulse as it was measured.")),
+            text(markup.hint("This is a preview. The files hold the pulse as it was measured.")),
             css="fw-column",
         )
 
@@ -84,7 +84,7 @@ class Compressor(Panel):
         pulse, before = self._pulse(), self._pulse(**dict.fromkeys(_SLIDERS, 0.0))
         other, place = None if pulse is before else before, wording.place_of(self.state.result)
         self.charts.show(pulse, other=other, other_name="as measured", place=place)
-        self.facts.value = wording.pulse_table(pulse)
+        self.facts.value = markup.pulse_table(pulse)
 
     def _change_glass(self) -> None:
         slider = self.sliders["thickness_mm"]
@@ -128,9 +128,7 @@ class UsePanel(Panel):
             flex="0 0 36%",
             padding="0 8px",
         )
-        title = text(
-            "<b>Script that reproduces this</b> " + wording.aside("click it to select all")
-        )
+        title = text("<b>Script that reproduces this</b> " + markup.aside("click it to select all"))
         script = column(title, column(self.script, css="fw-fill fw-scroll"), css="fw-fill")
         main = column(self.compressor.charts, row(files, script, flex="0.85 1 0"), css="fw-fill")
         self.lay_out(column(self.compressor, css="fw-side"), main)
@@ -151,7 +149,7 @@ class UsePanel(Panel):
         self.withdraw_files()
         result, source, convention = self.state.result, self.state.source, self.convention.value
         if result is None or source is None:
-            self.links[0].value = wording.hint("There is no pulse yet.")
+            self.links[0].value = markup.hint("There is no pulse yet.")
             return
         stem = downloads.stem_of(source.name)
 
@@ -180,7 +178,7 @@ class UsePanel(Panel):
         def work(task: Task) -> None:
             if result is not None:
                 result.export(path, convention)
-                self.saved.value = wording.hint(f"Saved {path}")
+                self.saved.value = markup.hint(f"Saved {path}")
 
         self.state.update(error="")
         self.controller.tasks.start("save", "Saving…", work)

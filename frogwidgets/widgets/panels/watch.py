@@ -4,7 +4,7 @@ import statistics
 
 import ipywidgets as widgets
 
-from frogwidgets.present import wording
+from frogwidgets.present import markup, wording
 from frogwidgets.widgets.charts.layout import column, row, text
 from frogwidgets.widgets.charts.pulse import PulseCharts
 from frogwidgets.widgets.charts.shots import ShotsChart
@@ -39,7 +39,7 @@ class WatchPanel(Panel):
             self.folder,
             self.pattern,
             self.start,
-            text(wording.hint(advice)),
+            text(markup.hint(advice)),
             self.facts,
             self.skipped,
             css="fw-side",
@@ -58,6 +58,6 @@ class WatchPanel(Panel):
             recent = f"{wording.number(mean)} ± {wording.number(spread, 2)} fs rms"
             rows += [(f"Last {len(recent_fs)}", recent)]
             rows += [("Shortest", f"{wording.number(min(good_fs))} fs")]
-        self.facts.value = wording.table(rows)
+        self.facts.value = markup.table(rows)
         problems = [f"Skipped {shot.name}: {shot.problem}" for shot in shots if shot.problem]
-        self.skipped.value = wording.bullets(problems[:-4:-1], "warning")
+        self.skipped.value = markup.bullets(problems[:-4:-1], "warning")

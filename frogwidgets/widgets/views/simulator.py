@@ -8,7 +8,7 @@ from frogengine.values.progress import Progress
 from frogengine.values.trace import Trace
 from frogwidgets import api
 from frogwidgets.examples import EXAMPLES, SKETCH_FWHM_FS, sketch, sketch_frame
-from frogwidgets.present import wording
+from frogwidgets.present import markup, wording
 from frogwidgets.present.pictures import raw_raster
 from frogwidgets.widgets.charts.layout import column, row, styled, text
 from frogwidgets.widgets.charts.pulse import PulseCharts
@@ -47,7 +47,7 @@ class Sketchpad:
         self.pulse_charts.layout.flex_flow = "column"
         self.facts = text()
         self.controls = [self.scheme, self.colour, *self.sliders.values()]
-        start = text(wording.hint(f"From a {SKETCH_FWHM_FS:g} fs Gaussian at 800 nm."))
+        start = text(markup.hint(f"From a {SKETCH_FWHM_FS:g} fs Gaussian at 800 nm."))
         side = column(start, *self.controls, self.button, self.facts, css="fw-side")
         side.layout.flex = "0 0 290px"
         self.parts = side, self.trace_chart, self.pulse_charts
@@ -58,7 +58,7 @@ class Sketchpad:
         self.pulse, self.trace = sketch(self.scheme.value, **values | shares)
         self.trace_chart.show(raw_raster(self.trace), self.trace.scheme, self.colour.value)
         self.pulse_charts.show(self.pulse)
-        self.facts.value = wording.pulse_table(self.pulse)
+        self.facts.value = markup.pulse_table(self.pulse)
 
 
 class Simulator(View):
@@ -121,12 +121,12 @@ class Simulator(View):
 
     def _show_outcome(self) -> None:
         state, reversible = self._state, self.trace.scheme.reversible
-        said = wording.hint(state.activities.get("solve", ""))
+        said = markup.hint(state.activities.get("solve", ""))
         if result := state.result:
             verdict = "converged" if result.converged else "not converged"
             said += f"<b>Retrieved: {wording.number(result.pulse.fwhm_fs)} fs, {verdict}</b>"
-            said += wording.bullets(result.warnings, "warning")
-        self._verdict.value = said + wording.bullets(filter(None, [state.error]), "warning")
+            said += markup.bullets(result.warnings, "warning")
+        self._verdict.value = said + markup.bullets(filter(None, [state.error]), "warning")
         if shown := state.progress or state.result:
             self._pad.pulse_charts.show_with_truth(shown.pulse, self.pulse, reversible)
 

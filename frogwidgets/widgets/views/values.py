@@ -11,7 +11,7 @@ from frogengine.values.l_curve import LCurve
 from frogengine.values.progress import Progress
 from frogengine.values.result import Result
 from frogengine.values.trace import Trace
-from frogwidgets.present import wording
+from frogwidgets.present import markup, wording
 from frogwidgets.present.pictures import COLOUR_SCALES, raw_raster
 from frogwidgets.widgets.charts.convergence import ConvergenceChart, PathCharts, TrialsChart
 from frogwidgets.widgets.charts.l_curve import LCurveChart
@@ -62,7 +62,7 @@ class PulseView(View):
         self._require(pulse, Pulse | Result | Progress, "a Pulse or a Result")
         if isinstance(pulse, Result):
             trace = pulse.trace
-            self._figures.value = wording.figures(pulse, pulse.band)
+            self._figures.value = markup.tiles(pulse, pulse.band)
             self._charts.show_with_truth(
                 pulse.pulse,
                 self._truth,
@@ -72,7 +72,7 @@ class PulseView(View):
                 wording.place_of(pulse),
             )
         else:
-            self._figures.value = wording.figures(pulse)
+            self._figures.value = markup.tiles(pulse)
             field = pulse if isinstance(pulse, Pulse) else pulse.pulse
             self._charts.show_with_truth(field, self._truth, reversible=False)
 
@@ -85,7 +85,7 @@ class ResultView(View):
     ) -> None:
         self._require(truth, Pulse | None, "a Pulse as the truth")
         self._truth, self._charts = truth, ResultCharts()
-        self._figures, self._warnings = text(wording.figures(None)), text()
+        self._figures, self._warnings = text(markup.tiles(None)), text()
         sheet = row(self._charts, height="440px")
         super().__init__(self._figures, self._warnings, sheet, max_width=_WIDE)
         if result is not None:
@@ -94,8 +94,8 @@ class ResultView(View):
     def show(self, result: Result | Progress) -> None:
         self._require(result, Result | Progress, "a Result")
         done = result if isinstance(result, Result) else None
-        self._figures.value = wording.figures(result, done.band if done else None)
-        self._warnings.value = wording.bullets(done.warnings if done else (), "warning")
+        self._figures.value = markup.tiles(result, done.band if done else None)
+        self._warnings.value = markup.bullets(done.warnings if done else (), "warning")
         self._charts.show(result, done.trace if done else None, "sqrt", self._truth)
 
 
@@ -146,15 +146,15 @@ class BandView(View):
         words = row(self._intervals, self._warnings)
         super().__init__(row(self._charts, height="280px"), words, max_width=_WIDE)
         self._charts.show(result.pulse)
-        self._intervals.value = wording.hint("No band yet: fw.error_band(result) finds one.")
+        self._intervals.value = markup.hint("No band yet: fw.error_band(result) finds one.")
         if (band := result.band if band is None else band) is not None:
             self.show(band)
 
     def show(self, band: ErrorBand) -> None:
         self._require(band, ErrorBand, "the band from fw.error_band")
         self._charts.show(self._result.pulse, band=band, place=wording.place_of(self._result))
-        self._intervals.value = f"<b>{wording.band_title(band)}</b>{wording.band_table(band)}"
-        self._warnings.value = wording.bullets(band.warnings)
+        self._intervals.value = f"<b>{wording.band_title(band)}</b>{markup.band_table(band)}"
+        self._warnings.value = markup.bullets(band.warnings)
 
 
 class LCurveView(View):
@@ -179,5 +179,5 @@ class LCurveView(View):
         result = self._curve.results[index]
         self._chart.show(self._curve, index)
         self._pulse.show(result.pulse)
-        self._figures.value = wording.figures(result)
+        self._figures.value = markup.tiles(result)
         self.set_trait("result", result)
