@@ -1,12 +1,12 @@
 """Running a batch: what is left to do, where it runs, and the rows as they finish."""
 
 import dataclasses
-import glob
 import os
 import threading
 from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import ExitStack, closing
-from typing import TYPE_CHECKING, Any
+from importlib import metadata
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,9 +17,11 @@ from frogengine.basics.jobs import StopCheck, run_in_process
 from frogengine.light.spectrum import Spectrum
 from frogengine.schemes import Scheme, as_scheme
 from frogwidgets import api
+from frogwidgets.batches.inputs import apart_from_table, listed
+from frogwidgets.batches.lock import locked
 from frogwidgets.batches.packet import Order, Packet, pack
 from frogwidgets.batches.recipe import Recipe, digest
-from frogwidgets.batches.table import Table, key_of, value_of
+from frogwidgets.batches.table import Row, Table
 from frogwidgets.export.files import as_path
 from frogwidgets.formats.options import ReadOptions
 from frogwidgets.parallel import opened
@@ -54,6 +56,7 @@ def batch(
         files: Paths, or patterns such as "shots/*.frg".
         out: A CSV file, to which each row is written as it finishes. If it holds rows from an
             earlier run with the same options, only new, changed and failed files are retrieved.
+            No finished row is lost, nor any that you added.
         client: As for `retrieve`, but by default a local cluster. None runs in this process.
         scheme, spectrum, dark: The same for every file. `dark` is an array or a path.
         band: Add 95 % intervals for the FWHM, the bandwidth, GDD and TOD.
@@ -87,7 +90,8 @@ def batch(
         recipe = dataclasses.replace(recipe, dark=frozen_array(dark, "dark frame", np.ndim(dark)))
     work = Batch(files, out, recipe, overwrite)
     try:
-        work.run(client, should_stop, progress)
+        with work:
+            work.run(client, should_stop, progress)
     except (FrogError, KeyboardInterrupt) as error:
         error.partial = work.frame()  # type: ignore[union-attr]
         raise
@@ -95,29 +99,55 @@ def batch(
 
 
 class Batch:
+    """It holds its table from when it is made until it is closed.
+
+    Args:
+        other_inputs: Files that went into the recipe, which the table must not replace.
+    """
+
     def __init__(
         self,
         files: PathLike | Iterable[PathLike],
         out: PathLike | None,
         recipe: Recipe,
         overwrite: bool = False,
+        other_inputs: Sequence[str | None] = (),
     ) -> None:
         path = None if out is None else as_path(out)
         if path is not None and path.suffix.lower() != ".csv":
             raise FrogError(f"The table is a CSV file, so end its name in .csv, not {path.name!r}.")
-        self.table = Table(path, overwrite)
-        self.files = _listed(files, but=None if path is None else key_of(str(path)))
+        self.files = listed(files)
+        if path is not None:
+            others = [*other_inputs, *recipe.files.values()]
+            self.files = apart_from_table(self.files, path, others, overwrite)
+        if not self.files:
+            raise FrogError("There are no files to retrieve.")
+        self.release = metadata.version("frogwidgets")
         self._order = Order(recipe, {key: pack(file) for key, file in recipe.files.items()})
         contents = {key: list(each.contents.values()) for key, each in self._order.files.items()}
         self._options = digest((recipe.with_files(dict.fromkeys(contents, "")), contents))
-        for row in self.table.rows():
-            if not row["error"] and not row["fingerprint"].startswith(self._options):
+        self.away: list[str] = []
+        """The files that cannot be read now, and keep the rows that they have."""
+        with ExitStack() as held:
+            if path is not None:
+                held.enter_context(locked(path))
+            self.table = Table(path, overwrite)
+            rows = self.table.finished_rows()
+            if not all(row["fingerprint"].strip().startswith(self._options) for row in rows):
                 raise FrogError(
                     f"{path} holds rows that were made with other options. Choose another name, "
                     "or start it afresh with overwrite (--overwrite)."
                 )
-        self.waiting = [file for file in self.files if not self._is_done(file)]
-        self.table.drop(self.waiting)
+            self.waiting = [file for file in self.files if not self._is_done(file)]
+            self._unfinished = set(self.waiting)
+            held.callback(self.table.close, self.files)
+            self._held = held.pop_all()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._held.close()
 
     def run(
         self, client: Any, should_stop: StopCheck, progress: Callable[[int, int], None] | None
@@ -131,20 +161,23 @@ class Batch:
             for index, row in rows:
                 if row is not None:
                     fingerprint = f"{self._options}-{packets.digests.pop(index)}"
-                    self.table.add(self.waiting[index], row | {"fingerprint": fingerprint})
+                    marks = {"release": self.release, "fingerprint": fingerprint}
+                    self._unfinished.remove(self.waiting[index])
+                    self.table.add(self.waiting[index], row | marks)
                     done += 1
                     if progress is not None:
                         progress(done, total)
-        if done:
-            self.table.sort(self.files)
+
+    def rows(self) -> list[Row]:
+        """Those of the files that are done, in the order given."""
+        done = (file for file in self.files if file not in self._unfinished)
+        return list(filter(None, map(self.table.row_of, done)))
 
     def frame(self) -> "pandas.DataFrame":
         import pandas
 
-        rows = (row for row in map(self.table.row_of, self.files) if row)
         columns = [name for name in self.table.columns if name != "fingerprint"]
-        values = [[value_of(name, row[name]) for name in columns] for row in rows]
-        return pandas.DataFrame(values, columns=columns)
+        return pandas.DataFrame(self.rows(), columns=columns)
 
     def _rows(
         self, packets: "_Packets", client: Any, should_stop: StopCheck
@@ -165,8 +198,18 @@ class Batch:
             )
 
     def _is_done(self, file: str) -> bool:
-        row = self.table.row_of(file)
-        return bool(row and not row["error"] and row["fingerprint"].endswith(_packed(file)[1]))
+        if (row := self.table.finished_row_of(file)) is None:
+            return False
+        packet, content = _packed(file)
+        if isinstance(packet, str):
+            self.away.append(file)
+        # A spreadsheet that takes the point for a thousands mark ruins the figures.
+        elif isinstance(row.get("fwhm_fs"), str) or not row["fingerprint"].strip().endswith(
+            content
+        ):
+            return False
+        self.table.forget_failures(file)
+        return True
 
 
 class _Packets(Sequence[Packet | str]):
@@ -190,18 +233,3 @@ def _packed(file: str) -> tuple[Packet | str, str]:
     except FrogError as error:
         return str(error), digest(None)
     return packet, digest(list(packet.contents.values()))
-
-
-def _listed(files: PathLike | Iterable[PathLike], but: str | None) -> list[str]:
-    """Each file once, with patterns expanded, since not every shell does that."""
-    given = files if isinstance(files, Iterable) and not isinstance(files, str) else [files]
-    found: dict[str, str] = {}
-    for each in given:
-        name = str(as_path(each))
-        is_pattern = not os.path.lexists(name) and glob.escape(name) != name
-        for match in (sorted(glob.glob(name, recursive=True)) if is_pattern else []) or [name]:  # noqa: PTH207
-            found.setdefault(key_of(match), match)
-    found.pop(but or "", None)
-    if not found:
-        raise FrogError("There are no files to retrieve.")
-    return list(found.values())

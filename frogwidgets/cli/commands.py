@@ -1,6 +1,5 @@
 """What each command does. Each returns its exit status."""
 
-import os
 import signal
 import threading
 from argparse import Namespace
@@ -16,8 +15,9 @@ from frogwidgets.batches.recipe import Recipe
 from frogwidgets.batches.run import Batch
 from frogwidgets.cli import output
 from frogwidgets.cli.choices import client_of, recipe_of
-from frogwidgets.export.files import as_path, require_writable
+from frogwidgets.export.files import as_path, require_no_input, require_writable
 from frogwidgets.export.parts import parts_of
+from frogwidgets.formats.registry import companions
 from frogwidgets.parallel import opened
 from frogwidgets.present.optics import with_optics_given
 
@@ -55,17 +55,17 @@ def retrieve(given: Namespace) -> int:
 
 
 def batch(given: Namespace) -> int:
-    work = Batch(given.files, given.out, recipe_of(given), given.overwrite)
-    if kept := len(work.files) - len(work.waiting):
-        output.say(f"Resuming: {kept} of {len(work.files)} files are already in {given.out}.")
+    work = Batch(given.files, given.out, recipe_of(given), given.overwrite, _other_inputs(given))
     try:
-        with client_of(given, "local") as client, _ctrl_c() as stop:
-            work.run(client, stop.is_set, None)
+        with work:
+            output.resuming(work, given.out)
+            with client_of(given, "local") as client, _ctrl_c() as stop:
+                work.run(client, stop.is_set, None)
     finally:
         output.tally(work, given.out)
     if stop.is_set():
         return INTERRUPTED
-    if all((work.table.row_of(file) or {}).get("error") for file in work.files):
+    if all(row["error"] for row in work.rows()):
         raise FrogError("No file could be retrieved.")
     return 0
 
@@ -113,14 +113,16 @@ def _stages(
 
 def _check_outputs(given: Namespace) -> None:
     require_choice(given.convention, "convention", export.CONVENTIONS)
-    inputs = [given.file, given.spectrum, given.dark, given.gate, given.calibration]
-    inputs += [given.scan_file, given.spectral_file]
     for path in map(as_path, given.out):
         export.format_of(path.name)
         require_writable(path)
-        for other in (as_path(name) for name in inputs if name):
-            if path.exists() and os.path.exists(other) and path.samefile(other):  # noqa: PTH110
-                raise FrogError(f"--out {path} would overwrite an input. Choose another name.")
+        if path.exists():
+            require_no_input(path, [given.file, *companions(given.file), *_other_inputs(given)])
+
+
+def _other_inputs(given: Namespace) -> list[str | None]:
+    names = ("spectrum", "dark", "gate", "calibration", "scan_file", "spectral_file")
+    return [getattr(given, name) for name in names]
 
 
 def _deliver(result: api.Result, given: Namespace) -> None:

@@ -12,7 +12,6 @@ from contextlib import contextmanager
 from frogengine.values.progress import Progress
 from frogengine.values.result import Result, insertion_of
 from frogwidgets.batches.run import Batch
-from frogwidgets.batches.table import value_of
 from frogwidgets.present import figures
 from frogwidgets.present.optics import assumption
 from frogwidgets.present.wording import (
@@ -102,16 +101,28 @@ def as_text(result: Result, written: list[str]) -> None:
     print("\n".join(lines).translate(_PLAINER))
 
 
+def resuming(work: Batch, out: str) -> None:
+    if not (kept := work.rows()):
+        return
+    say(f"Resuming: {len(kept)} of {len(work.files)} files are already in {out}.")
+    if work.away:
+        say(f"{len(work.away)} cannot be read now, such as {work.away[0]}, and keep their rows.")
+    if others := sorted({row["release"] for row in kept} - {work.release, ""}):
+        say(f"Some rows are from release {', '.join(others)}. --overwrite makes them all anew.")
+
+
 def tally(work: Batch, out: str) -> None:
     """How a batch went."""
-    widths_fs, doubtful, faults, left = [], 0, [], 0
-    for row in map(work.table.row_of, work.files):
-        if row is None:
-            left += 1
-        elif row["error"]:
+    rows = work.rows()
+    widths_fs, doubtful, faults, left = [], 0, [], len(work.files) - len(rows)
+    for row in rows:
+        if row["error"]:
             faults.append((row["file"], row["error"]))
-        elif value_of("converged", row["converged"]):
-            widths_fs.append(float(row.get("best_fwhm_fs") or row["fwhm_fs"]))
+        elif row.get("converged"):
+            widths = (row.get(name) for name in ("best_fwhm_fs", "fwhm_fs"))
+            widths_fs.append(
+                next((w for w in widths if isinstance(w, float | int) and w > 0), math.nan)
+            )
         else:
             doubtful += 1
     if left == len(work.files):

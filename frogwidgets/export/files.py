@@ -3,10 +3,19 @@
 import os
 import secrets
 import shutil
+import time
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from frogengine.basics.errors import FrogError
+
+_PAUSES_S = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8, 1.5)
+"""On Windows, a virus scanner or an indexer holds each new file for a moment."""
+
+
+class FileHeld(FrogError):
+    """Another program may have the file open."""
 
 
 def as_path(path: str | os.PathLike[str]) -> Path:
@@ -28,8 +37,18 @@ def require_writable(path: Path) -> None:
         raise cannot_write(path, error) from None
 
 
-def write_atomically(path: Path, content: bytes) -> None:
-    """Replace the file only once the whole of its new content is on the disk."""
+def require_no_input(out: Path, inputs: Iterable[str | os.PathLike[str] | None]) -> None:
+    for other in map(as_path, filter(None, inputs)):
+        with suppress(OSError):
+            if out.samefile(other):
+                raise FrogError(f"--out {out} would overwrite an input. Choose another name.")
+
+
+def write_atomically(path: Path, content: bytes, *, patient: bool = True) -> None:
+    """Replace the file only once the whole of its new content is on the disk.
+
+    If `patient`, wait a little for a program that holds the file.
+    """
     require_writable(path)
     target = path.resolve()
     draft = target.with_name(f".frogwidgets-{secrets.token_hex(6)}.tmp")
@@ -40,6 +59,11 @@ def write_atomically(path: Path, content: bytes) -> None:
             os.fsync(file.fileno())
         with suppress(OSError):
             shutil.copymode(target, draft)
+        for pause_s in _PAUSES_S if patient else ():
+            with suppress(PermissionError):
+                draft.replace(target)
+                return
+            time.sleep(pause_s)
         draft.replace(target)
     except OSError as error:
         raise cannot_write(path, error) from None
@@ -49,4 +73,7 @@ def write_atomically(path: Path, content: bytes) -> None:
 
 
 def cannot_write(path: Path, error: OSError) -> FrogError:
-    return FrogError(f"Cannot write {path}: {error.strerror or error}.")
+    sentence = f"Cannot write {path}: {error.strerror or error}."
+    if isinstance(error, PermissionError):
+        return FileHeld(f"{sentence} If it is open in another program, close it there.")
+    return FrogError(sentence)

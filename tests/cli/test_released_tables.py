@@ -37,6 +37,15 @@ def test_a_released_table_resumes_with_nothing_to_do(name):
     pandas.testing.assert_frame_equal(after[before.columns], before)
 
 
+def test_each_row_names_its_release(capsys, monkeypatch):
+    monkeypatch.setattr("frogwidgets.batches.run.metadata.version", lambda name: "9.1.0")
+    shutil.copy("a.txt", "c.txt")
+    assert main(["batch", "a.txt", "b.txt", "c.txt", "--out", "plain.csv", "--workers", "0"]) == 0
+    releases = pandas.read_csv("plain.csv", index_col="file").release
+    assert releases["a.txt"] == "0.1.0" and releases["c.txt"] == "9.1.0"
+    assert "from release 0.1.0" in capsys.readouterr().err
+
+
 def test_a_released_table_resumes_from_python():
     table = fw.batch(
         ["a.txt"],

@@ -31,16 +31,23 @@ SLOW_S = 2
 EXAMPLE = fw.example()
 
 
+def damaged(content, rng, seed):
+    if (how := rng.random()) < 0.3:  # A run of lines is lost, or repeated.
+        rows = content.splitlines(keepends=True)
+        first, second = (int(len(rows) * rng.random() ** 2) for _ in range(2))
+        return b"".join(rows[:first] + rows[second:][: rng.choice([1, 8, len(rows)])])
+    if how < 0.8 and content.isascii():
+        return damaged_text(content.decode(), seed).encode()
+    return damaged_bytes(content, seed)
+
+
 def check_survives(layout, seed, folder):
     rng, drawn = np.random.default_rng([seed, 2]), draw(layout, seed, "")
     name, options = rng.choice(list(drawn.files)), STEPS if rng.random() < 0.2 else {}
     content = drawn.files[name] if rng.random() < 0.7 else OTHERS[rng.integers(len(OTHERS))]
-    if isinstance(content, str):
-        content = damaged_text(content, seed).encode()
-    elif content.isascii() and rng.random() < 0.8:
-        content = damaged_text(content.decode(), seed).encode()
-    else:
-        content = damaged_bytes(content, seed)
+    content = content.encode() if isinstance(content, str) else content
+    for turn in range(rng.integers(1, 4)):
+        content = damaged(content, rng, 3 * seed + turn) or b"0"
     path = drawn._replace(files=drawn.files | {name: content}).save(folder)
     for opener in (
         lambda: fw.load(path, **options),
