@@ -19,7 +19,7 @@ from frogwidgets.cli import flags
 from frogwidgets.formats.fields import load_pulse
 from frogwidgets.formats.options import ReadOptions
 from frogwidgets.formats.spectra import load_spectrum
-from frogwidgets.parallel import Cluster
+from frogwidgets.parallel.cluster import WAIT_S, Cluster
 
 
 def recipe_of(given: Namespace) -> Recipe:
@@ -49,14 +49,16 @@ def recipe_of(given: Namespace) -> Recipe:
 
 @contextmanager
 def client_of(given: Namespace, by_default: str | None) -> Iterator[Any]:
-    if given.workers is None:
-        yield by_default if given.scheduler is None else given.scheduler
-    elif given.scheduler is not None:
+    if given.workers is not None and given.scheduler is not None:
         raise FrogError("Give --scheduler or --workers, not both.")
-    elif given.workers == 0:
+    place = by_default if given.scheduler is None else given.scheduler
+    if given.workers == 0 or (place is None and given.workers is None):
         yield None
+    elif given.workers is None and given.wait_s is None:
+        yield place
     else:
-        with Cluster(workers=given.workers) as cluster:
+        wait_s = WAIT_S if given.wait_s is None else given.wait_s
+        with Cluster(place, workers=given.workers, wait_s=wait_s) as cluster:
             yield cluster
 
 

@@ -169,6 +169,7 @@ def _add_recipe(command: argparse.ArgumentParser, by_default: str) -> None:
     cluster = {
         "scheduler": _value(str, "ADDRESS", f"A Dask scheduler's address. {by_default}"),
         "workers": _value(int, "N", "Start this many workers on this machine; 0 starts none."),
+        "wait_s": _value(float, "X", "How long to wait for a worker: 60 by default, or inf."),
     }
     groups = {
         "the measurement": _MEASUREMENT | SCHEME,

@@ -1,13 +1,15 @@
 """A Dask cluster that is ours, borrowed, or at an address."""
 
+import math
 from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, Self
 
-from frogengine.basics.arrays import require_whole
+from frogengine.basics.arrays import require_positive, require_whole
 from frogengine.basics.errors import FrogError
 from frogengine.basics.jobs import Job, StopCheck, never_stop
 
+WAIT_S = 60.0
 _CONNECT_S = 5
 
 
@@ -19,9 +21,16 @@ class Cluster:
             or a Dask cluster such as a `SLURMCluster`, is connected to. A `distributed.Client` is
             borrowed, and never closed.
         workers: How many to start here. By default, as many as the cores and free memory allow.
+        wait_s: How long a call waits while no worker can work, as in a job queue. `math.inf` waits
+            until it is stopped.
     """
 
-    def __init__(self, client_or_address: Any = None, *, workers: int | None = None) -> None:
+    def __init__(
+        self, client_or_address: Any = None, *, workers: int | None = None, wait_s: float = WAIT_S
+    ) -> None:
+        if wait_s != math.inf:
+            require_positive(wait_s, "wait_s")
+        self._wait_s = wait_s
         given = (
             client_or_address.strip() if isinstance(client_or_address, str) else client_or_address
         )
@@ -49,23 +58,25 @@ class Cluster:
         """The engine's `Runner`. `on_crash(index)` stands in for a task that kills its workers."""
         from frogwidgets.parallel.fan_out import FanOut
 
-        return FanOut(self._link, job, tasks, on_crash).run(shared, should_stop)
+        return FanOut(self._link, job, tasks, self._wait_s, on_crash).run(shared, should_stop)
 
     def warm_up(self, should_stop: StopCheck = never_stop) -> None:
         """Load the kernels on every worker, so that the first retrieval need not wait for that."""
-        for _ in self.run(_warm_up, None, range(len(self._link.threads())), should_stop):
+        for _ in self.run(_warm_up, None, range(len(self._link.staff().threads)), should_stop):
             pass
 
     def describe(self) -> str:
         """Its state in a few words, without waiting for the scheduler."""
         try:
-            threads = self._link.threads()
+            staff = self._link.staff()
         except FrogError as error:
             return str(error)
+        threads = staff.threads
         workers = f"{len(threads) or 'No'} worker{'' if len(threads) == 1 else 's'}"
         if sum(threads.values()) > len(threads):
             workers += f" with {sum(threads.values())} threads"
-        return f"{workers} {'on this machine' if self._is_local else f'at {self._link.address}'}"
+        place = "on this machine" if self._is_local else f"at {self._link.address}"
+        return ", ".join([f"{workers} {place}", *staff.ailments()])
 
     def close(self) -> None:
         """End what this object started, and nothing else."""
@@ -126,8 +137,13 @@ def _client(given: Any, started: ExitStack) -> Any:
         raise FrogError(f"No Dask scheduler answers at {address}.") from error
     except Exception as error:  # A bad address, or a server that does not speak Dask.
         raise FrogError(f"Cannot connect to a Dask scheduler at {address}: {error}") from error
-    started.callback(client.close)
+    started.callback(_close, client)
     return client
+
+
+def _close(client: Any) -> None:
+    with suppress(TimeoutError):  # A silent scheduler does not hear our goodbye.
+        client.close()
 
 
 def _warm_up(shared: None, task: int, should_stop: StopCheck) -> None:

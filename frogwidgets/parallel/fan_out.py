@@ -13,6 +13,8 @@ from distributed import Future, KilledWorker
 from frogengine.basics.errors import FrogError
 from frogengine.basics.jobs import Job, StopCheck
 from frogwidgets.parallel import link as links
+from frogwidgets.parallel.staff import Staff
+from frogwidgets.parallel.waiting import Wait
 from frogwidgets.parallel.worker import Outcome
 
 _SHORTEST_BATCH_S, _LONGEST_BATCH_S = 0.1, 0.5
@@ -28,6 +30,8 @@ class _Batch(NamedTuple):
     indices: list[int]
     worker: str | None
     future: Future
+    is_spare: bool = False
+    """Its tasks have been sent again, and whichever copy finishes first counts."""
 
 
 class FanOut:
@@ -38,44 +42,72 @@ class FanOut:
         link: links.Link,
         job: Job,
         tasks: Sequence[Any],
+        wait_s: float,
         on_crash: Callable[[int], Any] | None = None,
     ) -> None:
         self._link, self._job, self._tasks, self._on_crash = link, job, tasks, on_crash
+        self._wait_s = wait_s
         self._unsent = 0
+        self._unfinished: set[int] = set()
+        """Of the tasks that have been sent."""
         self._round: list[int] = []
         self._again: deque[int] = deque()
         self._setbacks: Counter[int] = Counter()
         self._out: dict[concurrent.futures.Future[Any], _Batch] = {}
+        self._only: links.Only = None
 
     def run(self, shared: Any, should_stop: StopCheck) -> Generator[tuple[int, Any], None, None]:
-        staffed_at = time.monotonic()
+        wait = Wait(self._link, self._wait_s)
         try:
-            while (self._out or self._waiting) and not should_stop():
+            while (self._unfinished or self._waiting) and not should_stop():
+                staff = self._link.staff()
+                wait.check(staff)
+                yield from self._avoid_the_ailing(staff)
+                if staff.threads or not staff.is_ailing:
+                    self._send(shared, staff.threads, should_stop)
+                if self._out:
+                    concurrent.futures.wait(self._out, _POLL_S, concurrent.futures.FIRST_COMPLETED)
+                else:
+                    time.sleep(_POLL_S)
                 for arrived in [each for each in self._out if each.done()]:
                     yield from self._results(arrived)
-                threads = self._link.threads()
-                if threads:
-                    staffed_at = time.monotonic()
-                elif time.monotonic() - staffed_at > links.PATIENCE_S:
-                    raise FrogError(
-                        f"The Dask scheduler at {self._link.address} has had no workers for "
-                        f"{links.PATIENCE_S:g} s. Start some, and wait until they have joined."
-                    )
-                self._send(shared, threads, should_stop)
-                concurrent.futures.wait(self._out, _POLL_S, concurrent.futures.FIRST_COMPLETED)
+                self._drop_the_needless()
         finally:
-            for arrival, batch in self._out.items():
-                self._link.drop(batch.future, arrival)
-            self._out.clear()
+            self._unfinished.clear()
+            self._drop_the_needless()
 
     @property
     def _waiting(self) -> int:
         return len(self._again) + len(self._tasks) - self._unsent
 
+    def _avoid_the_ailing(self, staff: Staff) -> Iterator[tuple[int, Any]]:
+        """Send again all that is out, since any of it may wait for what an ailing worker holds.
+
+        The first copies stay out, in case they are nearly done.
+        """
+        only = frozenset(staff.threads) if staff.is_ailing else None
+        if only == self._only:
+            return
+        was_bound, self._only = self._only is not None, only
+        present = {*staff.threads, *staff.paused, *staff.silent}
+        for arrival, batch in list(self._out.items()):
+            if not batch.is_spare:
+                self._out[arrival] = batch._replace(is_spare=True)
+                if was_bound and batch.worker not in present:
+                    yield from self._retry(batch.indices, None, died=True)
+                else:
+                    self._again.extend(filter(self._unfinished.__contains__, batch.indices))
+
+    def _drop_the_needless(self) -> None:
+        self._again = deque(filter(self._unfinished.__contains__, self._again))
+        for arrival, batch in list(self._out.items()):
+            if self._unfinished.isdisjoint(batch.indices):
+                self._link.drop(self._out.pop(arrival).future, arrival)
+
     def _send(self, shared: Any, threads: dict[str, int], should_stop: StopCheck) -> None:
         # With no worker yet, a waiting task is what makes an adaptive cluster start one.
         places: dict[Any, int] = threads or {None: 1}
-        load = Counter(batch.worker for batch in self._out.values())
+        load = Counter(batch.worker for batch in self._out.values() if not batch.is_spare)
         while self._waiting and not should_stop():
             worker = min(places, key=lambda place: load[place] / places[place])
             if load[worker] >= _BATCHES_A_THREAD * places[worker]:
@@ -83,7 +115,8 @@ class FanOut:
             load[worker] += 1
             indices, order = self._next_order(sum(places.values()))
             name = getattr(self._job, "__name__", "job").strip("_")
-            future = self._link.submit(name, self._link.parcel(shared), order, worker, indices[0])
+            parcel = self._link.parcel(shared, self._only)
+            future = self._link.submit(name, parcel, order, worker, indices[0])
             self._out[self._link.fetch(future)] = _Batch(indices, worker, future)
 
     def _next_order(self, threads: int) -> tuple[list[int], bytes]:
@@ -96,6 +129,7 @@ class FanOut:
                 indices.append(self._unsent)
                 parts.append(links.pickled(self._tasks[self._unsent]))
                 self._unsent += 1
+            self._unfinished.update(indices)
         return indices, links.pickled((self._job, parts))
 
     def _batch_size(self, threads: int) -> int:
@@ -118,28 +152,34 @@ class FanOut:
         if isinstance(reply, str):
             raise FrogError(f"{reply} Install frogwidgets {self._link.version} on every worker.")
         if not isinstance(reply, bytes):
-            yield from self._retry(batch.indices, reply)
+            if not batch.is_spare:
+                yield from self._retry(batch.indices, reply, isinstance(reply, KilledWorker))
             return
         outcome: Outcome = pickle.loads(reply)
         if outcome.results:
             self._link.seconds_a_task[self._job] = outcome.seconds / len(outcome.results) + 1e-6
-        yield from zip(batch.indices, outcome.results, strict=False)
+        for index, result in zip(batch.indices, outcome.results, strict=False):
+            if index in self._unfinished:
+                self._unfinished.remove(index)
+                yield index, result
         if isinstance(outcome.error, ImportError):
             raise FrogError(f"A worker lacks a module: {outcome.error}.") from outcome.error
         if outcome.error is not None:
             raise outcome.error
-        self._again.extend(batch.indices[len(outcome.results) :])
+        if not batch.is_spare:
+            self._again.extend(batch.indices[len(outcome.results) :])
 
-    def _retry(self, indices: list[int], cause: object) -> Iterator[tuple[int, Any]]:
-        """Dask has given up on a batch. Its tasks get one more try, each on its own."""
-        for index in indices:
+    def _retry(self, indices: list[int], cause: object, died: bool) -> Iterator[tuple[int, Any]]:
+        """A batch is lost. Its tasks get one more try, each on its own."""
+        for index in filter(self._unfinished.__contains__, indices):
             self._setbacks[index] += 1
             if self._setbacks[index] == 1:
                 self._again.append(index)
-            elif not isinstance(cause, KilledWorker):
-                self._link.threads()  # Names the cause, if that is a lost scheduler.
+            elif not died:
+                self._link.staff()  # Names the cause, if that is a lost scheduler.
                 raise FrogError(f"The cluster at {self._link.address} dropped a task: {cause!r}.")
             elif self._on_crash is None:
                 raise FrogError("Every worker that took one task died, perhaps for lack of memory.")
             else:
+                self._unfinished.remove(index)
                 yield index, self._on_crash(index)

@@ -14,12 +14,16 @@ import cloudpickle
 from distributed import Client, Future
 
 from frogengine.basics.errors import FrogError
+from frogwidgets.parallel.staff import Roll, Staff
 from frogwidgets.parallel.worker import entry_point
 
-PATIENCE_S = 60.0
-"""How long a run waits for a silent scheduler, or for a cluster without workers to get one."""
-_CENSUS_EVERY_S = 0.5
+SILENT_SCHEDULER_S = 60.0
+_CENSUS_EVERY_S, _CENSUS_S_A_WORKER = 0.5, 0.02
+_FIRST_CENSUS_S = 5
 _PIECE_BYTES = 2**23  # Dask warns of any larger task.
+
+Only = frozenset[str] | None
+"""The workers to keep to while others ail. Dask takes a silent worker for an idle one."""
 
 
 class Parcel(NamedTuple):
@@ -28,6 +32,7 @@ class Parcel(NamedTuple):
     value: Any
     key: str
     pieces: list[Future]
+    only: Only
 
 
 class Link:
@@ -41,39 +46,52 @@ class Link:
         self._enter = entry_point(self.version)
         self._parcels: list[Parcel] = []
         self._lock = threading.Lock()
-        self._threads: dict[str, int] = client.nthreads()
-        self._census: concurrent.futures.Future[Any] | None = None
+        self._roll, self._staff = Roll(), Staff({})
         self._asked_at = time.monotonic()
+        first = self._in_background(self._take_census)
+        self._census: concurrent.futures.Future[Any] | None = first
+        concurrent.futures.wait([first], _FIRST_CENSUS_S)
 
-    def threads(self) -> dict[str, int]:
-        """The threads of each worker, as last heard. Raises if the scheduler is lost."""
+    @property
+    def unanswered_s(self) -> float:
+        """How long the scheduler has kept us waiting."""
+        census = self._census
+        return 0.0 if census is None or census.done() else time.monotonic() - self._asked_at
+
+    def staff(self) -> Staff:
+        """The workers, as last heard. Raises if the scheduler is lost."""
         if self.closed:
             raise FrogError("The cluster has been closed.")
         with self._lock:
-            lost, waited_s = self.client.status != "running", time.monotonic() - self._asked_at
+            lost = self.client.status != "running"
+            pause_s = max(_CENSUS_EVERY_S, _CENSUS_S_A_WORKER * len(self._staff.threads))
             if self._census is None:
-                if waited_s > _CENSUS_EVERY_S and not lost:
+                if time.monotonic() - self._asked_at > pause_s and not lost:
                     self._asked_at = time.monotonic()
-                    self._census = self._in_background(self._count_threads)
+                    self._census = self._in_background(self._take_census)
             elif self._census.done():
                 lost |= self._census.cancelled() or self._census.result() is not None
                 self._census = None
-            else:
-                lost |= waited_s > PATIENCE_S
         if lost:
             raise self.loss()
-        return self._threads
+        if self.unanswered_s > SILENT_SCHEDULER_S:
+            raise FrogError(
+                f"The Dask scheduler at {self.address} has been silent for "
+                f"{SILENT_SCHEDULER_S:g} s."
+            )
+        return self._staff
 
     def loss(self) -> FrogError:
         return FrogError(f"The connection to the Dask scheduler at {self.address} was lost.")
 
-    def parcel(self, shared: Any) -> Parcel:
+    def parcel(self, shared: Any, only: Only) -> Parcel:
         """Send a shared input, unless it is one of the last few that were sent."""
         with self._lock:
             for parcel in self._parcels:
-                if parcel.value is shared and not any(p.cancelled() for p in parcel.pieces):
+                is_same = parcel.value is shared and parcel.only == only
+                if is_same and not any(piece.cancelled() for piece in parcel.pieces):
                     return parcel
-        parcel = Parcel(shared, uuid.uuid4().hex, self._scattered(pickled(shared)))
+        parcel = Parcel(shared, uuid.uuid4().hex, self._scattered(pickled(shared), only), only)
         with self._lock:
             self._parcels = [parcel, *self._parcels[:2]]
         return parcel
@@ -81,9 +99,9 @@ class Link:
     def submit(
         self, name: str, parcel: Parcel, order: bytes, worker: str | None, rank: int
     ) -> Future:
-        pieces = [order] if len(order) <= _PIECE_BYTES else self._scattered(order)
+        pieces = [order] if len(order) <= _PIECE_BYTES else self._scattered(order, parcel.only)
         # Left to itself, Dask would queue every batch on the worker that holds the parcel.
-        place = {"workers": [worker], "allow_other_workers": True} if worker else {}
+        place = {"workers": [worker], "allow_other_workers": not parcel.only} if worker else {}
         arguments = parcel.key, parcel.pieces, pieces
         return self._submit(name, self._enter, *arguments, priority=-rank, **place)
 
@@ -108,10 +126,11 @@ class Link:
     def close(self) -> None:
         self.closed, self._parcels = True, []
 
-    def _scattered(self, content: bytes) -> list[Future]:
+    def _scattered(self, content: bytes, only: Only) -> list[Future]:
         # What `Client.scatter` sends dies with its worker; the scheduler can send a task again.
-        starts = range(0, len(content), _PIECE_BYTES)
-        return [self._submit("input", bytes, content[at : at + _PIECE_BYTES]) for at in starts]
+        pieces = (content[at : at + _PIECE_BYTES] for at in range(0, len(content), _PIECE_BYTES))
+        workers = sorted(only) if only else None
+        return [self._submit("input", bytes, piece, workers=workers) for piece in pieces]
 
     def _submit(self, name: str, function: Any, *arguments: Any, **options: Any) -> Future:
         key = f"frogwidgets_{name}-{uuid.uuid4().hex}"
@@ -121,11 +140,12 @@ class Link:
         try:
             return self.client.submit(function, *arguments, key=key, pure=False, **options)
         except Exception:
-            self.threads()  # Names the cause, if that is a lost scheduler.
+            self.staff()  # Names the cause, if that is a lost scheduler.
             raise
 
-    async def _count_threads(self) -> None:
-        self._threads = await self.client.nthreads()
+    async def _take_census(self) -> None:
+        workers = (await self.client.scheduler.identity())["workers"]
+        self._staff = self._roll.call(workers, time.monotonic())
 
     def _in_background(self, call: Callable[[], Awaitable[Any]]) -> concurrent.futures.Future[Any]:
         async def settled() -> Any:

@@ -1,8 +1,9 @@
-"""A cluster of processes on this machine, which listens on loopback alone."""
+"""A cluster of processes on this machine, which admits only the process that started it."""
 
 import logging
 import signal
 import sys
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.machinery import ModuleSpec
@@ -10,7 +11,7 @@ from multiprocessing import resource_tracker
 from typing import Any
 
 import dask
-from distributed import LocalCluster, Nanny
+from distributed import LocalCluster, Nanny, Worker
 
 _ANY_LOOPBACK_PORT = "127.0.0.1:0"
 _NOTHING_TO_IMPORT = ModuleSpec("__main__", None)
@@ -20,27 +21,56 @@ _WITHOUT_SELF_WATCHING = {
     "distributed.admin.tick.interval": "500ms",
     "distributed.admin.low-level-log-length": 4,
 }
+# Dask always opens HTTP ports, which ask for no key and give away logs, tasks and call stacks.
+# They serve nothing until we have closed them.
+_WITHOUT_PAGES: dict[str, Any] = {
+    "distributed.scheduler.http.routes": [],
+    "distributed.worker.http.routes": [],
+}
 
 
-def start(workers: int) -> LocalCluster:
-    with _script_hidden(), dask.config.set(_WITHOUT_SELF_WATCHING):
-        return LocalCluster(
-            n_workers=workers,
-            threads_per_worker=1,
-            worker_class=_Nanny,
-            host="127.0.0.1",
-            protocol="tcp://",
-            dashboard_address=_ANY_LOOPBACK_PORT,
-            worker_dashboard_address=_ANY_LOOPBACK_PORT,
-            scheduler_kwargs={"dashboard": False},
-            # Dask can spill none of a retrieval's memory, so a limit would only stall the worker.
-            memory_limit=0,
-            silence_logs=logging.CRITICAL,
-        )
+@contextmanager
+def start(workers: int) -> Iterator[LocalCluster]:
+    # Dask imports from its scratch folder, which by default is one that all accounts share.
+    with tempfile.TemporaryDirectory(prefix="frogwidgets-", ignore_cleanup_errors=True) as scratch:
+        settings = _WITHOUT_SELF_WATCHING | _WITHOUT_PAGES | {"temporary-directory": scratch}
+        with _script_hidden(), dask.config.set(settings):
+            cluster = LocalCluster(
+                n_workers=workers,
+                threads_per_worker=1,
+                worker_class=_Nanny,
+                # Loopback is open to every account, so each side must show a key made just now.
+                security=True,
+                protocol="tls://",
+                host="127.0.0.1",
+                dashboard_address=_ANY_LOOPBACK_PORT,
+                worker_dashboard_address=_ANY_LOOPBACK_PORT,
+                scheduler_kwargs={"dashboard": False},
+                # Dask can spill none of a retrieval's memory, so a limit would only stall a worker.
+                memory_limit=0,
+                silence_logs=logging.CRITICAL,
+            )
+        with cluster:
+            cluster.sync(_close_http, cluster.scheduler)
+            yield cluster
+
+
+async def _close_http(server: Any) -> None:
+    server.http_server.stop()
+
+
+class _Worker(Worker):
+    def start_http_server(self, *arguments: Any, **options: Any) -> None:
+        super().start_http_server(*arguments, **options)
+        self.http_server.stop()
 
 
 class _Nanny(Nanny):
     """Starts, and restarts, a worker that neither runs the user's script nor hears their Ctrl-C."""
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        options.update(worker_class=_Worker, dashboard=False)
+        super().__init__(*arguments, **options)
 
     async def instantiate(self) -> Any:
         if hasattr(signal, "pthread_sigmask"):

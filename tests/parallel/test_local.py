@@ -1,13 +1,18 @@
+import os
 import subprocess
 import sys
+from pathlib import Path
 from types import SimpleNamespace
 
+import psutil
 import pytest
+from distributed import Security
+from distributed.comm import connect
 
 from frogengine.basics.jobs import never_stop, run_in_process
-from frogwidgets.parallel import resources
+from frogwidgets.parallel import Cluster, resources
 from frogwidgets.parallel.bar import with_bar
-from parallel.rig import nap
+from parallel.rig import add, nap
 
 UNGUARDED_SCRIPT = """
 import os, signal, psutil
@@ -39,6 +44,42 @@ def test_a_script_without_a_main_guard_gets_a_quiet_cluster_that_leaves_nothing(
     )
     assert (done.returncode, done.stderr) == (0, "")
     assert done.stdout.splitlines() == ["started", "1 worker on this machine"]
+
+
+def listening_ports():
+    us = psutil.Process()
+    sockets = (each for process in (us, *us.children()) for each in process.net_connections())
+    return {each.laddr.port for each in sockets if each.status == psutil.CONN_LISTEN}
+
+
+def test_every_port_of_our_cluster_admits_only_its_owner():
+    async def ask(address, security):
+        comm = await connect(address, timeout=0.3, **security.get_connection_args("client"))
+        try:
+            await comm.write({"op": "identity"})
+            return await comm.read()
+        finally:
+            comm.abort()
+
+    before, stranger = listening_ports(), Security.temporary()
+    with Cluster(workers=1) as cluster:
+        client = cluster.client
+        # A stranger may well trust us; what it lacks is a key that we trust.
+        stranger.tls_ca_file = client.security.tls_ca_file
+        ((worker, about),) = client.scheduler_info()["workers"].items()
+        addresses = [client.scheduler.address, worker, about["nanny"]]
+        assert listening_ports() - before == {int(at.rpartition(":")[2]) for at in addresses}
+        for address in addresses:
+            for at, security in [(address.replace("tls", "tcp"), Security()), (address, stranger)]:
+                with pytest.raises(OSError):
+                    client.sync(ask, at, security)
+        scratch = Path(about["local_directory"]).parents[1]
+        assert os.name != "posix" or scratch.stat().st_mode & 0o077 == 0
+        # Our own key opens it, as it would a scheduler that someone set up with TLS.
+        for given in (client.cluster, client):
+            with Cluster(given) as other:
+                assert list(other.run(add, 1, [2])) == [(0, 3)]
+    assert not scratch.exists()
 
 
 @pytest.mark.parametrize(

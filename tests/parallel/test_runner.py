@@ -1,13 +1,17 @@
+import math
+import os
 import socket
 import threading
 import time
 import tracemalloc
+from contextlib import ExitStack, contextmanager
 
 import numpy as np
+import psutil
 import pytest
 
 import frogwidgets as fw
-from frogwidgets.parallel import Cluster, link
+from frogwidgets.parallel import Cluster, link, staff, waiting
 from parallel.rig import add, nap, size, until
 
 
@@ -115,14 +119,77 @@ def test_a_worker_killed_mid_run_loses_nothing(rig):
     assert sorted(finished) == list(range(30))
 
 
-def test_a_cluster_without_workers_then_without_the_package(doomed_rig, monkeypatch):
-    with Cluster(doomed_rig.address) as cluster:
-        with monkeypatch.context() as patch, pytest.raises(fw.FrogError, match="no workers"):
-            patch.setattr(link, "PATIENCE_S", 0.3)
+def test_a_cluster_without_workers_then_without_the_package(doomed_rig, monkeypatch, capsys):
+    monkeypatch.setattr(waiting, "_UNSAID_S", 0.2)
+    with Cluster(doomed_rig.address, wait_s=1) as cluster:
+        with pytest.raises(fw.FrogError, match=r"no workers.* 1 s.*--wait-s"):
             list(cluster.run(add, 0, range(4)))
-        doomed_rig.staff(1, package=False)
+        assert f"worker of the Dask scheduler at {doomed_rig.address}" in capsys.readouterr().err
+    late = threading.Timer(0.3, doomed_rig.staff, [1], {"package": False})
+    with Cluster(doomed_rig.address, wait_s=math.inf) as cluster:
+        late.start()
         with pytest.raises(fw.FrogError, match=r"cannot import frogwidgets.*on every worker"):
             list(cluster.run(add, 0, range(4)))
+    late.join()
+
+
+@contextmanager
+def suspended(process):
+    psutil.Process(process.pid).suspend()
+    try:
+        yield
+    finally:
+        psutil.Process(process.pid).resume()
+
+
+@contextmanager
+def paused(client, addresses):
+    def set_status(name, dask_worker):
+        dask_worker.memory_manager.memory_pause_fraction = False  # Or Dask would resume it.
+        dask_worker.status = type(dask_worker.status)[name]
+
+    client.run(set_status, "paused", workers=addresses)
+    try:
+        yield
+    finally:
+        client.run(set_status, "running", workers=addresses)
+
+
+@pytest.mark.parametrize("ailment", ["paused", "silent"])
+def test_the_work_of_an_ailing_worker_goes_to_another(rig, monkeypatch, ailment):
+    monkeypatch.setattr(staff, "SILENT_WORKER_S", 1.5)
+    addresses = {pid: address for address, pid in rig.client.run(os.getpid).items()}
+    with Cluster(rig.address) as cluster, ExitStack() as ailing:
+        finished = []
+        for index, pid in cluster.run(nap, "shared", [0.05] * 20):
+            if not finished:  # The first to finish is the one that holds the shared input.
+                worker = next(worker for worker in rig.workers if worker.pid == pid)
+                is_silent = ailment == "silent"
+                ailing.enter_context(
+                    suspended(worker) if is_silent else paused(rig.client, [addresses[pid]])
+                )
+            finished.append(index)
+        assert sorted(finished) == list(range(20))
+        until(lambda: f"1 {ailment}" in cluster.describe())
+        assert sorted(cluster.run(add, 1, range(3))) == [(0, 1), (1, 2), (2, 3)]
+
+
+def test_a_run_ends_if_every_worker_stays_paused(rig):
+    refusal = pytest.raises(fw.FrogError, match="2 paused for lack of memory")
+    with paused(rig.client, None), Cluster(rig.address, wait_s=1) as cluster, refusal:
+        list(cluster.run(add, 1, range(3)))
+
+
+@pytest.mark.parametrize("when", ["before the call", "during the call"])
+def test_a_run_ends_if_the_scheduler_goes_silent(rig, monkeypatch, when):
+    monkeypatch.setattr(link, "SILENT_SCHEDULER_S", 1)
+    monkeypatch.setattr(link, "_FIRST_CENSUS_S", 0.3)
+    with ExitStack() as silence, pytest.raises(fw.FrogError, match="has been silent for 1 s"):
+        if when == "before the call":
+            silence.enter_context(suspended(rig.scheduler))
+        with Cluster(rig.client) as cluster:
+            for _ in cluster.run(nap, None, [0.05] * 99):
+                silence.enter_context(suspended(rig.scheduler))
 
 
 def test_a_worker_with_another_release_is_refused(rig, monkeypatch):
