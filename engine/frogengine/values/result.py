@@ -208,7 +208,7 @@ class Result:
 
     def __repr__(self) -> str:
         verdict = "converged" if self.converged else "NOT converged"
-        return f"Result({self.pulse.fwhm_fs:.4g} fs, G′ {self.g_prime:.3g}, {verdict})"
+        return f"Result({self.pulse.fwhm_fs:.4g} fs, G' {self.g_prime:.3g}, {verdict})"
 
     @cached_property
     def _scheme_figures(self) -> dict[str, float]:
