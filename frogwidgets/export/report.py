@@ -15,6 +15,7 @@ from matplotlib.lines import Line2D
 
 from frogengine.values.result import Result, insertion_of
 from frogwidgets.export import plots
+from frogwidgets.export.apart import bytes_from_a_new_process
 from frogwidgets.present import figures
 from frogwidgets.present.optics import assumption
 from frogwidgets.present.wording import band_title, place_of, printable, quality, trace_facts
@@ -49,12 +50,18 @@ _STYLE = {
     **{f"{axis}tick.major.size": 2.5 for axis in "xy"},
     **{f"{axis}tick.major.width": 0.6 for axis in "xy"},
 }
-_drawing = threading.Lock()  # matplotlib's settings are global.
 
 
 def report_bytes(result: Result, image_format: str) -> bytes:
+    # matplotlib's settings are global, so any other thread would draw in our style meanwhile.
+    if threading.active_count() > 1:
+        return bytes_from_a_new_process(_drawn, result, image_format)
+    return _drawn(result, image_format)
+
+
+def _drawn(result: Result, image_format: str) -> bytes:
     buffer = io.BytesIO()
-    with _drawing, style.context(["default", _STYLE]), warnings.catch_warnings():
+    with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         page(result).savefig(buffer, format=image_format, dpi=200)
     return buffer.getvalue()
