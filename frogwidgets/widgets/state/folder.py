@@ -1,5 +1,6 @@
 """Finds the files that a camera has finished writing to a folder."""
 
+import stat
 import time
 import zlib
 from collections.abc import Callable
@@ -46,22 +47,25 @@ class Folder:
         if not pattern or Path(pattern).name != pattern:
             raise FrogError("The pattern must match names in the folder itself, as *.frg does.")
         self._path, self._pattern, self._clock = path, pattern, clock
-        self._first_seen: dict[Version, float] = {}
-        self._offered = set(self._versions()[:-BACKLOG])
+        self.is_away = False
+        """As a network drive may be for a moment."""
+        self._due: dict[Version, float] = {}
+        self._offered = {version.path: version for version in self._versions()[:-BACKLOG]}
         self._contents: dict[Path, tuple[int, int]] = {}
 
     def settled(self) -> list[Version]:
         """The new versions, oldest first."""
         now, versions = self._clock(), self._versions()
-        self._offered.intersection_update(versions)
-        waiting = (version for version in versions if version not in self._offered)
-        self._first_seen = {version: self._first_seen.get(version, now) for version in waiting}
-        ready = [version for version, since in self._first_seen.items() if now - since >= _SETTLE_S]
-        self._offered.update(ready)
+        # What is not listed is not forgotten: a drive that is away may look like an empty folder.
+        waiting = (version for version in versions if self._offered.get(version.path) != version)
+        self._due = {version: self._due.get(version, now + _SETTLE_S) for version in waiting}
+        ready = [version for version, due in self._due.items() if now >= due]
+        self._offered |= {version.path: version for version in ready}
         return ready
 
-    def offer_again(self, version: Version) -> None:
-        self._offered.discard(version)
+    def offer_again(self, version: Version, after_s: float = 0.0) -> None:
+        self._offered.pop(version.path, None)
+        self._due[version] = self._clock() + after_s
 
     def continues(self, path: Path) -> bool:
         """Whether the file only grew since it was last asked about: one shot, written slowly."""
@@ -71,7 +75,11 @@ class Folder:
         return zlib.crc32(content[:size]) == checksum
 
     def _versions(self) -> list[Version]:
-        shown = (path for path in self._path.iterdir() if not path.name.startswith((".", "~")))
+        try:
+            listed, self.is_away = list(self._path.iterdir()), False
+        except OSError:
+            listed, self.is_away = [], True
+        shown = (path for path in listed if not path.name.startswith((".", "~")))
         paths = (path for path in shown if not path.name.endswith(_UNFINISHED))
         versions = (_version(path) for path in paths if path.match(self._pattern))
         return sorted(version for version in versions if version and version.size)
@@ -82,4 +90,6 @@ def _version(path: Path) -> Version | None:
         status = path.stat()
     except OSError:  # Renamed or removed since the folder was listed.
         return None
-    return Version(status.st_mtime_ns, path, status.st_size) if path.is_file() else None
+    return (
+        Version(status.st_mtime_ns, path, status.st_size) if stat.S_ISREG(status.st_mode) else None
+    )

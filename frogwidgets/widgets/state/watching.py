@@ -1,4 +1,4 @@
-"""Retrieves each trace that appears in a folder, starting from the shot before."""
+"""Retrieves each trace that appears in a folder."""
 
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from frogwidgets.widgets.state.tasks import Task, Tasks
 
 _POLL_S = 0.1
 _MOST_SHOTS = 10_000
+_DOUBT_S = 2.0
 
 
 def watch(tasks: Tasks, machinery: Machinery, path: str | Path, pattern: str) -> None:
@@ -30,7 +31,12 @@ def watch(tasks: Tasks, machinery: Machinery, path: str | Path, pattern: str) ->
         task.say(f"Watching {place}…")
         shots = _Shots(task, state, folder)
         while not task.stop.wait(_POLL_S):
-            for version in folder.settled():
+            was_away, versions = folder.is_away, folder.settled()
+            if folder.is_away != was_away:
+                task.say(
+                    f"Waiting for {place} to return…" if folder.is_away else f"Watching {place}…"
+                )
+            for version in versions:
                 if not task.stop.is_set():
                     shots.take(version)
 
@@ -51,7 +57,7 @@ class _Shots:
         self._count = 0
         self._numbers: dict[Path, int] = {}
         self._usual_size = 0
-        self._odd: tuple[int, int] | None = None
+        self._doubted: set[Version] = set()
 
     def take(self, version: Version) -> None:
         file = File(version.path.name, version.path)
@@ -66,15 +72,8 @@ class _Shots:
             return
         try:
             trace = source.read()
-            if version.is_stale():
-                return
-            self._require_whole(trace, number)
-            how: dict[str, Any] = {
-                "start": self._start,
-                "stop": self._task.stop,
-                "cleaning": self._cleaning,
-            }
-            result = api.retrieve(trace, **how, **self._state.settings)
+            self._require_whole(trace, version)
+            result = self._retrieved(trace)
             if self._task.stop.is_set():
                 return
             summary = result.summary()
@@ -82,9 +81,11 @@ class _Shots:
                 file.name, summary.get("best_fwhm_fs", summary["fwhm_fs"]), result.converged
             )
             found = {"source": source, "trace": trace, "cleaning": self._cleaning, "result": result}
-            self._start = result if result.converged else self._start
         except Exception as error:  # One bad file must not end the watch.
             shot = Shot(file.name, problem=sentence(error).removeprefix(f"{file.name}: "))
+        if version.is_stale() and shot.problem:  # It has changed, or its folder is away.
+            self._folder.offer_again(version)
+            return
         self._shots[number] = shot
         if len(self._shots) > _MOST_SHOTS:
             del self._shots[next(iter(self._shots))]
@@ -98,14 +99,31 @@ class _Shots:
             self._numbers[path] = self._count
         return self._numbers[path]
 
-    def _require_whole(self, trace: Trace, number: int) -> None:
-        """A table cut off between two rows still reads, so compare it with the shots before."""
-        size = trace.intensity.size
-        repeated = self._odd is not None and self._odd[0] == size and self._odd[1] != number
-        if size < self._usual_size and not repeated:
-            self._odd = size, number
-            raise FrogError("It is smaller than the shot before, so it may be half-written.")
-        self._usual_size, self._odd = size, None
+    def _require_whole(self, trace: Trace, version: Version) -> None:
+        """A table cut off between two rows still reads, so a smaller one gets time to grow."""
+        if version.is_stale():
+            raise FrogError("It changed while it was read.")
+        if trace.intensity.size < self._usual_size and version not in self._doubted:
+            self._doubted.add(version)
+            self._folder.offer_again(version, after_s=_DOUBT_S)
+            raise FrogError("It is smaller than the shot before, so it gets a moment to grow.")
+        self._doubted.discard(version)
+        self._usual_size = trace.intensity.size
+
+    def _retrieved(self, trace: Trace) -> api.Result:
+        """Afresh, or the shot before would add a jitter of its own. It serves if that fails."""
+        how: dict[str, Any] = {
+            "stop": self._task.stop,
+            "cleaning": self._cleaning,
+            **self._state.settings,
+        }
+        result = api.retrieve(trace, **how)
+        if result.converged:
+            self._start = result
+        elif self._start is not None and not self._task.stop.is_set():
+            helped = api.retrieve(trace, start=self._start, **how)
+            return helped if helped.converged else result
+        return result
 
 
 def _model(state: State) -> tuple[Source | None, Cleaning]:
