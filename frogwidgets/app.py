@@ -3,12 +3,14 @@
 import json
 import logging
 import os
+import re
 import secrets
 import tempfile
 import threading
 import webbrowser
 from pathlib import Path
 
+import jinja2.ext
 import nbformat
 import tornado.httpserver
 import tornado.ioloop
@@ -24,6 +26,8 @@ _HOST = "127.0.0.1"
 _USUAL_PORT = 8866
 _UPLOAD_BYTES = 256 * 2**20
 _ABANDONED_S = 600
+_FOREIGN_LINK = re.compile(r'<link [^>]*href="https?://[^>]*>')
+"""Voila's pages ask a CDN for icons, and stay blank while a firewall drops the request."""
 _CELL = """\
 import json, os, sys
 import frogwidgets as fw
@@ -67,6 +71,16 @@ class _Page(TornadoVoilaHandler):
         _ = self.xsrf_token
         await super().get(path)
 
+    def write(self, chunk: str | bytes | dict) -> None:
+        super().write(_FOREIGN_LINK.sub("", chunk) if isinstance(chunk, str) else chunk)
+
+
+class _Offline(jinja2.ext.Extension):
+    """For the pages that are plain templates: the login and the errors."""
+
+    def preprocess(self, source: str, name: str | None, filename: str | None = None) -> str:
+        return _FOREIGN_LINK.sub("", source)
+
 
 class _Server(Voila):
     wanted_port: int | None = None
@@ -75,6 +89,8 @@ class _Server(Voila):
         settings: dict = super().init_settings()
         # Use this very Python. An installed kernel called "python3" may lack the package.
         self.kernel_spec_manager.kernel_dirs = []
+        for name in ("jinja2_env", "voila_jinja2_env"):
+            settings[name].add_extension(_Offline)
         return settings
 
     def init_handlers(self) -> list:

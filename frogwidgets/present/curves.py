@@ -1,5 +1,6 @@
 """A pulse as curves: intensity and phase in time and in wavelength."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ _LIT = 0.01
 """Below this share of the peak, the phase means nothing and is left blank."""
 _FRAMED = 0.004
 _POINTS = 400
+FAINTEST = 1e-5
+"""Where a log scale of intensity ends."""
 
 
 class Profile(NamedTuple):
@@ -39,14 +42,26 @@ class Limits(NamedTuple):
         return Limits(*(best + factor * (edges - best) for edges, best in pairs))
 
 
-def time_axis_fs(*pulses: Pulse) -> RealArray:
-    """An axis that frames the light of all these pulses."""
-    edges = np.array([lit_span(*pulse._fine_intensity, _FRAMED) for pulse in pulses])
+class Domain(NamedTuple):
+    """Time or wavelength: how a pulse and its band are drawn in it."""
+
+    title: str
+    label: str
+    axis: Callable[..., RealArray]
+    profile: Callable[[Pulse, RealArray], Profile]
+    limits: Callable[[ErrorBand, Profile], Limits]
+
+
+def time_axis_fs(*pulses: Pulse, log: bool = False) -> RealArray:
+    """An axis that frames the light of all these pulses. A log scale shows more of it."""
+    level = 10 * FAINTEST if log else _FRAMED
+    edges = np.array([lit_span(*pulse._fine_intensity, level) for pulse in pulses])
     return _framing(edges, max(len(pulse.field) for pulse in pulses))
 
 
-def wavelength_axis_nm(*pulses: Pulse) -> RealArray:
-    edges_thz = np.array([lit_span(*pulse._fine_density, _FRAMED) for pulse in pulses])
+def wavelength_axis_nm(*pulses: Pulse, log: bool = False) -> RealArray:
+    level = 10 * FAINTEST if log else _FRAMED
+    edges_thz = np.array([lit_span(*pulse._fine_density, level) for pulse in pulses])
     edges_nm = LIGHT_NM_THZ / edges_thz.clip(min=edges_thz.max() / 10)
     axis_nm = _framing(edges_nm, max(len(pulse.field) for pulse in pulses))
     return axis_nm[axis_nm > edges_nm.min() / 2]
@@ -83,6 +98,12 @@ def wavelength_limits(band: ErrorBand, profile: Profile) -> Limits:
     density = _departures(band.spectral_intensity, band.frequency_thz, at_thz) * at_thz**2
     phase_rad = _departures(band.spectral_phase_rad, band.frequency_thz, at_thz)
     return Limits(profile.intensity + density / profile.peak, profile.phase_rad + phase_rad)
+
+
+TIME = Domain("Pulse in time", "Time (fs)", time_axis_fs, in_time, time_limits)
+WAVELENGTH = Domain(
+    "Spectrum", "Wavelength (nm)", wavelength_axis_nm, in_wavelength, wavelength_limits
+)
 
 
 def aligned(pulse: Pulse, reference: Pulse, reversible: bool) -> tuple[Pulse, bool]:

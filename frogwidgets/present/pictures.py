@@ -12,6 +12,7 @@ from scipy import sparse
 from frogengine.basics.arrays import BoolArray, RealArray
 from frogengine.basics.units import LIGHT_NM_THZ
 from frogengine.values.clean_trace import CleanTrace
+from frogengine.values.cleaning import Cleaning
 from frogengine.values.result import Result, TraceFit, insertion_of
 from frogengine.values.trace import Trace
 
@@ -26,6 +27,45 @@ Span = tuple[float, float]
 
 
 @dataclass(frozen=True, eq=False)
+class Pixels:
+    """What a picture is made from: values as [scan, wavelength], on axes in any order."""
+
+    quantity: str
+    values: RealArray
+    masked: BoolArray | None
+    scan: RealArray
+    wavelength_nm: RealArray
+    dark: float = 0.0
+    bright: float = 1.0
+    """These two values are drawn as 0 and 1."""
+
+    def nearest(self, scan: float, wavelength_nm: float) -> tuple[float, float, float]:
+        """The place and value of the nearest pixel. A masked one's value is NaN."""
+        row = int(np.argmin(abs(self.scan - scan)))
+        column = int(np.argmin(abs(self.wavelength_nm - wavelength_nm)))
+        is_masked = self.masked is not None and self.masked[row, column]
+        value = np.nan if is_masked else self.values[row, column]
+        return self.scan[row], self.wavelength_nm[column], value
+
+    def raster(self, scan_range: Span | None = None, range_nm: Span | None = None) -> "Raster":
+        rows, scan_span = _pixels(self.scan, scan_range)
+        columns, span_nm = _pixels(self.wavelength_nm, range_nm)
+
+        def binned(array: np.ndarray) -> RealArray:
+            return (columns @ (rows @ array).T).T
+
+        if self.masked is None:
+            means = binned(self.values)
+            masked_share = np.zeros(means.shape)
+        else:
+            masked_share = binned(self.masked)
+            means = binned(np.where(self.masked, 0.0, self.values))
+            means /= (1 - masked_share).clip(min=1e-9)
+        shades = (means - self.dark) / (self.bright - self.dark)
+        return Raster(shades, masked_share > 0, scan_span, span_nm, self)
+
+
+@dataclass(frozen=True, eq=False)
 class Raster:
     """Values as [scan, wavelength], on even pixels that fill the two spans."""
 
@@ -33,6 +73,8 @@ class Raster:
     masked: BoolArray
     scan_span: Span
     wavelength_span_nm: Span
+    pixels: Pixels | None = None
+    """From these, a zoomed view is resampled and a value is read."""
 
     def scan_marginal(self) -> tuple[RealArray, RealArray]:
         return _marginal(self.values.mean(axis=1), self.scan_span)
@@ -48,18 +90,21 @@ class Picture(NamedTuple):
     """The values at the colour bar's start, middle and end."""
 
 
-def raw_raster(
-    trace: Trace, scan_range: Span | None = None, wavelength_range_nm: Span | None = None
-) -> Raster:
-    """The trace as it was recorded, from its darkest pixel (0) to its brightest (1)."""
-    axes = trace.scan, trace.wavelength_nm
-    raster = _resampled(trace.intensity, trace.missing, *axes, scan_range, wavelength_range_nm)
+def raw_raster(trace: Trace, cleaning: Cleaning | None = None) -> Raster:
+    """The trace as recorded, from its darkest pixel (0) to its brightest (1), in a user's crop."""
+    cleaning, masked = cleaning or Cleaning(), trace.missing
+    if cleaning.mask is not None and cleaning.mask.shape == trace.intensity.shape:
+        masked = cleaning.mask if masked is None else masked | cleaning.mask
+    pixels = Pixels("Recorded", trace.intensity, masked, trace.scan, trace.wavelength_nm)
+    raster = pixels.raster(cleaning.scan_range, cleaning.wavelength_range_nm)
     seen = raster.values[~raster.masked]
-    if seen.size:
-        # The very darkest pixel is a dip of the noise, and would lift the whole background.
-        raster.values[...] -= np.quantile(seen, 0.1)
-        raster.values[...] /= raster.values[~raster.masked].max() or 1.0
-    return raster
+    if not seen.size:
+        return raster
+    # The very darkest pixel is a dip of the noise, and would lift the whole background.
+    dark = float(np.quantile(seen, 0.1))
+    height = float(seen.max()) - dark or 1.0
+    pixels = replace(pixels, dark=dark, bright=dark + height)
+    return replace(raster, values=(raster.values - dark) / height, pixels=pixels)
 
 
 def clean_raster(clean: CleanTrace) -> Raster:
@@ -125,29 +170,8 @@ def _per_wavelength(
 ) -> Raster:
     jacobian = axes.frequency_thz**2
     scaled = values * (jacobian / (measured.max(axis=0) * jacobian).max())
-    return _resampled(scaled, masked, axes.scan, LIGHT_NM_THZ / axes.frequency_thz)
-
-
-def _resampled(
-    values: RealArray,
-    masked: BoolArray | None,
-    scan: RealArray,
-    wavelength_nm: RealArray,
-    scan_range: Span | None = None,
-    wavelength_range_nm: Span | None = None,
-) -> Raster:
-    rows, scan_span = _pixels(scan, scan_range)
-    columns, wavelength_span_nm = _pixels(wavelength_nm, wavelength_range_nm)
-
-    def binned(array: np.ndarray) -> RealArray:
-        return (columns @ (rows @ array).T).T
-
-    if masked is None:
-        means = binned(values)
-        return Raster(means, np.zeros(means.shape, bool), scan_span, wavelength_span_nm)
-    masked_share = binned(masked)
-    means = binned(np.where(masked, 0.0, values)) / (1 - masked_share).clip(min=1e-9)
-    return Raster(means, masked_share > 0, scan_span, wavelength_span_nm)
+    wavelength_nm = LIGHT_NM_THZ / axes.frequency_thz
+    return Pixels("Fraction of peak", scaled, masked, axes.scan, wavelength_nm).raster()
 
 
 def _pixels(axis: RealArray, shown: Span | None) -> tuple[sparse.csr_array, Span]:

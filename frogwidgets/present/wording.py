@@ -30,6 +30,14 @@ def number(value: float, digits: int = 3) -> str:
     return f"{rounded:.{max(decimals, 0)}f}".replace("-", "−")
 
 
+def to_step(value: float, step: float) -> str:
+    """The value down to the decimal place of `step`, however large it is."""
+    if not math.isfinite(value) or not 0 < step < math.inf:
+        return number(value)
+    decimals = max(-math.floor(math.log10(step)), 0)
+    return f"{round(value, decimals) + 0.0:.{decimals}f}".replace("-", "−")
+
+
 def supported(value: float, limits: Interval | None, digits: int = 3) -> str:
     """The value in steps of at most a fifth of its interval, or else to so many digits."""
     if limits is None or not 0 < (gap := limits.high - limits.low) < math.inf:

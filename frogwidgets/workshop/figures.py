@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 from frogengine.values.trace import Trace
 from frogwidgets.present.pictures import raw_raster
 from frogwidgets.present.ticks import log_range, padded_range, positive
-from frogwidgets.widgets.charts.chart import Chart, Ruler, draw
+from frogwidgets.widgets.charts.chart import Chart, draw
 from frogwidgets.widgets.charts.layout import BLUE, GREEN, GREY, ORANGE, PINK, row
+from frogwidgets.widgets.charts.ruler import Ruler
 from frogwidgets.widgets.charts.trace import TraceChart
 from frogwidgets.widgets.views.base import View
 
@@ -33,7 +34,7 @@ def plot(
     heights = [_drawable(curve, "y" in log) for curve in curves.values()]
     for name, height, colour in zip(curves, heights, itertools.cycle(COLOURS)):
         marker = "circle" if len(points) <= _FEW_POINTS else None
-        draw(chart.add_line(colour, marker=marker, marker_size=24), points, height)
+        draw(chart.add_line(colour, name=name, marker=marker, marker_size=24), points, height)
         keys.append((name, f"solid {colour}"))
     chart.caption(keys)
     chart.x.span(*(log_range if "x" in log else padded_range)(points))

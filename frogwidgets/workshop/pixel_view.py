@@ -5,7 +5,7 @@ import numpy as np
 
 from frogengine.basics.units import LIGHT_NM_THZ
 from frogengine.light.pulse import Pulse
-from frogwidgets.present.pictures import Raster, difference_picture, raw_raster
+from frogwidgets.present.pictures import Picture, Raster, difference_picture, raw_raster
 from frogwidgets.widgets.charts.chart import draw
 from frogwidgets.widgets.charts.layout import GREY, row, text
 from frogwidgets.widgets.charts.trace import TraceChart
@@ -52,7 +52,9 @@ class PixelView(View):
             shade = np.kron(np.sign(part) * abs(part) ** 0.5, block)
             shade[0, 0] = 1.0  # Both parts share one colour scale.
             raster = Raster(shade, np.zeros(shade.shape, bool), span, span)
-            chart.paint(
-                raster, None, difference_picture(raster)._replace(bar_ticks=("−1", "0", "1"))
-            )
+            chart.paint(raster, None, _signed_picture)
         self._facts.value = f"A pixel is h = {self._window_fs / size:.1f} fs wide."
+
+
+def _signed_picture(raster: Raster) -> Picture:
+    return difference_picture(raster)._replace(bar_ticks=("−1", "0", "1"))

@@ -192,7 +192,7 @@ class Bench:
 
     def drag(self, chart, start, end):
         """From one place to another, each as shares of the plot's width and height."""
-        area = chart.locator(".brushintsel .overlay")
+        area = chart.locator(".fw-plot")
         area.scroll_into_view_if_needed()
         box, mouse = area.bounding_box(), self.page.mouse
         mouse.move(box["x"] + start[0] * box["width"], box["y"] + start[1] * box["height"])

@@ -56,6 +56,15 @@ class Driver:
         return self.header.error.value if is_shown(self.header._banner) else ""
 
 
+def place_on(chart, x, y):
+    """As the navigator would send it."""
+    return [float(chart.x.fraction_of(x)), float(chart.y.fraction_of(y))]
+
+
+def click_point(chart, index):
+    chart.obey({"pick": place_on(chart, chart.points.x[index], chart.points.y[index])})
+
+
 def is_shown(widget):
     return widget.layout.display != "none"
 

@@ -10,7 +10,7 @@ import frogwidgets as fw
 from frogengine.values.result import PathStep
 from frogwidgets.present import curves, pictures, ticks, wording
 from frogwidgets.present.paths import path_of
-from widgets.driver import drawn_width
+from widgets.driver import click_point, drawn_width
 
 
 def test_importing_the_package_loads_no_widgets():
@@ -86,7 +86,7 @@ def test_clicking_the_l_curve_picks_its_result(result):
     curve = fw.l_curve(result, regularisation=[1e-3, 1e-2, 0.1, 0.3, 1], repeats=1)
     view = fw.LCurveView(curve)
     assert view.result is curve.corner
-    view._chart.points._handle_custom_msgs(None, {"event": "element_click", "data": {"index": 4}})
+    click_point(view._chart, 4)
     assert view.result is curve.results[4]
 
 

@@ -3,6 +3,7 @@
 import dataclasses
 import io
 import runpy
+from functools import partial
 
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ from frogengine.values.result import Solution
 from frogwidgets.examples import EXAMPLES
 from frogwidgets.export import as_bytes
 from frogwidgets.present.pictures import MASK_COLOUR
-from widgets.driver import drawn_width, is_shown, matrix_text
+from widgets.driver import click_point, drawn_width, is_shown, matrix_text, place_on
 
 
 def test_it_opens_on_an_example_and_gives_the_script_s_answer(bench):
@@ -163,9 +164,8 @@ def test_a_drag_crops_and_clears_the_result_but_a_click_does_not(bench):
     prepare = bench.tab("Prepare")
 
     def drag(scan, nm):
-        prepare.brush.set_state({"brushing": True})
-        prepare.brush.selected = np.array([scan, nm]).T
-        prepare.brush.set_state({"brushing": False})
+        (left, low), (right, high) = map(partial(place_on, prepare.raw), scan, nm)
+        prepare.raw.obey({"select": [left, right, low, high]})
         bench.wait()
 
     drag((0.0, 0.1), (400.0, 400.1))
@@ -175,8 +175,25 @@ def test_a_drag_crops_and_clears_the_result_but_a_click_does_not(bench):
     assert (prepare.raw.x.scale.min, prepare.raw.y.scale.max) == (-150, 415)
     assert bench.state.clean.scan.min() >= -150
     assert bench.retrieve().fit.wavelength_nm.max() <= 415
-    bench.click(bench.tab("Prepare").uncrop)
+    bench.click(bench.tab("Prepare").region.uncrop)
     assert bench.state.cleaning.scan_range is None
+
+
+def test_a_crop_and_a_mask_can_be_typed(bench):
+    region, trace = bench.tab("Prepare").region, bench.workbench.trace
+    bench.set(region.crop[0].low, "-120,5")
+    assert bench.state.cleaning.scan_range == (-120.5, trace.scan.max())
+    bench.set(region.crop[1].high, "0.41")
+    assert "Signal (nm) runs from" in bench.error and region.crop[1].high.value == ""
+    bench.set(region.mode, "Mask")
+    bench.click(region.add_mask)
+    assert "whole trace" in bench.error and bench.state.cleaning.mask is None
+    region.box[0].low.value, region.box[0].high.value = "40", "20"
+    bench.click(region.add_mask)
+    rows = (trace.scan >= 20) & (trace.scan <= 40)
+    assert np.array_equal(bench.state.cleaning.mask, np.outer(rows, trace.wavelength_nm > 0))
+    fit = bench.retrieve().fit
+    assert not fit.valid[(fit.scan >= 20) & (fit.scan <= 40)].any()
 
 
 def test_prepare_shows_the_background_the_masks_and_the_diagnosis(bench):
@@ -241,7 +258,7 @@ def test_the_script_reproduces_an_adopted_flipped_result(bench, trace, tmp_path,
     bench.retrieve()
     trust = bench.tab("Trust")
     bench.click(trust.find_curve)
-    trust.l_curve.points._handle_custom_msgs(None, {"event": "element_click", "data": {"index": 2}})
+    click_point(trust.l_curve, 2)
     adopted = bench.workbench.result
     assert adopted.regularisation == bench.state.curve.regularisation[2]
     bench.click(bench.tab("Use").compressor.flip)

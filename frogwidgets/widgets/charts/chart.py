@@ -1,6 +1,7 @@
-"""What every chart shares: a caption, axes with round ticks, and lines that update in place."""
+"""What every chart shares: a caption, lines that update in place, zooming and a readout."""
 
-from collections.abc import Sequence
+import threading
+from collections.abc import Callable, Sequence
 from html import escape
 from typing import Any
 
@@ -9,43 +10,15 @@ import ipywidgets as widgets
 import numpy as np
 from numpy.typing import ArrayLike
 
-from frogwidgets.present.ticks import linear_ticks, log_ticks
 from frogwidgets.widgets.charts.layout import styled, text
+from frogwidgets.widgets.charts.navigator import Navigator, Readout
+from frogwidgets.widgets.charts.ruler import Ruler
 
 LEFT_PX, BOTTOM_PX = 58, 36
+DRAWING = threading.RLock()
+"""Held by whatever a zoom draws again, or an old frame could paint over a run's last."""
 
-
-class Ruler:
-    """A scale with its axis."""
-
-    def __init__(
-        self, label: str, side: str, *, log: bool = False, ticks: int = 6, colour: str | None = None
-    ) -> None:
-        self._log, self._ticks = log, ticks
-        kind = bq.LogScale if log else bq.LinearScale
-        self.scale = kind(min=0.1 if log else 0.0, max=1.0, allow_padding=False)
-        self.axis = bq.Axis(
-            scale=self.scale,
-            side=side,
-            label=label,
-            label_color=colour,
-            label_offset={"bottom": "30px", "left": "46px", "right": "37px"}[side],
-            grid_lines="none",
-            tick_format=".3~r" if log else "~f",
-            tick_values=np.array([self.scale.min, self.scale.max]),
-        )
-
-    def span(self, low: float, high: float) -> None:
-        if (low, high) == (self.scale.min, self.scale.max):
-            return
-        with self.scale.hold_sync():
-            self.scale.min, self.scale.max = float(low), float(high)
-        ticks = (log_ticks if self._log else linear_ticks)(low, high, self._ticks)
-        with self.axis.hold_sync():
-            self.axis.tick_values = ticks
-            if self._log:
-                is_long = any(len(f"{tick:.12f}".rstrip("0")) > 5 for tick in ticks)
-                self.axis.tick_format = ".2~e" if is_long else ".3~r"
+Span = tuple[float, float]
 
 
 class Chart(widgets.Box):
@@ -53,10 +26,18 @@ class Chart(widgets.Box):
 
     def __init__(self, title: str, x: Ruler, y: Ruler, right: Ruler | None = None) -> None:
         self.x, self.y, self._title = x, y, title
+        self._rulers = [ruler for ruler in (x, y, right) if ruler]
+        self.together: list[Chart] = [self]
+        """The charts that share its rulers."""
+        self.on_select: Callable[[Span, Span], object] = lambda x, y: None
+        self.names: dict[bq.Mark, str] = {}
+        """What the readout calls each mark that it reads."""
+        self._on: dict[bq.Mark, Ruler] = {}
         self._caption = text(css="fw-caption")
-        axes = [ruler.axis for ruler in (x, y, right) if ruler]
-        self.figure = figure(axes, left=LEFT_PX, bottom=BOTTOM_PX, right=54 if right else 14, top=6)
-        super().__init__([self._caption, self.figure])
+        margins = {"left": LEFT_PX, "bottom": BOTTOM_PX, "right": 54 if right else 14, "top": 6}
+        self.figure = figure([ruler.axis for ruler in self._rulers], **margins)
+        self.navigator = Navigator(self.obey, margins_px=list(margins.values()), title=title)
+        super().__init__([self._caption, self.figure, styled(self.navigator, "fw-navigator")])
         styled(self, "fw-chart")
         Chart.clear(self)
 
@@ -76,15 +57,81 @@ class Chart(widgets.Box):
             f'<span class="fw-key"><i style="border-top:2px {border}"></i>{escape(name)}</span>'
             for name, border in keys
         )
+        self._follow_zoom()
         self._caption.value = f"<b>{escape(title or self._title)}</b>{legend}{extra_html}"
 
-    def add(self, kind: type, y: Ruler | None = None, **style: Any) -> Any:
+    def add(self, kind: type, y: Ruler | None = None, name: str = "", **style: Any) -> Any:
         mark = kind(scales={"x": self.x.scale, "y": (y or self.y).scale}, **style)
+        self._on[mark] = y or self.y
+        if name:
+            self.names[mark] = name
         self.figure.marks = [*self.figure.marks, mark]
         return mark
 
     def add_line(self, colour: str, *, y: Ruler | None = None, **style: Any) -> bq.Lines:
-        return self.add(bq.Lines, y, colors=[colour], **{"stroke_width": 1.8} | style)
+        style.setdefault("stroke_width", 1.8)
+        return self.add(bq.Lines, y, colors=[colour], **style)
+
+    def obey(self, request: dict[str, Any]) -> Readout | None:
+        """Do what the navigator asks. Its places are fractions of the plot."""
+        if "select" in request:
+            left, right, low, high = request["select"]
+            self.on_select((self.x.at(left), self.x.at(right)), (self.y.at(low), self.y.at(high)))
+        if "pick" in request:
+            self.pick(*request["pick"])
+        with DRAWING:
+            if "log" in request:
+                self._set_log(request["log"])
+            for ruler in self._rulers:
+                if "reset" in request:
+                    ruler.reset()
+                if "zoom" in request:
+                    ruler.zoom(*request["zoom"][:2] if ruler is self.x else request["zoom"][2:])
+            if request.keys() & {"log", "reset", "zoom"}:
+                for chart in self.together:
+                    chart.redraw()
+                    chart._follow_zoom()
+            return self.read(*request["point"]) if "point" in request else None
+
+    def redraw(self) -> None:
+        """The axes were zoomed, or their scale switched."""
+
+    def pick(self, across: float, up: float) -> None:
+        """The plot was clicked."""
+
+    def read(self, across: float, up: float) -> Readout:
+        """The named marks where they pass the pointer, or else the pointer's own place."""
+        x, values = self.x.at(across), []
+        for mark, name in self.names.items():
+            if len(mark.x) and np.nanmin(mark.x) <= x <= np.nanmax(mark.x):
+                y = mark.y[np.nanargmin(abs(mark.x - x))]
+                values += [(name, self._on[mark].worded(y))] * bool(np.isfinite(y))
+        pointer = [(self.y.axis.label, self.y.worded(self.y.at(up)))]
+        return [(self.x.axis.label, self.x.worded(x)), *(values or pointer)]
+
+    def nearest(self, mark: bq.Mark, across: float, up: float) -> int | None:
+        """Which of the mark's points is at the pointer, if any."""
+        apart = np.hypot(self.x.fraction_of(mark.x) - across, self.y.fraction_of(mark.y) - up)
+        return int(np.nanargmin(apart)) if (apart < 0.08).any() else None
+
+    def read_point(self, mark: bq.Mark, across: float, up: float) -> Readout:
+        """For scattered points: the one at the pointer, or else the pointer's own place."""
+        if (at := self.nearest(mark, across, up)) is None:
+            return Chart.read(self, across, up)
+        pairs = (self.x, mark.x[at]), (self.y, mark.y[at])
+        return [(ruler.axis.label, ruler.worded(value)) for ruler, value in pairs]
+
+    def _follow_zoom(self) -> None:
+        self.navigator.zoomed = any(ruler.zoomed for ruler in self._rulers)
+
+    def _set_log(self, log: bool) -> None:
+        marks = [mark for mark, ruler in self._on.items() if ruler is self.y]
+        for mark in marks:
+            draw(mark)  # One zero would blank a log plot.
+        self.y.set_log(log)
+        for mark in marks:
+            mark.scales = {"x": self.x.scale, "y": self.y.scale}
+        self.navigator.log = log
 
 
 def figure(axes: list[bq.Axis], **margin_px: int) -> bq.Figure:

@@ -10,8 +10,10 @@ from frogengine.values.progress import Progress
 from frogengine.values.result import PathStep, Result, Solution
 from frogwidgets.present.paths import lowest_so_far, path_of, telling_steps
 from frogwidgets.present.ticks import decade_range, padded_range, positive
-from frogwidgets.widgets.charts.chart import Chart, Ruler, draw
+from frogwidgets.widgets.charts.chart import Chart, draw
 from frogwidgets.widgets.charts.layout import BLUE, GREEN, GREY, ORANGE, PINK, row, styled
+from frogwidgets.widgets.charts.navigator import Readout
+from frogwidgets.widgets.charts.ruler import Ruler
 
 _SEGMENT_COLOURS = (BLUE, ORANGE, GREEN, PINK)
 
@@ -20,8 +22,8 @@ class ConvergenceChart(Chart):
     def __init__(self) -> None:
         residual = Ruler("Residual (rel.)", "left", log=True)
         super().__init__("Convergence", Ruler("Step", "bottom", ticks=4), residual)
-        self.residual = self.add_line(BLUE, stroke_width=1, opacities=[0.5])
-        self.lowest = self.add_line(BLUE, interpolation="step-after")
+        self.residual = self.add_line(BLUE, name="Residual", stroke_width=1, opacities=[0.5])
+        self.lowest = self.add_line(BLUE, name="Best so far", interpolation="step-after")
 
     def show(self, steps: Sequence[PathStep]) -> None:
         if not steps:
@@ -52,6 +54,9 @@ class TrialsChart(Chart):
             self.x.span(*padded_range(widths_fs, least=0.2 * max(widths_fs)))
             self.y.span(*decade_range([0.8 * min(residuals), max(residuals)]))
 
+    def read(self, across: float, up: float) -> Readout:
+        return self.read_point(self.trials, across, up)
+
 
 class PathCharts(widgets.Box):
     """Figures 3 and 4 of Jasiulek's paper. The colour changes with each new projection."""
@@ -67,11 +72,11 @@ class PathCharts(widgets.Box):
         self.shares = chart("Up paths and penalty", "Share (%)")
         self.penalty = chart("Tikhonov factor", "λ", log=True)
         self.samples = [self.unknowns.add_line(colour) for colour in _SEGMENT_COLOURS]
-        self.reduced = self.residuals.add_line(GREY, stroke_width=1)
-        self.full = [self.residuals.add_line(colour) for colour in _SEGMENT_COLOURS]
-        self.p_up = self.shares.add_line(BLUE)
-        self.delta = self.shares.add_line(ORANGE, line_style="dotted")
-        self.regularisation = self.penalty.add_line(BLUE)
+        self.reduced = self.residuals.add_line(GREY, name="Reduced", stroke_width=1)
+        self.full = [self.residuals.add_line(colour, name="Full") for colour in _SEGMENT_COLOURS]
+        self.p_up = self.shares.add_line(BLUE, name="p_up (%)")
+        self.delta = self.shares.add_line(ORANGE, name="δ (%)", line_style="dotted")
+        self.regularisation = self.penalty.add_line(BLUE, name="λ")
         self.shares.y.span(0, 104)
         upper = row(self.unknowns, self.residuals, css="fw-fill")
         super().__init__([upper, row(self.shares, self.penalty, css="fw-fill")])

@@ -4,16 +4,17 @@ from frogengine.basics.units import LIGHT_NM_THZ
 from frogengine.light.spectrum import Spectrum
 from frogengine.values.clean_trace import CleanTrace
 from frogwidgets.present.ticks import padded_range
-from frogwidgets.widgets.charts.chart import Chart, Ruler, draw
+from frogwidgets.widgets.charts.chart import Chart, draw
 from frogwidgets.widgets.charts.layout import BLUE, GREEN, GREY
+from frogwidgets.widgets.charts.ruler import Ruler
 
 
 class BackgroundChart(Chart):
     def __init__(self) -> None:
         share = Ruler("Share of peak (%)", "left", ticks=4)
         super().__init__("Background", Ruler("Wavelength (nm)", "bottom"), share)
-        self.noise = self.add_line(GREY, line_style="dotted", stroke_width=1.3)
-        self.background = self.add_line(BLUE, stroke_width=1.3)
+        self.noise = self.add_line(GREY, name="Noise (%)", line_style="dotted", stroke_width=1.3)
+        self.background = self.add_line(BLUE, name="Removed (%)", stroke_width=1.3)
 
     def show(self, clean: CleanTrace | None) -> None:
         if clean is None:
@@ -31,7 +32,7 @@ class ResponseChart(Chart):
     def __init__(self) -> None:
         efficiency = Ruler("Efficiency (norm.)", "left", ticks=4)
         super().__init__("Fitted response", Ruler("Wavelength (nm)", "bottom"), efficiency)
-        self.response = self.add_line(GREEN)
+        self.response = self.add_line(GREEN, name="Efficiency")
         self.y.span(0, 1.08)
 
     def show(self, response: Spectrum) -> None:

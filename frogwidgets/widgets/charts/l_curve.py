@@ -8,8 +8,10 @@ import bqplot as bq
 from frogengine.values.l_curve import LCurve
 from frogwidgets.present.ticks import log_range, positive
 from frogwidgets.present.wording import number
-from frogwidgets.widgets.charts.chart import Chart, Ruler, draw
-from frogwidgets.widgets.charts.layout import BLUE, GREY, ORANGE, styled
+from frogwidgets.widgets.charts.chart import Chart, draw
+from frogwidgets.widgets.charts.layout import BLUE, GREY, ORANGE
+from frogwidgets.widgets.charts.navigator import Readout
+from frogwidgets.widgets.charts.ruler import Ruler
 
 
 class LCurveChart(Chart):
@@ -22,10 +24,22 @@ class LCurveChart(Chart):
         self.corner = self.add(bq.Scatter, colors=[GREY], marker="square", **ring)
         self.adopted = self.add(bq.Scatter, colors=[ORANGE], **ring)
         self.points = self.add(bq.Scatter, colors=[BLUE], default_size=80)
-        self.points.on_element_click(lambda _, event: on_pick(event["data"]["index"]))
-        styled(self, "fw-l-curve")
+        self._on_pick = on_pick
+        self._curve: LCurve | None = None
+
+    def pick(self, across: float, up: float) -> None:
+        if (at := self.nearest(self.points, across, up)) is not None:
+            self._on_pick(at)
+
+    def read(self, across: float, up: float) -> Readout:
+        rows = self.read_point(self.points, across, up)
+        if self._curve is not None and (at := self.nearest(self.points, across, up)) is not None:
+            rows.append(("λ", number(self._curve.regularisation[at], 2)))
+            rows.append(("Duration (fs)", number(self._curve.results[at].pulse.fwhm_fs)))
+        return rows
 
     def show(self, curve: LCurve | None, adopted: int | None = None) -> None:
+        self._curve = curve
         if curve is None:
             self.clear("Sweep λ to draw it")
             return

@@ -11,6 +11,7 @@ from frogwidgets.present.wording import best_insertion_mm, is_at_best, number, p
 from frogwidgets.widgets.charts.convergence import ConvergenceChart
 from frogwidgets.widgets.charts.instrument import ResponseChart
 from frogwidgets.widgets.charts.layout import row, styled
+from frogwidgets.widgets.charts.marginals import MarginalFitCharts
 from frogwidgets.widgets.charts.pulse import PulseCharts
 from frogwidgets.widgets.charts.trace import FitCharts
 
@@ -18,11 +19,11 @@ from frogwidgets.widgets.charts.trace import FitCharts
 class ResultCharts(widgets.Box):
     def __init__(self) -> None:
         self.fit, self.pulse = FitCharts(), PulseCharts()
-        self.convergence = ConvergenceChart()
+        self.marginals, self.convergence = MarginalFitCharts(), ConvergenceChart()
         self.response: ResponseChart | None = None
-        self.pulse.layout.flex = "2.7 1 0"
-        self._lower = row(self.pulse, self.convergence, css="fw-fill")
-        super().__init__([self.fit, self._lower])
+        self.marginals.layout.flex, self.pulse.layout.flex = "2 1 0", "1.15 1 0"
+        checks = row(self.marginals, self.convergence, css="fw-fill", flex="0.85 1 0")
+        super().__init__([self.fit, self.pulse, checks])
         styled(self, "fw-column fw-fill")
 
     def show(
@@ -37,6 +38,7 @@ class ResultCharts(widgets.Box):
         result = shown if isinstance(shown, Result) else None
         fit = fit_as_measured(result) if result else shown.fit if shown else None
         self.fit.show(fit, scheme, colour_scale)
+        self.marginals.show(fit, scheme)
         place, summary = place_of(result), result.summary() if result else {}
         if shown is None:
             self.pulse.show(None)

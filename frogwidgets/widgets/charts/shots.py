@@ -6,9 +6,11 @@ import bqplot as bq
 import numpy as np
 
 from frogwidgets.present.ticks import padded_range
-from frogwidgets.widgets.charts.chart import Chart, Ruler, draw
+from frogwidgets.widgets.charts.chart import Chart, draw
 from frogwidgets.widgets.charts.convergence import count_range
 from frogwidgets.widgets.charts.layout import BLUE, ORANGE
+from frogwidgets.widgets.charts.navigator import Readout
+from frogwidgets.widgets.charts.ruler import Ruler
 
 _LATEST = 200
 
@@ -34,3 +36,7 @@ class ShotsChart(Chart):
         self.caption(extra_html="" if good.all() else key)
         self.x.span(*count_range(numbers[0], numbers[-1]))
         self.y.span(*padded_range(widths, least=0.05 * widths.max()))
+
+    def read(self, across: float, up: float) -> Readout:
+        is_doubtful = self.nearest(self.doubtful, across, up) is not None
+        return self.read_point(self.doubtful if is_doubtful else self.converged, across, up)

@@ -1,35 +1,64 @@
 """Traces as pictures: alone, with their marginals, or beside their fit."""
 
+from collections.abc import Callable
+from functools import partial
+
 import bqplot as bq
 import ipywidgets as widgets
+import numpy as np
 
 from frogengine.schemes import Scheme
 from frogengine.values.result import TraceFit
 from frogwidgets.present import pictures
 from frogwidgets.present.pictures import Picture, Raster
-from frogwidgets.present.wording import scan_label
-from frogwidgets.widgets.charts.chart import BOTTOM_PX, LEFT_PX, Chart, Ruler, draw, figure
+from frogwidgets.present.wording import number, scan_label
+from frogwidgets.widgets.charts.chart import BOTTOM_PX, DRAWING, LEFT_PX, Chart, draw, figure
 from frogwidgets.widgets.charts.layout import BLUE, styled
+from frogwidgets.widgets.charts.navigator import Readout
+from frogwidgets.widgets.charts.ruler import Ruler
 
 
 class TraceChart(Chart):
     """A picture with its colour bar. Of bqplot's marks, only an image is quick enough."""
 
-    def __init__(self, title: str, ticks: int = 5) -> None:
-        scan = Ruler("Delay (fs)", "bottom", ticks=ticks)
-        super().__init__(title, scan, Ruler("Wavelength (nm)", "left", ticks=ticks + 1))
+    def __init__(self, title: str, ticks: int = 5, zooms_with: Chart | None = None) -> None:
+        if zooms_with is None:
+            scan = Ruler("Delay (fs)", "bottom", ticks=ticks)
+            super().__init__(title, scan, Ruler("Wavelength (nm)", "left", ticks=ticks + 1))
+        else:
+            super().__init__(title, zooms_with.x, zooms_with.y)
+            self.together = zooms_with.together
+            self.together.append(self)
         # The mark redraws only when it is handed another image, so two take turns.
         self._images = [widgets.Image(format="png"), widgets.Image(format="png")]
         self.picture = self.add(bq.Image, image=self._images[0], visible=False)
+        self._raster: Raster | None = None
 
     def show(self, raster: Raster, scheme: Scheme | None, colour_scale: str) -> None:
-        self.paint(raster, scheme, pictures.intensity_picture(raster, colour_scale))
+        self.paint(raster, scheme, partial(pictures.intensity_picture, colour_scale=colour_scale))
 
-    def paint(self, raster: Raster, scheme: Scheme | None, picture: Picture) -> None:
+    def paint(
+        self, raster: Raster, scheme: Scheme | None, colouring: Callable[[Raster], Picture]
+    ) -> None:
         if scheme is not None:
             self.x.axis.label = scan_label(scheme)
-        self.x.span(*raster.scan_span)
-        self.y.span(*raster.wavelength_span_nm)
+        with DRAWING:
+            self._raster, self._colouring = raster, colouring
+            self.x.span(*raster.scan_span)
+            self.y.span(*raster.wavelength_span_nm)
+            self.redraw()
+
+    def clear(self, placeholder: str = "") -> None:
+        with DRAWING:
+            self._raster = None
+            super().clear(placeholder)
+
+    def redraw(self) -> None:
+        if (raster := self._raster) is None:
+            return
+        if raster.pixels is not None and (self.x.zoomed or self.y.zoomed):
+            raster = raster.pixels.raster(self.x.shown, self.y.shown)
+        picture = self._colouring(raster)
         if picture.png != self._images[0].value:
             self._images.reverse()
             self._images[0].value = picture.png
@@ -40,6 +69,23 @@ class TraceChart(Chart):
         ramp = f"border-image-source:linear-gradient(90deg,{','.join(picture.bar_colours)})"
         masked = [("masked", f"solid rgb{pictures.MASK_COLOUR}")] * bool(raster.masked.any())
         self.caption(masked, extra_html=f'<span class="fw-bar" style="{ramp}">{ticks}</span>')
+
+    def read(self, across: float, up: float) -> Readout:
+        x, y = self.x.at(across), self.y.at(up)
+        pixels = self._raster.pixels if self._raster else None
+        if pixels is None or not (_is_within(x, self.picture.x) and _is_within(y, self.picture.y)):
+            return super().read(across, up)
+        x, y, value = pixels.nearest(x, y)
+        shown = "masked" if np.isnan(value) else number(value, 5 if value > 9 else 3)
+        return [
+            (self.x.axis.label, self.x.worded(x)),
+            (self.y.axis.label, self.y.worded(y)),
+            (pixels.quantity, shown),
+        ]
+
+
+def _is_within(value: float, span: np.ndarray) -> bool:
+    return bool(span[0] <= value <= span[1])
 
 
 class MarginalChart(TraceChart):
@@ -55,7 +101,7 @@ class MarginalChart(TraceChart):
         beside = figure([], left=0, right=2, top=6, bottom=BOTTOM_PX)
         above.marks, beside.marks = [self.scan_marginal], [self.spectral_marginal]
         marginals = styled(above, "fw-above"), styled(beside, "fw-beside")
-        self.children = (self._caption, self.figure, *marginals)
+        self.children = (self._caption, self.figure, self.navigator, *marginals)
         styled(self, "fw-marginals")
 
     def show(self, raster: Raster, scheme: Scheme | None, colour_scale: str) -> None:
@@ -71,8 +117,9 @@ class MarginalChart(TraceChart):
 
 class FitCharts(widgets.Box):
     def __init__(self) -> None:
-        self.measured, self.retrieved = TraceChart("Measured"), TraceChart("Retrieved")
-        self.difference = TraceChart("Difference")
+        self.measured = TraceChart("Measured")
+        self.retrieved = TraceChart("Retrieved", zooms_with=self.measured)
+        self.difference = TraceChart("Difference", zooms_with=self.measured)
         self._shown: tuple[TraceFit, str] | None = None
         super().__init__([self.measured, self.retrieved, self.difference])
         styled(self, "fw-row fw-fill")
@@ -89,7 +136,7 @@ class FitCharts(widgets.Box):
             if not before or not is_drawn or before[1] != colour_scale:
                 self.measured.show(measured, scheme, colour_scale)
             self.retrieved.show(retrieved, scheme, colour_scale)
-            self.difference.paint(difference, scheme, pictures.difference_picture(difference))
+            self.difference.paint(difference, scheme, pictures.difference_picture)
 
 
 def colour_switch(value: str = "sqrt") -> widgets.ToggleButtons:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -15,7 +16,7 @@ from frogwidgets.widgets.panels.base import Panel
 
 _UNITS = {"fs": "fs", "nm": "nm", "mm": "mm", "thz": "THz", "deg": "°", "rad": "rad"}
 _LABELS = {"signal_centre_nm": "Signal at (nm)", "retardance_at_nm": "… at (nm)"}
-_WANTED = {float: "a number", int: "a whole number", tuple: "whole numbers, such as 25, 50"}
+_WANTED = {int: "a whole number", tuple: "whole numbers, such as 25, 50"}
 
 
 @dataclass(frozen=True)
@@ -121,13 +122,21 @@ def _parsed(field: Field, value: Any) -> Any:
         return value
     if (typed := value.strip()) in ("", "auto"):
         return field.default
+    if field.kind is float:
+        return (typed_number(typed, field.label) or 0.0) / field.shown_per_unit
     try:
         if field.kind is tuple:
             return tuple(int(part) for part in typed.replace(",", " ").split())
-        if field.kind is not float:
-            return field.kind(typed)
-        if math.isfinite(number := float(typed.replace("−", "-").replace(",", "."))):
-            return number / field.shown_per_unit
+        return field.kind(typed)
     except ValueError:
-        pass
-    raise FrogError(f"{field.label} must be {_WANTED[field.kind]}, not “{typed}”.")
+        raise FrogError(f"{field.label} must be {_WANTED[field.kind]}, not “{typed}”.") from None
+
+
+def typed_number(typed: str, label: str) -> float | None:
+    """None if nothing was typed."""
+    if not typed.strip():
+        return None
+    with suppress(ValueError):
+        if math.isfinite(number := float(typed.replace("−", "-").replace(",", "."))):
+            return number
+    raise FrogError(f"{label} must be a number, not “{typed.strip()}”.")

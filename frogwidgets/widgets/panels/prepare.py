@@ -1,9 +1,4 @@
-"""Step 2: crop the trace, and see what cleaning does to it and what is wrong with it."""
-
-from typing import Any
-
-import numpy as np
-from bqplot.interacts import BrushSelector
+"""Step 2: crop and mask the trace, and see what cleaning does to it and what is wrong with it."""
 
 from frogengine.values.cleaning import BACKGROUNDS, Cleaning
 from frogwidgets.present import markup
@@ -13,12 +8,11 @@ from frogwidgets.widgets.charts.layout import column, row, text
 from frogwidgets.widgets.charts.trace import MarginalChart, TraceChart
 from frogwidgets.widgets.panels.base import Panel, folded, heading
 from frogwidgets.widgets.panels.form import Field, Form
+from frogwidgets.widgets.panels.region import RegionControls
 from frogwidgets.widgets.panels.upload import Upload
 from frogwidgets.widgets.state.controller import Controller
 from frogwidgets.widgets.state.source import File, read_spectrum
 
-_LEAST_DRAG = 0.02
-"""A shorter drag, as a share of the chart, is a slip of the hand."""
 _FIELDS = (
     Field("background", "Background", "How the dark level is found", str, BACKGROUNDS, "auto"),
     Field("saturation", "Saturated at", "The raw count at and above which a pixel is left out"),
@@ -46,22 +40,21 @@ class PreparePanel(Panel):
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
         self._set = controller.loading.set_cleaning
-        self.raw, self.cleaned = MarginalChart("Raw: drag to crop"), TraceChart("Cleaned")
+        self.raw, self.cleaned = MarginalChart("Raw"), TraceChart("Cleaned")
         self.background = BackgroundChart()
-        self.brush = BrushSelector(x_scale=self.raw.x.scale, y_scale=self.raw.y.scale)
-        self.brush.observe(self.guarded(self._crop), ["brushing", "selected_x", "selected_y"])
-        self.raw.figure.interaction = self.brush
+        self.region = RegionControls(controller, self.raw)
         self.colour = self.colour_switch()
         self.form = Form(self, _FIELDS, lambda name, value: self._set(**{name: value}))
-        self.uncrop = self.button("Undo crop", self._uncrop, "Show and use the whole trace")
         reset = self.button("Reset all", self._reset, "Leave every choice to the data")
         self.calibration = Upload(self, "Calibration curve…", self._calibrate)
-        self.crop, self.diagnosis, self.notes = text(), text(), text()
+        self.calibrated, self.diagnosis, self.notes = text(), text(), text()
         side = column(
-            self.colour,
+            self.region,
+            heading("Cleaning"),
             self.form,
-            row(self.uncrop, reset, self.calibration, css="fw-wrap"),
-            self.crop,
+            row(reset, self.calibration, css="fw-wrap"),
+            self.calibrated,
+            self.colour,
             heading("Diagnosis"),
             self.diagnosis,
             folded("What was done", self.notes),
@@ -73,16 +66,16 @@ class PreparePanel(Panel):
     def draw(self, changed: set[str]) -> None:
         state = self.state
         trace, cleaning, clean = state.trace, state.cleaning, state.clean
-        ranges = cleaning.scan_range, cleaning.wavelength_range_nm
         self.colour.value = state.colour_scale
         self.form.show(vars(cleaning))
         self.form.set_relevant(correct_marginal=trace is not None and trace.spectrum is not None)
-        self.uncrop.disabled = not any(ranges)
-        self.crop.value = markup.hint(_crop_in_words(cleaning, trace))
+        self.region.refresh(changed)
+        divided = "Divided by your calibration curve."
+        self.calibrated.value = markup.hint(divided * bool(cleaning.calibration))
         if trace is None:
             self.raw.clear()
         elif changed & {"trace", "cleaning", "colour_scale"}:
-            self.raw.show(raw_raster(trace, *ranges), trace.scheme, state.colour_scale)
+            self.raw.show(raw_raster(trace, cleaning), trace.scheme, state.colour_scale)
         self.background.show(clean)
         if clean is None:
             self.cleaned.clear()
@@ -95,32 +88,9 @@ class PreparePanel(Panel):
             self.diagnosis.value = markup.bullets(clean.warnings, "warning") or sound
             self.notes.value = markup.bullets(clean.notes)
 
-    def _crop(self, _: Any) -> None:
-        brush, scales = self.brush, (self.raw.x.scale, self.raw.y.scale)
-        if brush.brushing or brush.selected_x is None or brush.selected_y is None:
-            return
-        spans = brush.selected_x, brush.selected_y
-        brush.selected = None
-        pairs = zip(spans, scales, strict=True)
-        if all(len(span) and np.ptp(span) > _LEAST_DRAG * (on.max - on.min) for span, on in pairs):
-            # Rounded, so that the script which reproduces the result stays readable.
-            scan, nm = (span.round(3 - int(np.log10(np.ptp(span)))).tolist() for span in spans)
-            self._set(scan_range=scan, wavelength_range_nm=nm)
-
-    def _uncrop(self) -> None:
-        self._set(scan_range=None, wavelength_range_nm=None)
-
     def _reset(self) -> None:
         fresh = Cleaning(reverse_scan=self.state.cleaning.reverse_scan)
         self._set(**vars(fresh))
 
     def _calibrate(self, file: File) -> None:
         self.controller.loading.attach(file, read_spectrum, lambda it: self._set(calibration=it))
-
-
-def _crop_in_words(cleaning: Cleaning, trace: Any) -> str:
-    units = trace.scheme.scan_unit if trace else "", "nm"
-    spans = zip((cleaning.scan_range, cleaning.wavelength_range_nm), units, strict=True)
-    kept = [f"{span[0]:g} to {span[1]:g} {unit}".replace("-", "−") for span, unit in spans if span]
-    words = [f"Your crop: {' and '.join(kept)}."] * bool(kept)
-    return " ".join(words + ["Divided by your calibration curve."] * bool(cleaning.calibration))

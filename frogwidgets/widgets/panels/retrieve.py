@@ -60,7 +60,7 @@ class RetrievePanel(Panel):
         )
         self.on_change(self.on_cluster, lambda on: self.state.update(trials_on_cluster=on))
         self.warnings, self.facts, self.notes = text(), text(), text()
-        self._trials_box = row(self.trials, height="150px")
+        self._trials_box = row(self.trials, height="160px")
         side = column(
             self.method,
             self.colour,

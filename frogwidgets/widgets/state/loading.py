@@ -73,7 +73,9 @@ class Loading:
         if state.pending:
             cleaning = Cleaning(reverse_scan=cleaning.reverse_scan and bool(earlier.scheme))
         elif "read_options" in changes or source.scheme != earlier.scheme:  # The axes may move.
-            cleaning = dataclasses.replace(cleaning, scan_range=None, wavelength_range_nm=None)
+            cleaning = dataclasses.replace(
+                cleaning, scan_range=None, wavelength_range_nm=None, mask=None
+            )
         self._start(
             source.name,
             lambda task: task.publish(trace=source.read()),

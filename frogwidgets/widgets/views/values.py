@@ -86,7 +86,7 @@ class ResultView(View):
         self._require(truth, Pulse | None, "a Pulse as the truth")
         self._truth, self._charts = truth, ResultCharts()
         self._figures, self._warnings = text(markup.tiles(None)), text()
-        sheet = row(self._charts, height="440px")
+        sheet = row(self._charts, height="600px")
         super().__init__(self._figures, self._warnings, sheet, max_width=_WIDE)
         if result is not None:
             self.show(result)
