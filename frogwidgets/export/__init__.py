@@ -8,19 +8,23 @@ from frogengine.basics.errors import FrogError
 from frogengine.values.result import Result
 from frogwidgets.export.files import as_path, write_atomically
 from frogwidgets.export.python_script import script
+from frogwidgets.export.simulators import lasy_bytes, luna_text, shaper_text
 from frogwidgets.export.tables import csv_text, ek_text, speck_text
 from frogwidgets.formats.fields import CONVENTIONS
 
 __all__ = ["CONVENTIONS", "as_bytes", "export", "format_of", "save", "script"]
 
+# By the suffix, and then by the first of these words that the name holds.
 _FORMATS = {
-    ".h5": "hdf5",
-    ".hdf5": "hdf5",
-    ".csv": "csv",
-    ".dat": "ek",
-    ".png": "png",
-    ".pdf": "pdf",
-    ".py": "script",
+    ".h5": {"": "hdf5"},
+    ".hdf5": {"": "hdf5"},
+    ".csv": {"": "csv"},
+    ".dat": {"speck": "speck", "": "ek"},
+    ".npz": {"lasy-spectrum": "lasy-spectrum", "lasy": "lasy"},
+    ".txt": {"luna": "luna", "shaper-negated": "shaper-negated", "shaper": "shaper"},
+    ".png": {"": "png"},
+    ".pdf": {"": "pdf"},
+    ".py": {"": "script"},
 }
 
 
@@ -28,7 +32,7 @@ def save(result: Result, path: str | os.PathLike[str]) -> None:
     from frogwidgets.export.archive import archive_bytes
 
     target = as_path(path)
-    if _FORMATS.get(target.suffix.lower(), "hdf5") != "hdf5":
+    if _FORMATS.get(target.suffix.lower(), {}).get("", "hdf5") != "hdf5":
         raise FrogError(f"save writes HDF5. For a {target.suffix} file, call export.")
     write_atomically(target, archive_bytes(result))
 
@@ -40,12 +44,13 @@ def export(result: Result, path: str | os.PathLike[str], convention: str = "femt
 
 def format_of(name: str) -> str:
     path = PurePath(name.lower())
-    if path.suffix not in _FORMATS:
-        raise FrogError(
-            f"The name {name!r} does not say what to write. End it in .h5 (the whole result), "
-            ".csv, .png, .pdf or .py, or name it Ek.dat or Speck.dat."
-        )
-    return "speck" if path.suffix == ".dat" and "speck" in path.stem else _FORMATS[path.suffix]
+    for word, kind in _FORMATS.get(path.suffix, {}).items():
+        if word in path.stem.replace("_", "-"):
+            return kind
+    raise FrogError(
+        f"The name {name!r} does not say what to write. End it in .h5 (the whole result), .csv, "
+        ".png, .pdf or .py, or name it Ek.dat, Speck.dat, lasy.npz, luna.txt or shaper.txt."
+    )
 
 
 def as_bytes(result: Result, name: str, convention: str = "femtosoft") -> bytes:
@@ -62,6 +67,12 @@ def as_bytes(result: Result, name: str, convention: str = "femtosoft") -> bytes:
             text = ek_text(result.pulse, convention)
         case "speck":
             text = speck_text(result.pulse, convention)
+        case "lasy" | "lasy-spectrum" as kind:
+            return lasy_bytes(result.pulse, spectral=kind == "lasy-spectrum")
+        case "luna":
+            text = luna_text(result.pulse)
+        case "shaper" | "shaper-negated" as kind:
+            text = shaper_text(result.pulse, negated=kind == "shaper-negated")
         case "script":
             text = script(result, saved_as=f"{PurePath(name).stem}.h5")
         case image_format:

@@ -72,14 +72,14 @@ def in_time(pulse: Pulse, time_fs: RealArray) -> Profile:
     return _profile(time_fs, pulse.field_at(time_fs) * np.exp(1j * detuning * time_fs))
 
 
-def in_wavelength(pulse: Pulse, wavelength_nm: RealArray) -> Profile:
+def in_wavelength(pulse: Pulse, wavelength_nm: RealArray, blank_below: float = _LIT) -> Profile:
     """The density per wavelength, as a spectrometer shows it."""
     frequency_thz = LIGHT_NM_THZ / wavelength_nm
     time_fs, intensity = pulse._fine_intensity
     # A faint, far pedestal moves the mean time, and would tilt the phase of the bright part.
     delay_rad = RAD_PER_FS_PER_THZ * frequency_thz * centroid(time_fs, intensity**2)
     amplitude = pulse.spectrum_at(frequency_thz) * frequency_thz * np.exp(-1j * delay_rad)
-    return _profile(wavelength_nm, amplitude)
+    return _profile(wavelength_nm, amplitude, blank_below)
 
 
 def measured_density(spectrum: Spectrum, wavelength_nm: RealArray) -> RealArray:
@@ -128,10 +128,10 @@ def _framing(edges: RealArray, samples: int) -> RealArray:
     return np.linspace(low, high, int(np.clip(2 * samples, _POINTS, 4 * _POINTS)))
 
 
-def _profile(axis: RealArray, amplitude: ComplexArray) -> Profile:
+def _profile(axis: RealArray, amplitude: ComplexArray, blank_below: float = _LIT) -> Profile:
     intensity = abs(amplitude) ** 2
     peak = float(intensity.max()) or 1.0
-    lit = intensity >= _LIT * peak
+    lit = intensity >= blank_below * peak
     phase_rad = np.full(len(axis), np.nan)
     phase_rad[lit] = np.unwrap(np.angle(amplitude[lit]))
     return Profile(axis, intensity / peak, phase_rad - phase_rad[np.argmax(intensity)], peak)
