@@ -12,6 +12,11 @@ def absent(reason):
     pytest.skip(reason)
 
 
+def pytest_configure():
+    # Servers and kernels inherit this, so no test sees or leaves work in the user's own folder.
+    os.environ["FROGWIDGETS_KEEP"] = "no"
+
+
 @pytest.fixture(scope="session")
 def shared():
     folder = Path(__file__).resolve().parents[2] / "shared"

@@ -61,6 +61,22 @@ def archive_bytes(result: Result) -> bytes:
     return buffer.getvalue()
 
 
+def value_bytes(value: Any) -> bytes:
+    """One part of a result by itself, such as a trace, for `load_value`."""
+    buffer = io.BytesIO()
+    with h5py.File(buffer, "w", libver=("v110", "v110"), track_order=True) as file:
+        _write(file, "value", value)
+    return buffer.getvalue()
+
+
+def load_value(path: str | os.PathLike[str], kind: type) -> Any:
+    with h5py.File(path) as file:
+        value = _member(file, "value")
+    if not isinstance(value, kind):
+        raise ValueError(f"it holds no {kind.__name__}")
+    return value
+
+
 def is_result(path: str | os.PathLike[str]) -> bool:
     """Whether this is a saved result, of any version."""
     try:

@@ -1,5 +1,6 @@
 """The report's plots, each drawn on axes that it is given."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,14 @@ from matplotlib.colors import Normalize, PowerNorm
 
 from frogengine.basics.arrays import RealArray
 from frogengine.basics.units import LIGHT_NM_THZ
+from frogengine.light.pulse import Pulse
+from frogengine.light.spectrum import Spectrum
+from frogengine.values.band import ErrorBand
 from frogengine.values.result import Result
-from frogwidgets.present import curves
-from frogwidgets.present.pictures import fit_as_measured
-from frogwidgets.present.wording import scan_label
+from frogengine.values.trace import Trace
+from frogwidgets.present import curves, marginals
+from frogwidgets.present.pictures import fit_as_measured, fit_pixels, raw_raster
+from frogwidgets.present.wording import place_of, scan_label
 
 BLUE, ORANGE, PINK, GREY = "#0b6fb8", "#d97706", "#cc79a7", "#98a2b3"
 _MOST_RIVALS = 3
@@ -21,16 +26,17 @@ _MOST_RIVALS = 3
 def traces(images: list[Axes], bars: list[Axes], result: Result) -> None:
     """Measured, retrieved and their difference, with the masked pixels in grey."""
     fit = fit_as_measured(result)
-    peak = fit.measured[fit.valid].max()
-    measured = np.ma.array(fit.measured / peak, mask=~fit.valid)
-    difference = measured - fit.retrieved / peak
+    measured, retrieved, difference = (
+        np.ma.array(each.values, mask=~fit.valid & (each.masked is not None))
+        for each in fit_pixels(fit)
+    )
     reach = float(f"{max(np.quantile(abs(difference.compressed()), 0.999), 1e-9):.1g}")
-    light = "magma", PowerNorm(0.5, 0, 1), {0: "0", 0.25: "0.25", 1: "1"}
+    light = "inferno", PowerNorm(0.5, 0, 1), {0: "0", 0.25: "0.25", 1: "1"}
     share = f"{100 * reach:g}"
     signed = "RdBu_r", Normalize(-reach, reach), {-reach: f"−{share}", 0: "0", reach: f"{share} %"}
     panels = [
         ("Measured", measured.clip(min=0), *light),
-        ("Retrieved", fit.retrieved / peak, *light),
+        ("Retrieved", retrieved, *light),
         ("Difference", difference, *signed),
     ]
     for axes, bar, (title, values, name, norm, ticks) in zip(images, bars, panels, strict=True):
@@ -48,45 +54,70 @@ def traces(images: list[Axes], bars: list[Axes], result: Result) -> None:
     images[0].set_ylabel("Signal wavelength (nm)")
 
 
-def in_time(axes: Axes, result: Result, place: str) -> None:
-    pulse, scheme = result.pulse, result.trace.scheme
+def raw_trace(axes: Axes, trace: Trace) -> None:
+    raster = raw_raster(trace)
+    shades = np.ma.array(raster.values.clip(0, 1), mask=raster.masked).T
+    colours = colormaps["inferno"].with_extremes(bad=GREY)
+    extent = *raster.scan_span, *raster.wavelength_span_nm
+    image = axes.imshow(shades, colours, PowerNorm(0.5, 0, 1), origin="lower", extent=extent)
+    axes.set(aspect="auto", xlabel=scan_label(trace.scheme), ylabel="Signal wavelength (nm)")
+    axes.figure.colorbar(image, ax=axes, ticks=[0, 0.25, 1])
+
+
+def pulse_of(time: Axes, spectrum: Axes, result: Result) -> None:
+    pulse, place = result.pulse, place_of(result)
     rivals = [
-        curves.aligned(rival.pulse, pulse, scheme.reversible)[0]
+        curves.aligned(rival.pulse, pulse, result.trace.scheme.reversible)[0]
         for rival in result.rivals[:_MOST_RIVALS]
     ]
+    in_time(time, pulse, result.band, place, rivals)
+    in_wavelength(spectrum, pulse, result.band, place, result.trace.spectrum)
+
+
+def in_time(
+    axes: Axes,
+    pulse: Pulse,
+    band: ErrorBand | None = None,
+    place: str = "",
+    rivals: Sequence[Pulse] = (),
+) -> None:
     time_fs = curves.time_axis_fs(pulse, *rivals)
     profile = curves.in_time(pulse, time_fs)
-    _profile(axes, profile, curves.time_limits(result.band, profile) if result.band else None)
+    _profile(axes, profile, curves.time_limits(band, profile) if band else None)
     for index, rival in enumerate(rivals):
         label = "rival" if index == 0 else None
         axes.plot(time_fs, curves.in_time(rival, time_fs).intensity, PINK, lw=0.9, label=label)
-    axes.set(title=f"Pulse{place}", xlabel="Time (fs)", ylabel="Intensity")
+    axes.set(title=f"Pulse{place}", xlabel=curves.TIME.label, ylabel="Intensity")
     _legend_below(axes)
 
 
-def in_wavelength(axes: Axes, result: Result, place: str) -> None:
-    wavelength_nm = curves.wavelength_axis_nm(result.pulse)
-    profile = curves.in_wavelength(result.pulse, wavelength_nm)
-    _profile(axes, profile, curves.wavelength_limits(result.band, profile) if result.band else None)
-    if result.trace.spectrum is not None:
-        measured = curves.measured_density(result.trace.spectrum, wavelength_nm)
+def in_wavelength(
+    axes: Axes,
+    pulse: Pulse,
+    band: ErrorBand | None = None,
+    place: str = "",
+    spectrum: Spectrum | None = None,
+) -> None:
+    wavelength_nm = curves.wavelength_axis_nm(pulse)
+    profile = curves.in_wavelength(pulse, wavelength_nm)
+    _profile(axes, profile, curves.wavelength_limits(band, profile) if band else None)
+    if spectrum is not None:
+        measured = curves.measured_density(spectrum, wavelength_nm)
         axes.plot(wavelength_nm, measured, "k", lw=0.6, label="measured", zorder=1.5)
-    axes.set(title=f"Spectrum{place}", xlabel="Wavelength (nm)", ylabel="Intensity per wavelength")
+    axes.set(title=f"Spectrum{place}", xlabel=curves.WAVELENGTH.label)
+    axes.set_ylabel("Intensity per wavelength")
     _legend_below(axes)
 
 
 def scan_marginal(axes: Axes, result: Result) -> None:
-    fit, scheme = fit_as_measured(result), result.trace.scheme
-    sums = [np.trapezoid(each, fit.frequency_thz) for each in (fit.measured, fit.retrieved)]
-    _marginal(axes, fit.scan, *sums)
+    scheme = result.trace.scheme
+    _marginal(axes, *marginals.along_scan(fit_as_measured(result)))
     axes.set(title=f"{scheme.scan_name.capitalize()} marginal", xlabel=scan_label(scheme))
     axes.set_ylabel("Measured (grey)\nand retrieved", size=6.5, labelpad=2)
 
 
 def spectral_marginal(axes: Axes, result: Result) -> None:
-    fit = result.fit
-    sums = [np.trapezoid(each, fit.scan, axis=0) for each in (fit.measured, fit.retrieved)]
-    _marginal(axes, fit.wavelength_nm, *sums)
+    _marginal(axes, *marginals.along_wavelength(result.fit))
     axes.set(title="Spectral marginal", xlabel="Signal wavelength (nm)")
 
 
@@ -147,8 +178,8 @@ def _profile(axes: Axes, profile: curves.Profile, limits: curves.Limits | None) 
 
 
 def _marginal(axes: Axes, axis: RealArray, measured: RealArray, retrieved: RealArray) -> None:
-    axes.plot(axis, measured / measured.max(), GREY, lw=2.6, alpha=0.7)
-    axes.plot(axis, retrieved / measured.max(), BLUE, lw=0.9)
+    axes.plot(axis, measured, GREY, lw=2.6, alpha=0.7)
+    axes.plot(axis, retrieved, BLUE, lw=0.9)
     axes.set(yticks=[0, 1], xmargin=0)
     axes.set_ylim(bottom=min(axes.get_ylim()[0], 0))
 

@@ -1,21 +1,22 @@
 """The one-page report: its layout and its words. The plots are in `plots`."""
 
-import io
+import hashlib
 import textwrap
 import threading
-import warnings
+from datetime import datetime
 from importlib import metadata
 from pathlib import PurePath
 from typing import Any
 
-from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from frogengine.values.result import Result, insertion_of
+from frogengine.values.trace import Trace
 from frogwidgets.export import plots
 from frogwidgets.export.apart import bytes_from_a_new_process
+from frogwidgets.export.drawing import BAD, FAINT, GOOD, INK, RULE, drawn
 from frogwidgets.present import figures
 from frogwidgets.present.optics import assumption
 from frogwidgets.present.wording import band_title, place_of, printable, quality, trace_facts
@@ -23,48 +24,14 @@ from frogwidgets.present.wording import band_title, place_of, printable, quality
 # Lengths are in inches from the top left corner of an A4 page.
 _WIDTH, _HEIGHT, _MARGIN = 8.27, 11.69, 0.6
 _RIGHT, _GAP = _WIDTH - _MARGIN, 0.06
-_INK, _FAINT, _RULE, _GOOD, _BAD = "#1c2330", "#667085", "#d0d5dd", "#00785a", "#c0281c"
-_STYLE = {
-    "font.size": 7.5,
-    "text.parse_math": False,  # A file's name may hold dollar signs.
-    "text.color": _INK,
-    "axes.labelcolor": _INK,
-    "axes.edgecolor": _FAINT,
-    "axes.linewidth": 0.6,
-    "axes.titlesize": 8.5,
-    "axes.titleweight": "bold",
-    "axes.titlelocation": "left",
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.formatter.useoffset": False,
-    "axes.formatter.limits": (-4, 7),
-    "legend.frameon": False,
-    "legend.fontsize": 7,
-    "legend.handlelength": 1.5,
-    "legend.columnspacing": 1.0,
-    "legend.handletextpad": 0.5,
-    "lines.linewidth": 1.3,
-    "pdf.fonttype": 42,
-    **{f"{axis}tick.color": _FAINT for axis in "xy"},
-    **{f"{axis}tick.labelsize": 7 for axis in "xy"},
-    **{f"{axis}tick.major.size": 2.5 for axis in "xy"},
-    **{f"{axis}tick.major.width": 0.6 for axis in "xy"},
-}
 
 
 def report_bytes(result: Result, image_format: str) -> bytes:
+    arguments = page, result, image_format, 200
     # matplotlib's settings are global, so any other thread would draw in our style meanwhile.
     if threading.active_count() > 1:
-        return bytes_from_a_new_process(_drawn, result, image_format)
-    return _drawn(result, image_format)
-
-
-def _drawn(result: Result, image_format: str) -> bytes:
-    buffer = io.BytesIO()
-    with style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        page(result).savefig(buffer, format=image_format, dpi=200)
-    return buffer.getvalue()
+        return bytes_from_a_new_process(drawn, *arguments)
+    return drawn(*arguments)
 
 
 def page(result: Result) -> Figure:
@@ -77,8 +44,7 @@ def page(result: Result) -> Figure:
     plots.traces(images, bars, result)
     shown = _worth_showing(result)
     place = place_of(shown)
-    plots.in_time(_axes(figure, 1.1, 5.45, 2.6, 1.75), shown, place)
-    plots.in_wavelength(_axes(figure, 4.68, 5.45, 2.6, 1.75), shown, place)
+    plots.pulse_of(_axes(figure, 1.1, 5.45, 2.6, 1.75), _axes(figure, 4.68, 5.45, 2.6, 1.75), shown)
     last = plots.response if result.response else lambda axes, _: plots.wings(axes, shown, place)
     checks = [plots.scan_marginal, plots.spectral_marginal, last]
     pitch = (_RIGHT - _MARGIN) / len(checks)
@@ -89,10 +55,19 @@ def page(result: Result) -> Figure:
     _rule(figure, 11.18)
     convention = "Field Re[E(t) exp(−iω₀t)]; positive GDD brings red first. Phases are blank "
     convention += "below 1 % of the peak. G and G′ cover the region shown."
-    _text(figure, _MARGIN, 11.33, convention, size=6, color=_FAINT)
-    version = f"frogwidgets {metadata.version('frogwidgets')}"
-    _text(figure, _RIGHT, 11.33, version, size=6, color=_FAINT, ha="right")
+    _text(figure, _MARGIN, 11.33, convention, size=6, color=FAINT)
+    made = f"{datetime.now().astimezone():%Y-%m-%d %H:%M %z}"
+    release = f"frogwidgets {metadata.version('frogwidgets')}"
+    _text(figure, _MARGIN, 11.45, _input_hash(result.trace), size=6, color=FAINT)
+    _text(figure, _RIGHT, 11.45, f"{made} · {release}", size=6, color=FAINT, ha="right")
     return figure
+
+
+def _input_hash(trace: Trace) -> str:
+    if of_file := trace.source.get("sha256"):
+        return f"SHA-256 of the file: {printable(of_file)}"
+    counts = trace.intensity.astype("<f8").tobytes()
+    return f"SHA-256 of the counts: {hashlib.sha256(counts).hexdigest()}"
 
 
 def _worth_showing(result: Result) -> Result:
@@ -108,12 +83,12 @@ def _heading(figure: Figure, result: Result) -> None:
     size = min(16, 480 / max(len(title), 1))
     _text(figure, _MARGIN, 0.75, title, size=size, weight="bold")
     facts = f"{trace_facts(result.trace)} · method {settings.method} · seed {settings.seed}"
-    _text(figure, _MARGIN, 1.03, printable(facts), color=_FAINT)
-    verdict, colour = ("Converged", _GOOD) if result.converged else ("NOT CONVERGED", _BAD)
+    _text(figure, _MARGIN, 1.03, printable(facts), color=FAINT)
+    verdict, colour = ("Converged", GOOD) if result.converged else ("NOT CONVERGED", BAD)
     badge = {"boxstyle": "round,pad=0.45", "facecolor": colour, "linewidth": 0}
     look = {"size": 10, "weight": "bold", "color": "white", "ha": "right", "bbox": badge}
     _text(figure, _RIGHT - 0.06, 0.72, verdict, **look)
-    _text(figure, _RIGHT, 1.03, quality(result), color=_FAINT, ha="right")
+    _text(figure, _RIGHT, 1.03, quality(result), color=FAINT, ha="right")
     _rule(figure, 1.17)
 
 
@@ -123,29 +98,27 @@ def _figures(figure: Figure, result: Result) -> None:
     for index, each in enumerate(shown):
         left = _MARGIN + (_RIGHT - _MARGIN) * (index % columns) / columns
         top = 1.39 + 0.62 * (index // columns)
-        _text(figure, left, top, each.label, color=_FAINT)
+        _text(figure, left, top, each.label, color=FAINT)
         look = {"weight": "bold", "color": plots.BLUE} if index == 0 else {}
         _text(figure, left, top + 0.22, each.amount, size=13, **look)
         if result.band and each.interval:
             limits = f"{each.interval} ({100 * result.band.level:g} %)"
-            _text(figure, left, top + 0.37, limits, size=6.5, color=_FAINT)
+            _text(figure, left, top + 0.37, limits, size=6.5, color=FAINT)
     _rule(figure, 2.52)
 
 
 def _remarks(figure: Figure, result: Result, top: float, bottom: float) -> None:
     """Warnings first, in the largest type at which everything fits."""
-    remarks = [
-        ("Warnings", _BAD, tuple(filter(None, (assumption(result.trace), *result.warnings))))
-    ]
+    remarks = [("Warnings", BAD, tuple(filter(None, (assumption(result.trace), *result.warnings))))]
     if result.band:
         title = band_title(result.band, place_of(result))
-        remarks.append(("Band", _FAINT, (f"{title}.", *result.band.warnings)))
-    remarks.append(("Steps", _FAINT, result.notes))
+        remarks.append(("Band", FAINT, (f"{title}.", *result.band.warnings)))
+    remarks.append(("Steps", FAINT, result.notes))
     for size in (7.5, 7, 6.5, 6, 5.5):
         lines: list[tuple[str, str, str]] = []
         for heading, colour, sentences in remarks:
             paragraphs = (
-                [f"• {text}" for text in sentences] if colour == _BAD else (" ".join(sentences),)
+                [f"• {text}" for text in sentences] if colour == BAD else (" ".join(sentences),)
             )
             width = int(840 / size)
             wrapped = [row for text in paragraphs for row in textwrap.wrap(printable(text), width)]
@@ -155,12 +128,12 @@ def _remarks(figure: Figure, result: Result, top: float, bottom: float) -> None:
         if len(lines) <= room:
             break
     if len(lines) > room:
-        lines[room - 1 :] = [("", _FAINT, "… The saved result holds the rest.")]
+        lines[room - 1 :] = [("", FAINT, "… The saved result holds the rest.")]
     for index, (heading, colour, row) in enumerate(lines):
         top += _GAP * bool(heading and index)
         height = top + pitch * index
         _text(figure, _MARGIN, height, heading, size=size, weight="bold", color=colour)
-        _text(figure, 1.3, height, row, size=size, color=_INK if colour == _BAD else _FAINT)
+        _text(figure, 1.3, height, row, size=size, color=INK if colour == BAD else FAINT)
 
 
 def _axes(figure: Figure, left: float, top: float, width: float, height: float) -> Axes:
@@ -176,4 +149,4 @@ def _text(figure: Figure, left: float, baseline: float, text: str, **look: Any) 
 
 def _rule(figure: Figure, top: float) -> None:
     ends, height = [_MARGIN / _WIDTH, _RIGHT / _WIDTH], 1 - top / _HEIGHT
-    figure.add_artist(Line2D(ends, [height, height], color=_RULE, linewidth=0.6))
+    figure.add_artist(Line2D(ends, [height, height], color=RULE, linewidth=0.6))

@@ -30,10 +30,10 @@ def table(rows: Iterable[tuple[str, ...]]) -> str:
     return f'<table class="fw-table">{"".join(f"<tr>{line}</tr>" for line in lines)}</table>'
 
 
-def pulse_table(pulse: Pulse) -> str:
+def pulse_table(pulse: Pulse, *first: tuple[str, str]) -> str:
     shown = figures.of_pulse(pulse)
     keys = ("fwhm_fs", "spectral_fwhm_nm", "transform_limit_fs", "strehl_ratio")
-    return table((shown[key].label, shown[key].amount) for key in keys)
+    return table([*first, *((shown[key].label, shown[key].amount) for key in keys)])
 
 
 def result_facts(result: Result) -> str:

@@ -108,7 +108,7 @@ def raw_raster(trace: Trace, cleaning: Cleaning | None = None) -> Raster:
 
 
 def clean_raster(clean: CleanTrace) -> Raster:
-    return _per_wavelength(clean.intensity, clean.intensity, clean, ~clean.valid)
+    return _per_wavelength(clean.intensity, clean.intensity, clean, ~clean.valid).raster()
 
 
 def fit_as_measured(result: Result) -> TraceFit:
@@ -117,7 +117,7 @@ def fit_as_measured(result: Result) -> TraceFit:
     return replace(result.fit, scan=result.fit.scan + at_mm) if at_mm else result.fit
 
 
-def fit_rasters(fit: TraceFit) -> tuple[Raster, Raster, Raster]:
+def fit_pixels(fit: TraceFit) -> tuple[Pixels, Pixels, Pixels]:
     """The measured trace, the retrieved one and their difference, as shares of the peak."""
     difference = np.where(fit.valid, fit.measured - fit.retrieved, 0.0)
     return (
@@ -167,11 +167,11 @@ def _palette(name: str) -> np.ndarray:
 
 def _per_wavelength(
     values: RealArray, measured: RealArray, axes: CleanTrace | TraceFit, masked: BoolArray | None
-) -> Raster:
+) -> Pixels:
     jacobian = axes.frequency_thz**2
     scaled = values * (jacobian / (measured.max(axis=0) * jacobian).max())
     wavelength_nm = LIGHT_NM_THZ / axes.frequency_thz
-    return Pixels("Fraction of peak", scaled, masked, axes.scan, wavelength_nm).raster()
+    return Pixels("Fraction of peak", scaled, masked, axes.scan, wavelength_nm)
 
 
 def _pixels(axis: RealArray, shown: Span | None) -> tuple[sparse.csr_array, Span]:

@@ -5,6 +5,7 @@ import re
 from typing import Any
 
 from frogengine.basics.errors import FrogError
+from frogengine.light.materials import is_written_out
 from frogengine.schemes import Scheme
 from frogengine.values.band import ErrorBand, Interval
 from frogengine.values.result import Result, insertion_of
@@ -34,8 +35,8 @@ def to_step(value: float, step: float) -> str:
     """The value down to the decimal place of `step`, however large it is."""
     if not math.isfinite(value) or not 0 < step < math.inf:
         return number(value)
-    decimals = max(-math.floor(math.log10(step)), 0)
-    return f"{round(value, decimals) + 0.0:.{decimals}f}".replace("-", "−")
+    decimals = -math.floor(math.log10(step))
+    return f"{round(value, decimals) + 0.0:.{max(decimals, 0)}f}".replace("-", "−")
 
 
 def supported(value: float, limits: Interval | None, digits: int = 3) -> str:
@@ -89,7 +90,8 @@ def trace_facts(trace: Trace) -> str:
     """The scheme and the size, as plain text."""
     rows, columns = trace.intensity.shape
     extras = [name for name in ("spectrum", "dark") if getattr(trace, name) is not None]
-    facts = [scheme_title(trace.scheme.name), optics(trace), f"{rows} × {columns}"]
+    glass = "your own material" if is_written_out(optics(trace)) else optics(trace)
+    facts = [scheme_title(trace.scheme.name), glass, f"{rows} × {columns}"]
     facts += [f"with {' and '.join(extras)}"] * bool(extras)
     return " · ".join(filter(None, facts))
 

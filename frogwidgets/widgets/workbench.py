@@ -11,9 +11,11 @@ import traitlets
 from frogengine.light.pulse import Pulse
 from frogengine.values.trace import Trace
 from frogwidgets.api import Result
+from frogwidgets.export.files import as_path
 from frogwidgets.widgets.charts.layout import column, styled
 from frogwidgets.widgets.charts.pacing import Pacer
 from frogwidgets.widgets.panels.base import Panel
+from frogwidgets.widgets.panels.compare import ComparePanel
 from frogwidgets.widgets.panels.header import Header
 from frogwidgets.widgets.panels.load import LoadPanel
 from frogwidgets.widgets.panels.prepare import PreparePanel
@@ -27,7 +29,7 @@ from frogwidgets.widgets.state.source import File
 from frogwidgets.widgets.views.base import View
 
 _STEPS = ("Load", "Prepare", "Retrieve", "Trust", "Use")
-_TABS = (*_STEPS, "Watch", "Path", "Simulator")
+_TABS = (*_STEPS, "Compare", "Watch", "Path", "Simulator")
 _LIVE = frozenset({"progress", "band", "shots"})
 """A new value of these is a frame of a live run, which a slow page may skip."""
 
@@ -77,8 +79,17 @@ class Workbench(View):
         """The raw trace that is open."""
         return self._state.trace
 
+    @property
+    def results(self) -> list[tuple[str, Result]]:
+        """The list under Compare, the oldest first, as pairs of a name and a `Result`."""
+        return [(each.name, each.result) for each in self._state.entries]
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write all the work into one file, which `load` opens: `workbench.save("today.zip")`."""
+        self._controller.keeping.save(as_path(path))
+
     def load(self, trace: Openable, *, truth: Pulse | None = None) -> None:
-        """Open a trace, a result or a file. A file is read in the background."""
+        """Open a trace, a result or a file, also one from `save`. It is read in the background."""
         self._check(trace, truth)
         with self._state.lock:
             if isinstance(trace, Trace):
@@ -138,6 +149,7 @@ class Workbench(View):
             "Retrieve": RetrievePanel,
             "Trust": TrustPanel,
             "Use": UsePanel,
+            "Compare": ComparePanel,
             "Watch": WatchPanel,
             "Path": PathPanel,
             "Simulator": lambda controller: SimulatorPanel(controller, self.retrieve),

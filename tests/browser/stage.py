@@ -51,7 +51,7 @@ def server(command, folder):
     """Run a server with settings of its own. Yields the URL that it prints, and its process."""
     home, log = Path(folder, ".jupyter"), Path(folder, ".server.log")
     places = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
-    environment = os.environ | {name: str(home / name) for name in places}
+    environment = os.environ | {name: str(home / name) for name in (*places, "FROGWIDGETS_KEEP")}
     with log.open("w") as output:
         process = psutil.Popen(
             [sys.executable, *command],
@@ -199,6 +199,10 @@ class Bench:
         mouse.down()
         mouse.move(box["x"] + end[0] * box["width"], box["y"] + end[1] * box["height"], steps=4)
         mouse.up()
+
+    def ticks(self, title):
+        """The labels of a chart's axes, as a locator."""
+        return self.chart(title).locator(".bqplot .tick text")
 
     def figure(self, label):
         text = self.root.locator(".fw-tile", has_text=label).locator(".fw-value").inner_text()

@@ -40,6 +40,8 @@ def test_the_app_opens_a_file_takes_50_mb_and_keeps_to_itself(page, measured, tm
     kernel = {"argv": ["absent-python"], "display_name": "Another", "language": "python"}
     (other_python / "kernel.json").write_text(json.dumps(kernel))
     with stage.app(tmp_path, str(measured)) as (url, process):
+        page.goto(url.partition("?")[0])  # The login page asks no other host either.
+        assert "login" in page.url and "https://" not in page.locator("head").inner_html()
         sockets = []
         page.on("websocket", lambda socket: sockets.append(urlsplit(socket.url).path))
         page.goto(url)

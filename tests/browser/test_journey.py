@@ -2,6 +2,7 @@
 
 import re
 from contextlib import contextmanager
+from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect
@@ -26,11 +27,14 @@ def in_lab(page, folder):
 
 @pytest.mark.parametrize("opened", [in_app, in_lab])
 def test_the_whole_way_through(opened, page, measured, tmp_path):
+    asked = []
+    page.on("request", lambda request: asked.append(request.url))
     with opened(page, tmp_path) as bench:
         expect(bench.title).to_contain_text("Simulated example")
         upload_and_crop(bench, measured)
         stop_a_long_run(bench)
         retrieve(bench)
+        look_closely(bench)
         find_a_band_on_the_cluster(bench)
         adopted = click_the_l_curve(bench)
         saved = download(bench, tmp_path)
@@ -38,7 +42,12 @@ def test_the_whole_way_through(opened, page, measured, tmp_path):
         assert result.regularisation == pytest.approx(adopted, rel=0.06)
         assert result.settings.cleaning.scan_range == pytest.approx((-512, 505), abs=25)
         reopen(bench, saved, result)
+        saved = compare_and_save_all(bench, tmp_path)
         expect(bench.alert).to_have_count(0)
+        if opened is in_app:
+            reload_and_restore(bench, saved)
+            use_it_on_a_tablet(bench)
+    assert {urlsplit(url.removeprefix("blob:")).hostname for url in asked} <= {"127.0.0.1", None}
 
 
 def upload_and_crop(bench, measured):
@@ -49,8 +58,13 @@ def upload_and_crop(bench, measured):
     assert stage.layout_faults(bench.root) == []
     bench.tab("Prepare")
     expect(bench.chart("Cleaned").locator(".fw-bar")).to_be_visible()
-    bench.drag(bench.chart("Raw: drag"), (0.1, 0.2), (0.9, 0.8))
-    expect(bench.root.get_by_text("Your crop")).to_be_visible()
+    bench.drag(bench.chart("Raw"), (0.1, 0.2), (0.9, 0.8))
+    expect(bench.field("Delay (fs)")).to_have_value(re.compile("^-5"))
+    bench.button("Mask").click()
+    expect(bench.button("Mask this box")).to_be_visible()
+    bench.drag(bench.chart("Raw"), (0.05, 0.05), (0.1, 0.1))
+    expect(bench.root.get_by_text("You have masked")).to_be_visible()
+    assert stage.layout_faults(bench.root) == []
 
 
 def stop_a_long_run(bench):
@@ -79,6 +93,33 @@ def retrieve(bench):
     assert stage.layout_faults(bench.root) == []
 
 
+def look_closely(bench):
+    page, plot = bench.page, bench.chart("Measured").locator(".fw-plot")
+    whole = bench.ticks("Difference").all_text_contents()
+    page.keyboard.down("Shift")
+    bench.drag(bench.chart("Measured"), (0.4, 0.3), (0.6, 0.7))
+    page.keyboard.up("Shift")
+    expect(bench.ticks("Difference")).not_to_have_text(whole)
+    zoomed = bench.ticks("Difference").all_text_contents()
+    bench.drag(bench.chart("Retrieved"), (0.2, 0.5), (0.8, 0.5))
+    expect(bench.ticks("Difference")).not_to_have_text(zoomed)
+    plot.dblclick()
+    expect(bench.ticks("Difference")).to_have_text(whole)
+    plot.hover()
+    expect(plot).to_contain_text(re.compile(r"Delay \(fs\) −?\d+Wavelength \(nm\) 41\d"))
+
+    # By keyboard alone.
+    plot = bench.chart("Pulse in time").locator(".fw-plot")
+    plot.press("ArrowRight")
+    expect(plot).to_contain_text(re.compile(r"Intensity [01]\.\d+Phase"))
+    plot.press("l")
+    expect(bench.chart("Pulse in time")).to_contain_text("1e-4")
+    plot.press("+")
+    expect(plot.get_by_role("button", name="Reset")).to_be_visible()
+    plot.press("0")
+    expect(plot.get_by_role("button", name="Reset")).to_be_hidden()
+
+
 def find_a_band_on_the_cluster(bench):
     bench.tab("Trust")
     bench.type("Members", "24")
@@ -94,7 +135,7 @@ def click_the_l_curve(bench):
     bench.button("Sweep λ").click()
     chart = bench.chart("L-curve")
     expect(chart).to_contain_text("corner")
-    chart.locator(".dot.element").last.click()
+    chart.locator(".dot.element").last.click(force=True)  # The navigator lies over it.
     expect(chart).to_contain_text("adopted")
     assert stage.layout_faults(bench.root) == []
     return float(re.search(r"adopted, λ = ([\d.e−]+)", chart.inner_text())[1].replace("−", "-"))
@@ -119,3 +160,54 @@ def reopen(bench, saved, result):
     expect(bench.title).to_contain_text("saved.h5")
     expect(bench.verdict).to_contain_text("onverged")
     assert bench.figure("Duration") == pytest.approx(result.pulse.fwhm_fs, abs=0.51)
+
+
+def compare_and_save_all(bench, folder):
+    bench.tab("Compare")
+    rows = bench.root.locator(".fw-entry")
+    expect(rows).to_have_count(3)
+    rows.last.get_by_label("Name").fill("stopped <i>early")
+    rows.last.get_by_label("Name").press("Enter")
+    rows.last.get_by_label("Overlay").check()
+    expect(bench.root.get_by_text("minus stopped <i>early")).to_have_count(2)
+    assert stage.layout_faults(bench.root) == []
+    with bench.page.expect_download() as download:
+        bench.button("Save all (.zip)").click()
+    download.value.save_as(folder / "all.zip")
+    return folder / "all.zip"
+
+
+def reload_and_restore(bench, saved):
+    bench.page.reload()
+    bench.button("Restore").click()
+    expect(bench.title).to_contain_text("saved.h5")
+    bench.tab("Compare")
+    rows = bench.root.locator(".fw-entry")
+    expect(rows.last.get_by_label("Name")).to_have_value("stopped <i>early")
+    rows.nth(1).get_by_role("button", name="✕").click()
+    expect(rows).to_have_count(2)
+    bench.upload("Open saved work", saved)
+    expect(rows).to_have_count(3)
+
+
+def use_it_on_a_tablet(bench):
+    device = bench.page.context.new_cdp_session(bench.page)
+    device.send("Emulation.setTouchEmulationEnabled", {"enabled": True, "maxTouchPoints": 2})
+    bench.page.set_viewport_size({"width": 768, "height": 1024})
+    tabs = bench.root.get_by_role("tab")
+    tabs.first.focus()
+    for tab in tabs.all()[1:]:  # By keyboard, which a tablet may have too.
+        bench.page.keyboard.press("ArrowRight")
+        bench.page.keyboard.press("Enter")
+        expect(tab).to_have_attribute("aria-selected", "true")
+        expect(bench.root.locator(".fw-chart:visible").first).to_be_visible()
+        assert stage.layout_faults(bench.root) == [], tab.inner_text()
+    bench.tab("Retrieve")
+    plot = bench.chart("Measured").locator(".fw-plot")
+    plot.scroll_into_view_if_needed()
+    box = plot.bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    for kind, reach in ("touchStart", 10), ("touchMove", 25), ("touchMove", 40), ("touchEnd", 0):
+        fingers = [{"x": x + side * reach, "y": y} for side in (-1, 1) if reach]
+        device.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
+    expect(bench.chart("Difference").get_by_role("button", name="Reset")).to_be_visible()

@@ -1,3 +1,4 @@
+import nbformat
 from playwright.sync_api import expect
 
 from browser import stage
@@ -38,3 +39,12 @@ def test_values_show_themselves_and_no_upload_vanishes(page, measured, tmp_path)
         expect(bench.alert).to_contain_text("big.frg (12.0 MB) has not arrived")
         bench.upload("Upload a file", measured)
         expect(bench.title).to_contain_text("042194.12HSHG-FROG")
+
+        # Saved, and opened again without a kernel, the notebook still has its three pictures.
+        expect(page.locator(".fw-still:visible")).to_have_count(0)
+        page.evaluate("jupyterapp.commands.execute('docmanager:save')")
+        page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
+        cells = nbformat.read(next(tmp_path.glob("*.ipynb")), 4).cells
+        assert all("image/png" in cell.outputs[-2].data for cell in cells[1:4])
+        page.reload()
+        expect(page.locator(".fw-still:visible")).to_have_count(3)

@@ -1,5 +1,8 @@
 import dataclasses
+import datetime
+import hashlib
 import io
+from importlib import metadata
 
 import matplotlib
 import numpy as np
@@ -7,11 +10,11 @@ import pytest
 from PIL import Image
 
 import frogwidgets as fw
-from frogwidgets.export import as_bytes, report
+from frogwidgets.export import as_bytes, drawing, report
 
 
 def laid_out(result):
-    with matplotlib.style.context(["default", report._STYLE]):
+    with matplotlib.style.context(["default", drawing.STYLE]):
         page = report.page(result)
         page.draw_without_rendering()
     return page
@@ -55,3 +58,14 @@ def test_each_family_of_schemes_has_its_own_axis(scheme, label):
     assert page.axes[0].get_xlabel() == label
     at_best = any(axes.get_title("left").startswith("Pulse at") for axes in page.axes)
     assert at_best == isinstance(scheme, fw.DScan)
+
+
+def test_the_page_carries_the_date_the_release_and_the_input_s_hash(full, tmp_path):
+    rows = np.column_stack([full.trace.scan, full.trace.intensity])
+    np.savetxt(path := tmp_path / "run.txt", np.vstack([np.r_[0, full.trace.wavelength_nm], rows]))
+    today = datetime.date.today()
+    page = laid_out(dataclasses.replace(full, trace=fw.load(path)))
+    words = " ".join(text.get_text() for text in page.texts)
+    assert hashlib.sha256(path.read_bytes()).hexdigest() in words
+    assert f"frogwidgets {metadata.version('frogwidgets')}" in words
+    assert str(today) in words or str(datetime.date.today()) in words

@@ -9,6 +9,7 @@ from PIL import Image
 import frogwidgets as fw
 from frogengine.values.result import PathStep
 from frogwidgets.present import curves, pictures, ticks, wording
+from frogwidgets.present.pace import Countdown
 from frogwidgets.present.paths import path_of
 from widgets.driver import click_point, drawn_width
 
@@ -144,3 +145,12 @@ def test_a_view_refuses_the_wrong_value(view):
 )
 def test_numbers_have_three_digits(value, text):
     assert wording.number(value) == text
+
+
+def test_the_time_left_follows_the_pace_after_the_start():
+    now_s = [0.0]
+    countdown = Countdown(lambda: now_s[0])
+    said = []
+    for now_s[0], fraction in [(10, 0.1), (15, 0.2), (115, 0.3), (116, None)]:
+        said.append(countdown.after("Trial", fraction))
+    assert said == ["Trial…", "Trial, about 40 s left", "Trial, about 6 min left", "Trial…"]

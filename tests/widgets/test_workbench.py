@@ -111,7 +111,7 @@ def test_a_spectrum_and_a_dark_are_added_and_a_bad_one_changes_nothing(bench):
         ("shg-frog", set(), False, False),
         ("pg-frog", set(), False, True),
         ("xfrog", set(), True, True),
-        ("d-scan", {"material", "wedge_angle_deg", "passes", "harmonic"}, False, True),
+        ("d-scan", {"wedge_angle_deg", "passes", "harmonic"}, False, True),
     ],
 )
 def test_a_scheme_asks_only_for_what_it_needs(bench, name, asked, gate, sign):
@@ -125,11 +125,22 @@ def test_a_scheme_s_options_reach_the_trace_and_a_bad_one_is_taken_back(bench):
     controls = bench.tab("Load").scheme
     bench.set(controls.scheme, "amplitude-swing")
     form = controls.forms["amplitude-swing"].controls
-    assert [name for name, _ in form["material"].options] == ["sapphire", "quartz"]
+    assert [name for name, _ in controls.material.names.options] == ["sapphire", "quartz"]
     bench.set(form["thickness_mm"], "2.5")
     bench.set(form["thickness_mm"], "-1")
     assert "thickness_mm" in bench.error and form["thickness_mm"].value == "2.5"
     assert bench.workbench.trace.scheme.thickness_mm == 2.5
+
+
+def test_a_d_scan_takes_a_user_s_coefficients_and_keeps_a_line_with_a_slip(bench):
+    bench.workbench.load(fw.example("d-scan"))
+    picker = bench.tab("Load").scheme.material
+    bench.set(picker.names, "your own…")
+    bench.set(picker.coefficients, "B1=1.1 C2=0.008")
+    assert "lacks C1" in bench.error and picker.coefficients.value == "B1=1.1 C2=0.008"
+    bench.set(picker.coefficients, "B1=1.1 C1=0.008")
+    assert bench.workbench.trace.scheme.material == "sellmeier B1=1.1 C1=0.008"
+    assert bench.error == "" and "your own material" in bench.header.title.value
 
 
 def test_a_scheme_chosen_before_the_upload_holds_for_it(bench, trace):
@@ -247,6 +258,28 @@ def test_glass_and_gdd_compress_the_preview_alone(bench, result):
     expected_fs = result.pulse.through("fused-silica", 10).fwhm_fs
     assert drawn_width(use.charts.time.intensity) == pytest.approx(expected_fs, rel=0.04)
     assert bench.workbench.result is result
+
+
+def test_the_peak_power_follows_from_an_energy_or_a_power_and_a_rate(bench, result):
+    # A Gaussian's peak power is 0.9394 times its energy over its FWHM.
+    bench.workbench.load(dataclasses.replace(result, pulse=fw.simulate.gaussian(100)))
+    use = bench.tab("Use").compressor
+    bench.set(use.beam.controls["energy_uj"], "1000")
+    assert "9.39 GW" in use.facts.value and "100.0 % of the energy" in use.facts.value
+    bench.set(use.beam.controls["power_w"], "0.8")
+    assert "Peak power" not in use.facts.value
+    bench.set(use.beam.controls["rate_khz"], "80000")
+    assert "10.0 nJ" in use.facts.value and "93.9 kW" in use.facts.value
+    bench.set(use.beam.controls["rate_khz"], "0")
+    assert "repetition rate must be above zero" in bench.error
+
+
+def test_an_opaque_material_is_refused_and_its_slider_goes_back(bench, result):
+    bench.workbench.load(result)
+    use = bench.tab("Use").compressor
+    bench.set(use.material.names, "silicon")
+    bench.set(use.sliders["thickness_mm"], 2)
+    assert "silicon is known from" in bench.error and use.sliders["thickness_mm"].value == 0
 
 
 def test_the_script_reproduces_an_adopted_flipped_result(bench, trace, tmp_path, monkeypatch):

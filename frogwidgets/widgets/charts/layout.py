@@ -9,6 +9,7 @@ import ipywidgets as widgets
 
 BLUE, ORANGE, GREEN, PINK, GREY = "#2b8fd6", "#e08a00", "#00a67a", "#cc79a7", "#8c8c8c"
 """After Okabe and Ito's colours for the colour-blind, and legible on both light and dark."""
+COLOURS = (BLUE, ORANGE, GREEN, PINK, GREY, "#d0451b")
 
 
 def row(*children: widgets.Widget, css: str = "", **layout: str) -> widgets.Box:

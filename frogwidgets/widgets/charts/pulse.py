@@ -36,8 +36,8 @@ class Scene(NamedTuple):
 class IntensityChart(Chart):
     """A pulse's intensity in one domain, on a scale that can be switched to log."""
 
-    def __init__(self, domain: Domain, right: Ruler | None = None) -> None:
-        left = Ruler("Intensity (norm.)", "left", colour=BLUE if right else None)
+    def __init__(self, domain: Domain, right: Ruler, colour: str | None = None) -> None:
+        left = Ruler("Intensity (norm.)", "left", colour=colour)
         super().__init__(domain.title, Ruler(domain.label, "bottom", ticks=5), left, right)
         self.domain, self.navigator.log = domain, False
         self.y.span(0, _HEADROOM)
@@ -61,7 +61,7 @@ class ProfileChart(IntensityChart):
 
     def __init__(self, domain: Domain) -> None:
         self.right = right = Ruler("Phase (rad)", "right", colour=ORANGE)
-        super().__init__(domain, right)
+        super().__init__(domain, right, BLUE)
         self._scene: Scene | None = None
         self.intensity_band, self.phase_band = self.add_band(BLUE), self.add_band(ORANGE, right)
         self.measured = self.add_line(GREEN, stroke_width=1.2)

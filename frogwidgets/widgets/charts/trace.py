@@ -131,12 +131,12 @@ class FitCharts(widgets.Box):
                 chart.clear()
         elif self._shown != (fit, colour_scale):
             before, self._shown = self._shown, (fit, colour_scale)
-            measured, retrieved, difference = pictures.fit_rasters(fit)
+            measured, retrieved, difference = pictures.fit_pixels(fit)
             is_drawn = before and before[0].measured is fit.measured and before[0].scan is fit.scan
             if not before or not is_drawn or before[1] != colour_scale:
-                self.measured.show(measured, scheme, colour_scale)
-            self.retrieved.show(retrieved, scheme, colour_scale)
-            self.difference.paint(difference, scheme, pictures.difference_picture)
+                self.measured.show(measured.raster(), scheme, colour_scale)
+            self.retrieved.show(retrieved.raster(), scheme, colour_scale)
+            self.difference.paint(difference.raster(), scheme, pictures.difference_picture)
 
 
 def colour_switch(value: str = "sqrt") -> widgets.ToggleButtons:

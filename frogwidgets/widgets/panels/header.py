@@ -11,6 +11,7 @@ from frogwidgets.present.optics import assumption
 from frogwidgets.widgets.charts.layout import row, set_shown, styled, text
 from frogwidgets.widgets.panels.base import Panel
 from frogwidgets.widgets.panels.form import in_page_words
+from frogwidgets.widgets.panels.offer import Offer
 from frogwidgets.widgets.state.controller import Controller
 
 _FIGURES = frozenset({"progress", "result", "band"})
@@ -24,6 +25,7 @@ class Header(Panel):
         "solver_status",
         "cluster_status",
         "error",
+        "shelved",
     }
 
     def __init__(self, controller: Controller, retrieve: Callable[[], None]) -> None:
@@ -45,10 +47,12 @@ class Header(Panel):
         top = row(
             self.retrieve, self.stop, self.title, self.insertion, self.status, css="fw-centred"
         )
-        self.lay_out(top, self.figures, self._banner, css="fw-column")
+        self.offer = Offer(controller)
+        self.lay_out(self.offer, top, self.figures, self._banner, css="fw-column")
 
     def draw(self, changed: set[str]) -> None:
         state = self.state
+        self.offer.refresh(changed)
         error = escape(in_page_words(state.error))
         self.error.value = f'<span role="alert">{error}</span>' if error else ""
         set_shown(self._banner, state.error)

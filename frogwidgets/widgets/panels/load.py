@@ -73,7 +73,9 @@ class LoadPanel(Panel):
         advice = f"Give here what {source.name} lacks." if source else ""
         self._advice.value = markup.hint("Correct any guess here." if guesses else advice)
         self.example.value = guesses["example"] if guesses.get("example") in EXAMPLES else ""
-        self.story.value = markup.hint(source.story if source else "")
+        left_out = [f"Left out: {guesses['left_out']}."] if guesses.get("left_out") else []
+        story = markup.hint(source.story if source else "")
+        self.story.value = story + markup.bullets(left_out, "warning")
         self.form.show(source.read_options if source else {}, guesses)
         set_shown(self.reading, source and isinstance(source.origin, File))
         set_shown(self.remove, source and (source.spectrum or source.dark is not None))

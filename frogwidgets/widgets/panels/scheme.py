@@ -7,20 +7,20 @@ from typing import Any
 import ipywidgets as widgets
 
 from frogengine.basics.errors import FrogError
-from frogengine.light.materials import MATERIALS
+from frogengine.light.materials import MATERIALS, SELLMEIER_EXAMPLE
 from frogengine.light.pulse import Pulse
 from frogengine.schemes import Scheme, scheme_classes
 from frogwidgets.present import markup, wording
 from frogwidgets.widgets.charts.layout import column, row, set_shown, text
 from frogwidgets.widgets.panels.base import Panel
 from frogwidgets.widgets.panels.form import Field, Form, choose, label_of
+from frogwidgets.widgets.panels.material import MaterialPicker
 from frogwidgets.widgets.panels.upload import Upload
 from frogwidgets.widgets.state.controller import Controller
 from frogwidgets.widgets.state.source import File, options_of, read_pulse
 
 _TOOLTIPS = {
     "harmonic": "2 for second-harmonic generation after the filter, 3 for third",
-    "material": "What the wedges or the plate are made of",
     "wedge_angle_deg": "Give it if the scan is the wedge's travel, not the glass in the beam",
     "passes": "How often the beam crosses the glass",
     "thickness_mm": "Of the turning plate",
@@ -38,6 +38,7 @@ class SchemeControls(Panel):
         self.scheme = self.on_change(widgets.Dropdown(description="Scheme"), self._choose)
         self.forms: dict[str, Form] = {}
         self._options = column()
+        self.material = MaterialPicker(self, lambda name: self._set_option("material", name))
         self._gate_facts = text()
         upload = Upload(self, "Gate from a file…", self._read_gate)
         tooltip = "Gate with the pulse that was retrieved last"
@@ -47,7 +48,8 @@ class SchemeControls(Panel):
             widgets.Checkbox(indent=False),
             lambda reverse: controller.loading.set_cleaning(reverse_scan=reverse),
         )
-        self.lay_out(self.scheme, self._options, self.gate, self.reverse, css="fw-column")
+        parts = self.scheme, self.material, self._options, self.gate, self.reverse
+        self.lay_out(*parts, css="fw-column")
 
     def draw(self, changed: set[str]) -> None:
         name, options = self._chosen()
@@ -59,6 +61,11 @@ class SchemeControls(Panel):
         if name not in self.forms:
             self.forms[name] = Form(self, _fields(kind), self._set_option)
         self.forms[name].show(options)
+        glasses = [glass for glass in MATERIALS if _accepts(kind, glass)]
+        set_shown(self.material, glasses)
+        if glasses:
+            material = options.get("material") or getattr(kind, "material", "")
+            self.material.show(glasses, material, _accepts(kind, SELLMEIER_EXAMPLE))
         self._options.children = [self.forms[name]]
         set_shown(self._options, self.forms[name].controls)
         set_shown(self.gate, _pulse_field(kind))
@@ -123,20 +130,18 @@ def _pulse_field(scheme: type[Scheme]) -> str:
 def _fields(scheme: type[Scheme]) -> list[Field]:
     kinds, fields = _kinds(scheme), []
     for each in sorted(dataclasses.fields(scheme), key=lambda each: bool(each.kw_only)):
-        if kinds[each.name] in (bool, int, float, str):
+        if kinds[each.name] in (bool, int, float, str) and each.name != "material":
             label = label_of(each.name)
             default = None if each.default is dataclasses.MISSING else each.default
-            glasses = MATERIALS if each.name == "material" else ()
-            choices = [glass for glass in glasses if _accepts(scheme, glass)]
             tooltip = _TOOLTIPS.get(each.name, label)
             kind = kinds[each.name]
-            fields.append(
-                Field(each.name, label, tooltip, kind, choices, default, blank="not given")
-            )
+            fields.append(Field(each.name, label, tooltip, kind, (), default, blank="not given"))
     return fields
 
 
 def _accepts(scheme: Any, material: str) -> bool:
+    if "material" not in _kinds(scheme):
+        return False
     try:
         scheme(material=material)
     except (FrogError, TypeError):

@@ -1,107 +1,29 @@
-"""Step 5: flip and compress the pulse, and take it away."""
+"""Step 5: take the pulse away, in the format that the next program reads."""
 
 from html import escape
 
 import ipywidgets as widgets
 
 from frogengine.basics.errors import FrogError
-from frogengine.light.materials import MATERIALS
-from frogengine.light.pulse import Pulse
 from frogwidgets.api import Result
-from frogwidgets.present import dispersion, markup, wording
-from frogwidgets.widgets.charts.layout import column, row, set_shown, text
-from frogwidgets.widgets.charts.pulse import PulseCharts
+from frogwidgets.present import markup, wording
+from frogwidgets.widgets.charts.layout import column, row, text
 from frogwidgets.widgets.panels.base import Panel, heading
+from frogwidgets.widgets.panels.compressor import Compressor
 from frogwidgets.widgets.panels.upload import Upload
 from frogwidgets.widgets.state import downloads
 from frogwidgets.widgets.state.controller import Controller
 from frogwidgets.widgets.state.source import File
 from frogwidgets.widgets.state.tasks import Task
 
-_SLIDERS = {"gdd_fs2": "GDD (fs²)", "tod_fs3": "TOD (fs³)", "thickness_mm": "Glass (mm)"}
-_SLIDER_STEPS = 500
-
-
-class Compressor(Panel):
-    """Shows the pulse with dispersion added. The result itself stays as it was measured."""
-
-    follows = frozenset({"result"})
-
-    def __init__(self, controller: Controller) -> None:
-        super().__init__(controller)
-        self.charts, self.facts = PulseCharts(), text()
-        self._measured: Pulse | None = None
-        self.sliders = {
-            name: self.on_change(widgets.FloatSlider(description=label), lambda _: self._show())
-            for name, label in _SLIDERS.items()
-        }
-        self.material = widgets.Dropdown(
-            options=list(MATERIALS), value="fused-silica", description="Material"
-        )
-        self.on_change(self.material, lambda _: self._change_glass())
-        self.flip = self.button("Flip time", controller.solving.flip, "Take E*(−t) for E(t)")
-        self.best = self.button("Compress", self._compress, "Add the GDD of highest peak power")
-        self.zero = self.button("Zero", self._add_nothing, "Add nothing")
-        self.lay_out(
-            heading("Add dispersion"),
-            *self.sliders.values(),
-            self.material,
-            row(self.best, self.zero, self.flip, css="fw-wrap"),
-            self.facts,
-            text(markup.hint("This is a preview. The files hold the pulse as it was measured.")),
-            css="fw-column",
-        )
-
-    def draw(self, changed: set[str]) -> None:
-        result = self.state.result
-        for control in (*self.sliders.values(), self.material, self.best, self.zero):
-            control.disabled = result is None
-        set_shown(self.flip, result and result.trace.scheme.reversible)
-        before, self._measured = self._measured, result.pulse if result else None
-        if result is None:
-            self.charts.show(None)
-            self.facts.value = ""
-            return
-        if result.pulse is not before:  # A new band leaves the pulse, and so the preview.
-            reaches = dispersion.reach(result.pulse, self.material.value)
-            for name, reach in reaches._asdict().items():
-                _set_reach(self.sliders[name], reach)
-        self._show()
-
-    def _add_nothing(self) -> None:
-        self._measured = None
-        self.refresh({"result"})
-
-    def _pulse(self, **changes: float) -> Pulse:
-        if self.state.result is None:
-            raise FrogError("There is no pulse yet: press Retrieve first.")
-        added = {name: slider.value for name, slider in self.sliders.items()} | changes
-        pulse, thickness_mm = self.state.result.pulse, added.pop("thickness_mm")
-        pulse = pulse.through(self.material.value, thickness_mm) if thickness_mm else pulse
-        return pulse.dispersed(**added) if any(added.values()) else pulse
-
-    def _show(self) -> None:
-        pulse, before = self._pulse(), self._pulse(**dict.fromkeys(_SLIDERS, 0.0))
-        other, place = None if pulse is before else before, wording.place_of(self.state.result)
-        self.charts.show(pulse, other=other, other_name="as measured", place=place)
-        self.facts.value = markup.pulse_table(pulse)
-
-    def _change_glass(self) -> None:
-        slider = self.sliders["thickness_mm"]
-        kept_mm = slider.value
-        _set_reach(slider, dispersion.reach(self._pulse(thickness_mm=0), self.material.value)[2])
-        slider.value = kept_mm
-        self._show()
-
-    def _compress(self) -> None:
-        slider, (best_fs2, _) = self.sliders["gdd_fs2"], self._pulse(gdd_fs2=0).best_compression()
-        if abs(best_fs2) > slider.max:
-            _set_reach(slider, dispersion.round_step(abs(best_fs2)))
-        slider.value = best_fs2
+_SHAPER_CAVEAT = (
+    "Shapers differ in their sign, and we have tested none. Try both: the right one shortens the "
+    "pulse."
+)
 
 
 class UsePanel(Panel):
-    follows = frozenset({"result"})
+    follows = Compressor.follows
 
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
@@ -109,7 +31,7 @@ class UsePanel(Panel):
 
         self.compressor = Compressor(controller)
         self.files_title = heading("Download")
-        self.links = [text() for _ in range(6)]
+        self.links = [text() for _ in range(len(downloads.FILES) + 1)]
         self.script, self.saved = text(css="fw-script"), text()
         self.convention = widgets.Dropdown(options=CONVENTIONS, description=".dat signs")
         self.convention.tooltip = "Whose sign convention Ek.dat and Speck.dat follow"
@@ -120,6 +42,7 @@ class UsePanel(Panel):
         files = column(
             self.files_title,
             row(*self.links, css="fw-wrap fw-links"),
+            text(markup.hint(_SHAPER_CAVEAT)),
             self.convention,
             row(self.path, self.save),
             self.saved,
@@ -135,6 +58,8 @@ class UsePanel(Panel):
 
     def draw(self, changed: set[str]) -> None:
         self.compressor.refresh(changed)
+        if "result" not in changed:
+            return
         place = wording.place_of(self.state.result)
         self.files_title.value = f"Download the pulse{place}" if place else "Download"
         self.save.disabled, self.saved.value = self.state.result is None, ""
@@ -182,10 +107,3 @@ class UsePanel(Panel):
 
         self.state.update(error="")
         self.controller.tasks.start("save", "Saving…", work)
-
-
-def _set_reach(slider: widgets.FloatSlider, reach: float) -> None:
-    with slider.hold_sync():
-        slider.value = 0
-        slider.min, slider.max, slider.step = -reach, reach, reach / _SLIDER_STEPS
-        slider.readout_format = ".0f" if reach >= 500 else ".1f" if reach >= 50 else ".2f"

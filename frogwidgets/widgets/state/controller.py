@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from frogwidgets.widgets.state.keeping import Keeping
 from frogwidgets.widgets.state.loading import Loading
 from frogwidgets.widgets.state.machinery import Machinery
 from frogwidgets.widgets.state.solving import Solving
@@ -17,6 +18,7 @@ class Controller:
         self.tasks = Tasks(self.state)
         self.machinery = Machinery(self.tasks, client)
         self.loading = Loading(self.tasks)
+        self.keeping = Keeping(self.tasks, self.loading)
         self.solving = Solving(self.tasks, self.machinery)
 
     def watch(self, folder: str | Path, pattern: str) -> None:
@@ -31,4 +33,5 @@ class Controller:
     def close(self) -> None:
         self.state.unsubscribe_all()
         self.tasks.close()
+        self.keeping.close()
         self.loading.close()

@@ -12,6 +12,7 @@ from frogengine.light.pulse import Pulse
 from frogengine.values.cleaning import Cleaning
 from frogengine.values.trace import Trace
 from frogwidgets import api, examples
+from frogwidgets.widgets.state import workspace
 from frogwidgets.widgets.state.source import File, Source
 from frogwidgets.widgets.state.tasks import Task, Tasks
 
@@ -30,7 +31,7 @@ class Loading:
         return File.stored(contents, Path(self._uploads.name))
 
     def open_file(self, file: File) -> None:
-        """Open a trace or a saved result. A scheme that the user chose holds for it too."""
+        """Open a trace, a result or saved work. A scheme that the user chose holds for it too."""
         if not file.path.exists():
             raise FrogError(f"There is no file {file.path}.")
         source, cleaning, earlier = Source(file.name, file), Cleaning(), self._state.source
@@ -39,7 +40,10 @@ class Loading:
             cleaning = Cleaning(reverse_scan=self._state.cleaning.reverse_scan)
 
         def work(task: Task) -> None:
-            if file.is_result():
+            if workspace.is_workspace(file.path):
+                found = file.read(workspace.load)
+                task.then(lambda: self.open_workspace(found))
+            elif file.is_result():
                 result = file.read(api.load_result)
                 task.then(lambda: self.open_result(result, file.name))
             else:
@@ -63,6 +67,25 @@ class Loading:
         self._show(
             source, trace, cleaning=settings.pop("cleaning"), settings=settings, result=result
         )
+
+    def open_entry(self, key: str) -> None:
+        entry = next(each for each in self._state.entries if each.key == key)
+        self.open_result(entry.result, entry.name)
+
+    def open_workspace(self, work: workspace.Workspace) -> None:
+        """Its results join those that are here, so that opening it loses nothing."""
+        state, settings = self._state, dict(vars(work.settings))
+        here = {each.key for each in state.entries}
+        added = tuple(each for each in work.entries if each.key not in here)
+        entries = tuple(sorted(state.entries + added, key=lambda each: each.found_at))
+        state.update(entries=entries, beam=work.beam)
+        cleaning = settings.pop("cleaning")
+        if any(each.key == work.open_key for each in entries):
+            self.open_entry(work.open_key or "")
+        elif work.trace is not None:
+            self._show(Source(work.name, work.trace), work.trace, cleaning=cleaning)
+        self._tasks.cancel("load")
+        state.update(pending=None, settings=settings, error=" ".join(work.faults))
 
     def amend(self, **changes: Any) -> None:
         """Read the trace again, with these fields of its source changed."""

@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from frogengine.basics.errors import FrogError
@@ -9,8 +10,12 @@ from frogengine.values.band import ErrorBand
 from frogengine.values.progress import Progress
 from frogengine.values.result import insertion_of
 from frogwidgets import api
+from frogwidgets.present.pace import Countdown
+from frogwidgets.widgets.state import entries
 from frogwidgets.widgets.state.machinery import Machinery
 from frogwidgets.widgets.state.tasks import Task, Tasks
+
+_MEMBERS = 64
 
 
 class Solving:
@@ -33,8 +38,11 @@ class Solving:
                 raise FrogError(state.error or "There is no trace yet: open one under Load.")
             task.say("Retrieving…")
 
+            countdown = Countdown()
+
             def progress(now: Progress) -> None:
-                task.publish(progress=now, trials=now.trials)
+                doing = countdown.after(now.stage, getattr(now, "fraction_done", None))
+                task.say(doing, progress=now, trials=now.trials)
 
             self._deliver(
                 lambda result: task.publish(result=result),
@@ -55,11 +63,14 @@ class Solving:
         result = self._finished()
 
         def work(task: Task) -> None:
-            cluster, total = self._machinery.cluster, options.get("members", 64)
+            cluster, total = self._machinery.cluster, options.get("members", _MEMBERS)
             doing = f"Finding the error band {'on the cluster' if cluster else 'in this process'}"
 
+            countdown = Countdown()
+
             def progress(band: ErrorBand) -> None:
-                task.say(f"{doing}: {band.members} of {total}…", band=band)
+                stage = f"{doing}: {band.members} of {total}"
+                task.say(countdown.after(stage, band.members / total), band=band)
 
             def keep(band: ErrorBand) -> None:
                 task.publish(result=result.with_band(band), **self._sweep())
@@ -73,16 +84,48 @@ class Solving:
 
         self._start("Finding the error band…", work)
 
+    def find_bands(self) -> None:
+        """Give a band to each overlaid entry that lacks one."""
+        state = self._state
+        lacking = [each for each in state.entries if each.overlaid and not each.result.band]
+
+        def keep(entry: entries.Entry, band: ErrorBand) -> None:
+            result = entry.result.with_band(band)
+            if state.result is entry.result:
+                state.update(result=result, **self._sweep())
+            else:
+                state.update(entries=entries.changed(state.entries, entry.key, result=result))
+
+        def work(task: Task) -> None:
+            countdown = Countdown()
+
+            def progress(at: int, band: ErrorBand) -> None:
+                stage = f"Finding error band {at + 1} of {len(lacking)}"
+                task.say(countdown.after(stage, (at + band.members / _MEMBERS) / len(lacking)))
+
+            for at, entry in enumerate(lacking):
+                if not task.stop.is_set():
+                    how: dict[str, Any] = {"client": self._machinery.cluster, "stop": task.stop}
+                    band = api.error_band(entry.result, progress=partial(progress, at), **how)
+                    task.then(partial(keep, entry, band))
+
+        self._start("Finding the error bands…", work)
+
     def find_l_curve(self) -> None:
         result = self._finished()
 
         def work(task: Task) -> None:
+            countdown = Countdown()
+
+            def progress(done: int, total: int) -> None:
+                task.say(countdown.after(f"Sweeping λ: {done} of {total}", done / total))
+
             self._deliver(
                 lambda curve: task.publish(curve=curve, adopted=None),
                 api.l_curve,
                 result,
                 client=self._machinery.cluster,
-                progress=lambda done, total: task.say(f"Sweeping λ: {done} of {total}…"),
+                progress=progress,
                 stop=task.stop,
             )
 
@@ -141,6 +184,6 @@ class Solving:
         try:
             keep(call(*given, **how))
         except FrogError as error:
-            if (partial := getattr(error, "partial", None)) is not None:
-                keep(partial)
+            if (finished := getattr(error, "partial", None)) is not None:
+                keep(finished)
             raise

@@ -17,8 +17,11 @@ from frogengine.values.progress import Progress
 from frogengine.values.result import Solution
 from frogengine.values.trace import Trace
 from frogwidgets.api import Result
+from frogwidgets.present.power import Beam
 from frogwidgets.present.wording import sentence
+from frogwidgets.widgets.state.entries import Entries, gathered
 from frogwidgets.widgets.state.folder import Shot
+from frogwidgets.widgets.state.shelf import Shelved
 from frogwidgets.widgets.state.source import Source
 
 _FOUND = ("progress", "trials", "result")
@@ -55,6 +58,12 @@ class State:
     rival: int | None = None
     last_pulse: Pulse | None = None
     """The latest result's pulse, which outlives its trace so that it can gate an XFROG."""
+    entries: Entries = ()
+    open_key: str | None = None
+    """Which entry holds the result."""
+    shelved: tuple[Shelved, ...] = ()
+    """Earlier work that is on offer."""
+    beam: Beam = field(default_factory=Beam)
     shots: tuple[Shot, ...] = ()
     colour_scale: str = "sqrt"
     activities: Mapping[str, str] = field(default_factory=dict)
@@ -83,14 +92,24 @@ class State:
     def update(self, **changes: Any) -> None:
         with self.lock:
             cleared = {later: _BLANK[later] for name in changes for later in _CLEARS.get(name, ())}
-            if changes.get("result") is not None:
-                changes["last_pulse"] = changes["result"].pulse
             changes = cleared | changes
+            if "result" in changes:
+                changes |= self._listed(changes)
             changed = {name for name in changes if not _same(getattr(self, name), changes[name])}
             vars(self).update(changes)
             for listener in self._listeners if changed else ():
                 with self.reporting():
                     listener(changed)
+
+    def _listed(self, changes: dict[str, Any]) -> dict[str, Any]:
+        """What follows from a new result. One that comes with its own trace is a new entry."""
+        if (result := changes["result"]) is None:
+            return {"open_key": None}
+        source, entries = changes.get("source", self.source), changes.get("entries", self.entries)
+        open_key = None if "trace" in changes else self.open_key
+        name, is_shot = source.name if source else "Result", "shots" in changes
+        entries, open_key = gathered(entries, open_key, result, name, is_shot)
+        return {"last_pulse": result.pulse, "entries": entries, "open_key": open_key}
 
     def report(self, error: BaseException) -> None:
         logging.getLogger("frogwidgets").debug("Shown on the page", exc_info=error)
