@@ -11,12 +11,11 @@ from frogengine.values.trace import Trace
 from frogwidgets.present.pictures import raw_raster
 from frogwidgets.present.ticks import log_range, padded_range, positive
 from frogwidgets.widgets.charts.chart import Chart, draw
-from frogwidgets.widgets.charts.layout import BLUE, GREEN, GREY, ORANGE, PINK, row
+from frogwidgets.widgets.charts.layout import COLOURS, row
 from frogwidgets.widgets.charts.ruler import Ruler
 from frogwidgets.widgets.charts.trace import TraceChart
 from frogwidgets.widgets.views.base import View
 
-COLOURS = (BLUE, ORANGE, GREEN, PINK, GREY)
 _FEW_POINTS = 40
 
 

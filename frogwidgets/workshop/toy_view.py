@@ -8,10 +8,10 @@ from contourpy import contour_generator
 from frogengine.basics.arrays import RealArray
 from frogwidgets.widgets.charts.chart import Chart, draw
 from frogwidgets.widgets.charts.convergence import count_range
-from frogwidgets.widgets.charts.layout import GREY, ORANGE, PINK, row, text
+from frogwidgets.widgets.charts.layout import COLOURS, GREY, ORANGE, PINK, row, text
 from frogwidgets.widgets.charts.ruler import Ruler
 from frogwidgets.widgets.views.base import View
-from frogwidgets.workshop.figures import COLOURS, slider
+from frogwidgets.workshop.figures import slider
 from frogwidgets.workshop.toy import Toy, Walk
 
 _AXIS = np.linspace(-2.5, 2.5, 121)
