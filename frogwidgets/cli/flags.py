@@ -51,7 +51,7 @@ def _reader_flag(about: Any) -> dict[str, Any]:
 SCHEME: Flags = {
     "material": _choice(
         MATERIALS,
-        'The plate of a swing, or the glass of a d-scan, which may also be "sellmeier B1=X C1=X ...".',
+        "A swing's plate, or a d-scan's glass, which may be \"sellmeier B1=X C1=X ...\".",
     ),
     "wedge_angle_deg": _value(float, "X", "d-scan: the scan is the travel of a wedge this steep."),
     "passes": _value(int, "N", "d-scan: how often the beam crosses the glass."),
