@@ -1,8 +1,11 @@
 """Imports point only backwards along the flow of the data."""
 
 import ast
+import re
 import subprocess
 import sys
+import tomllib
+from importlib import metadata
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -53,6 +56,16 @@ def test_the_engine_needs_only_numerical_libraries():
         "scipy",
         "threadpoolctl",
     }
+
+
+def test_every_library_that_is_imported_is_declared():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    # An extra, such as dask[distributed], names a library too.
+    declared = set(re.findall(r"[a-z][\w-]+", " ".join(project["dependencies"])))
+    used = {module.split(".")[0] for _, module in imports() if not module.startswith("frog")}
+    owners = metadata.packages_distributions()
+    for name in used - sys.stdlib_module_names:
+        assert declared & {owner.lower() for owner in owners[name]}, name
 
 
 def test_the_solvers_know_nothing_of_optics():

@@ -21,7 +21,7 @@ def key_of(file: str) -> str:
 def value_of(column: str, cell: str) -> Any:
     """What a cell stands for. A missing number is NaN, and missing text is empty."""
     if column in _TEXT_COLUMNS:
-        return cell
+        return cell if column == "file" else cell.strip()
     if column == "converged":
         return cell.strip().lower() in _TRUE
     for kind in (int, float):

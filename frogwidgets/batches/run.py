@@ -133,7 +133,7 @@ class Batch:
                 held.enter_context(locked(path))
             self.table = Table(path, overwrite)
             rows = self.table.finished_rows()
-            if not all(row["fingerprint"].strip().startswith(self._options) for row in rows):
+            if not all(row["fingerprint"].startswith(self._options) for row in rows):
                 raise FrogError(
                     f"{path} holds rows that were made with other options. Choose another name, "
                     "or start it afresh with overwrite (--overwrite)."
@@ -204,9 +204,7 @@ class Batch:
         if isinstance(packet, str):
             self.away.append(file)
         # A spreadsheet that takes the point for a thousands mark ruins the figures.
-        elif isinstance(row.get("fwhm_fs"), str) or not row["fingerprint"].strip().endswith(
-            content
-        ):
+        elif isinstance(row.get("fwhm_fs"), str) or not row["fingerprint"].endswith(content):
             return False
         self.table.forget_failures(file)
         return True

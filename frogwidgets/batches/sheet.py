@@ -29,8 +29,8 @@ class Sheet:
     byte_order_mark: bytes = b""
 
     @classmethod
-    def parse(cls, content: bytes, required: Set[str]) -> "Sheet | None":
-        """None unless one of the first lines has the required headings."""
+    def parse(cls, content: bytes, required: Set[str], known: Set[str]) -> "Sheet | None":
+        """None unless an early line has the required headings. Known ones match in any case."""
         mark = next((mark for mark in _MARKED if content.startswith(mark)), b"")
         text, encoding = _decoded(content.removeprefix(mark), _MARKED.get(mark))
         stream, titles = io.StringIO(text, newline=""), ""
@@ -39,7 +39,8 @@ class Sheet:
                 line = stream.readline(2**16)
                 for separator in _SEPARATORS:
                     cells = next(csv.reader([line], delimiter=separator), [])
-                    if required <= set(columns := [cell.strip() for cell in cells]):
+                    columns = [_heading(cell, known) for cell in cells]
+                    if required <= set(columns):
                         rows = list(csv.reader(stream, delimiter=separator))
                         line_end = line[len(line.rstrip("\r\n")) :] or "\n"
                         return cls(columns, rows, titles, separator, line_end, encoding, mark)
@@ -80,6 +81,10 @@ class Sheet:
         text = io.StringIO()
         csv.writer(text, delimiter=self.separator, lineterminator=self.line_end).writerows(rows)
         return text.getvalue()
+
+
+def _heading(cell: str, known: Set[str]) -> str:
+    return plain if (plain := cell.strip().lower().replace(" ", "_")) in known else cell.strip()
 
 
 def _decoded(content: bytes, marked: str | None) -> tuple[str, str]:

@@ -179,7 +179,9 @@ class Table:
         self._decimal_mark = "," if has_commas else "."
 
     def _is_finished(self, row: list[str]) -> bool:
-        return not self._sheet.cell(row, "error").strip()
+        sheet = self._sheet
+        has_figures = sheet.cell(row, "fwhm_fs") or "fwhm_fs" not in sheet.columns
+        return bool(has_figures) and not sheet.cell(row, "error").strip()
 
     def _values(self, row: list[str]) -> Row:
         return {name: value_of(name, self._sheet.cell(row, name)) for name in self.columns}
@@ -208,7 +210,7 @@ class Table:
 
 
 def _parsed(content: bytes) -> Sheet | None:
-    return Sheet.parse(content, {"file", "fingerprint"})
+    return Sheet.parse(content, {"file", "fingerprint"}, {*_FIRST, *_LAST})
 
 
 def _is_cut(sheet: Sheet) -> bool:

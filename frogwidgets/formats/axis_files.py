@@ -54,6 +54,8 @@ def axis_in(table: Table, role: str) -> RealArray:
         lines = [column[np.isfinite(column)] for column in body.rectangle().T]
         names = headings(body, len(lines))
     found = [(line, name) for line, name in zip(lines, names, strict=True) if _is_axis(line)]
+    if len(found) == 1 and role_of(found[0][1]) not in (role, None):
+        raise FrogError(f"Its only axis is {found[0][1]!r:.40}, which is no {role} axis.")
     if not found or len(lines) >= FEWEST_POINTS:
         raise FrogError("It should hold an axis, as one row or one column of numbers.")
     for is_better in (

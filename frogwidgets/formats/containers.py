@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from frogengine.basics.errors import FrogError
+from frogwidgets.formats.hdf5_heaps import require_sound_heaps
 from frogwidgets.formats.limits import MOST_ENTRIES, damaged, require_within_limit
 from frogwidgets.formats.matlab import read_matlab
 
@@ -116,6 +117,7 @@ def _hdf5(stream: IO[bytes], stack: ExitStack, is_matlab: bool) -> Iterator[Vari
     import h5py
 
     root = stack.enter_context(h5py.File(stream))
+    require_sound_heaps(stream, root.id.get_create_plist().get_sizes()[1])
     for key in root.attrs:
         yield from _nested(f"@{key}", _as_text(root.attrs[key]))
     names: list[str] = []

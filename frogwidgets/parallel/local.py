@@ -1,11 +1,12 @@
 """A cluster of processes on this machine, which admits only the process that started it."""
 
+import asyncio
 import logging
 import signal
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.machinery import ModuleSpec
 from multiprocessing import resource_tracker
 from typing import Any
@@ -14,6 +15,7 @@ import dask
 from distributed import LocalCluster, Nanny, Worker
 
 _ANY_LOOPBACK_PORT = "127.0.0.1:0"
+_CLOSE_S = 30
 _NOTHING_TO_IMPORT = ModuleSpec("__main__", None)
 # These serve only to debug Dask. They cost 7 % of a core, and keep a thousand messages alive.
 _WITHOUT_SELF_WATCHING = {
@@ -50,9 +52,12 @@ def start(workers: int) -> Iterator[LocalCluster]:
                 memory_limit=0,
                 silence_logs=logging.CRITICAL,
             )
-        with cluster:
+        try:
             cluster.sync(_close_http, cluster.scheduler)
             yield cluster
+        finally:
+            with suppress(TimeoutError):  # Its workers end with this process at the latest.
+                cluster.close(timeout=_CLOSE_S)
 
 
 async def _close_http(server: Any) -> None:
@@ -71,13 +76,16 @@ class _Nanny(Nanny):
     def __init__(self, *arguments: Any, **options: Any) -> None:
         options.update(worker_class=_Worker, dashboard=False)
         super().__init__(*arguments, **options)
+        self._starting = asyncio.Lock()
 
     async def instantiate(self) -> Any:
         if hasattr(signal, "pthread_sigmask"):
             resource_tracker.ensure_running()  # Its start would lift the mask again.
             signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-        with _script_hidden():
-            return await super().instantiate()
+        # If a worker dies as it starts, two starts would overlap, and the nanny could never close.
+        async with self._starting:
+            with _script_hidden():
+                return await super().instantiate()
 
 
 @contextmanager

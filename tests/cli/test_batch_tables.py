@@ -73,6 +73,7 @@ def test_a_table_that_was_edited_and_saved_by_a_spreadsheet(shots, separator, ma
     write_shot("Größe.txt")
     before = fw.batch(files := ["Größe.txt", *shots[:2]], TABLE, None)
     table = pandas.read_csv(TABLE).assign(converged=true, note=["one; two", "für\nmorgen", "3"])
+    table = table.rename(columns={"file": "File"})
     text = table.to_csv(sep=separator, decimal=mark, index=False, lineterminator="\r\n")
     own = separator.join(["mean", "", f"41{mark}5"])
     TABLE.write_bytes(f"Tuesday\r\n{text}\r\n{own}".encode(encoding))

@@ -1,9 +1,11 @@
 """Damages files at random for some minutes: `python -m formats.fuzz MINUTES`, from `tests/`.
 
 It prints each new way in which a reader crashes, warns or is slow, with the seed that gives it.
+A hang ends it, and leaves the file in a temporary folder that is named for the seed.
 """
 
 import contextlib
+import faulthandler
 import itertools
 import sys
 import tempfile
@@ -68,8 +70,9 @@ def main(minutes, first_seed=0):
         if (began := time.monotonic()) > end:
             print(f"Stopped at seed {seed}, with {len(seen)} kinds of fault.")
             return bool(seen)
+        faulthandler.dump_traceback_later(10 * SLOW_S, exit=True)
         try:
-            with tempfile.TemporaryDirectory() as folder:
+            with tempfile.TemporaryDirectory(prefix=f"fuzz-{seed}-") as folder:
                 check(layout, seed, Path(folder))
             assert time.monotonic() - began < SLOW_S, "slow"
         except Exception as error:

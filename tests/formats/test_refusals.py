@@ -69,6 +69,15 @@ def test_a_matlab_record_of_no_known_type(saved):
         fw.load(saved(content))
 
 
+def test_a_broken_heap_of_hdf5_strings(saved):
+    """The HDF5 library alone loops for ever on this."""
+    with h5py.File(buffer := io.BytesIO(), "w") as file:
+        file.attrs["scheme"] = "shg-frog"
+    at = (content := buffer.getvalue()).index(b"GCOL") + 16
+    with pytest.raises(fw.FrogError, match="damaged"):
+        fw.load(saved(content[:at] + bytes(16) + content[at + 16 :]))
+
+
 def huge_png(side):
     start = BINARIES["png"]
     header = b"IHDR" + struct.pack(">II", side, side) + start[24:29]

@@ -12,7 +12,7 @@ from distributed.comm import connect
 from frogengine.basics.jobs import never_stop, run_in_process
 from frogwidgets.parallel import Cluster, resources
 from frogwidgets.parallel.bar import with_bar
-from parallel.rig import add, nap
+from parallel.rig import add, nap, until
 
 UNGUARDED_SCRIPT = """
 import os, signal, psutil
@@ -80,6 +80,15 @@ def test_every_port_of_our_cluster_admits_only_its_owner():
             with Cluster(given) as other:
                 assert list(other.run(add, 1, [2])) == [(0, 3)]
     assert not scratch.exists()
+
+
+def test_a_cluster_that_is_closed_while_a_worker_restarts_leaves_none():
+    with Cluster(workers=1) as cluster:
+        (nanny,) = cluster.client.cluster.workers.values()
+        psutil.Process(first := nanny.pid).kill()
+        until(lambda: nanny.pid not in (None, first))
+        second = nanny.pid
+    assert nanny.status.name == "closed" and not psutil.pid_exists(second)
 
 
 @pytest.mark.parametrize(

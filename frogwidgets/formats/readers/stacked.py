@@ -59,9 +59,13 @@ def from_long_table(table: Table) -> StoredTrace:
         counts = columns[3 - first - second]
         if pivoted := _pivoted(columns[first], columns[second], counts):
             values, down, across = pivoted
+            stored = StoredTrace(values, borders=(down, across))
             if is_named:
-                return StoredTrace(values, Axis(down), Axis(across), SCAN_ROWS)
-            return StoredTrace(values, borders=(down, across))
+                stored = StoredTrace(values, Axis(down), Axis(across), SCAN_ROWS)
+            placeless = np.isfinite(counts) & ~np.isfinite(columns[first] + columns[second])
+            if placeless.any():
+                stored.leave_out(f"{placeless.sum()} numbers that have no place on an axis")
+            return stored
     if any(is_monotonic(column) for column in columns):
         raise FrogError(IS_A_SPECTRUM)
     raise FrogError(
