@@ -64,8 +64,12 @@ def test_every_library_that_is_imported_is_declared():
     declared = set(re.findall(r"[a-z][\w-]+", " ".join(project["dependencies"])))
     used = {module.split(".")[0] for _, module in imports() if not module.startswith("frog")}
     owners = metadata.packages_distributions()
-    for name in used - sys.stdlib_module_names:
-        assert declared & {owner.lower() for owner in owners[name]}, name
+    undeclared = {
+        name
+        for name in used - sys.stdlib_module_names
+        if declared.isdisjoint(owner.lower().replace("_", "-") for owner in owners[name])
+    }
+    assert not undeclared
 
 
 def test_the_solvers_know_nothing_of_optics():

@@ -108,7 +108,11 @@ class FanOut:
         # With no worker yet, a waiting task is what makes an adaptive cluster start one.
         places: dict[Any, int] = threads or {None: 1}
         load = Counter(batch.worker for batch in self._out.values() if not batch.is_spare)
+        # On its last try a task queues behind no other, which might kill its worker once more.
+        is_last_try = not self._unfinished.isdisjoint(self._setbacks)
         while self._waiting and not should_stop():
+            if is_last_try and load.total() >= sum(places.values()):
+                return
             worker = min(places, key=lambda place: load[place] / places[place])
             if load[worker] >= _BATCHES_A_THREAD * places[worker]:
                 return
