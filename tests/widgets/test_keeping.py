@@ -2,6 +2,7 @@
 
 import dataclasses
 import io
+import os
 import zipfile
 
 import pandas
@@ -108,6 +109,10 @@ def test_the_next_workbench_offers_the_work_back(shelf, banded):
     assert not shelf.exists()  # Nothing was done in that one.
     for _ in range(MOST_SHELVED + 1):
         fw.Workbench(banded, client=False).close()
+    assert len(indices := list(shelf.glob("*/workspace.json"))) == MOST_SHELVED + 1
+    for index in indices:
+        os.utime(index, (1e9, 1e9))
+    fw.Workbench(banded, client=False).close()
     folders = list(shelf.iterdir())
     assert len(folders) == MOST_SHELVED
     assert {each.stat().st_mode & 0o777 for each in [shelf, *folders]} == {0o700}

@@ -5,7 +5,7 @@ import shutil
 import sys
 import tempfile
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,7 +15,8 @@ from frogwidgets.widgets.state import workspace
 
 KEEP_VARIABLE = "FROGWIDGETS_KEEP"
 """A folder to keep work in, or "no"."""
-MOST_SHELVED = 10
+MOST_SHELVED, _KEPT_FOR = 10, timedelta(days=7)
+"""Work goes only once it is past both, so that re-running a cell cannot push out today's."""
 _PREFIX = "work-"
 
 
@@ -71,7 +72,8 @@ class Shelf:
             self._root.mkdir(0o700, parents=True, exist_ok=True)
             self._own = Path(tempfile.mkdtemp(prefix=_PREFIX, dir=self._root))
             for each in self.earlier()[MOST_SHELVED - 1 :]:
-                self.discard(each)
+                if datetime.now() - each.left_at > _KEPT_FOR:
+                    self.discard(each)
         files = workspace.files_of(work)
         for name, content in files.items():
             if name == workspace.INDEX or not (self._own / name).exists():
