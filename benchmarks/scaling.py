@@ -83,7 +83,7 @@ def rate_gflops(function, flops):
 def kernels():
     from numba import njit
 
-    from frogengine.systems.pointwise_kernel import FAST_MATH, add_arm
+    from frogengine.model.cell_kernel import FAST_MATH, add_arm
 
     rng, size = np.random.default_rng(0), 48
     square = rng.random((1000, 1000), np.float32)

@@ -6,13 +6,26 @@ import typing as _typing
 from frogengine.basics.errors import FrogError
 from frogengine.light.pulse import Pulse
 from frogengine.light.spectrum import Spectrum
-from frogengine.schemes import AmplitudeSwing, DScan, Filter, Gate, SpectralFilter, XFrog
+from frogengine.schemes import (
+    AmplitudeSwing,
+    DfgXFrog,
+    DScan,
+    Filter,
+    Gate,
+    GddScan,
+    GratingScan,
+    Miips,
+    SpectralFilter,
+    XFrog,
+)
 from frogengine.values.cleaning import Cleaning
+from frogengine.values.instrument import Medium
 from frogengine.values.trace import Trace
 from frogwidgets import simulate
 from frogwidgets.api import Result, error_band, l_curve, load_result, retrieve
 from frogwidgets.batches.run import batch
 from frogwidgets.examples import example
+from frogwidgets.export.profile import Instrument, load_instrument
 from frogwidgets.formats.darks import load_dark
 from frogwidgets.formats.fields import load_pulse
 from frogwidgets.formats.registry import load
@@ -38,10 +51,16 @@ __all__ = [
     "Cleaning",
     "ConvergenceView",
     "DScan",
+    "DfgXFrog",
     "Filter",
     "FrogError",
     "Gate",
+    "GddScan",
+    "GratingScan",
+    "Instrument",
     "LCurveView",
+    "Medium",
+    "Miips",
     "PathView",
     "Pulse",
     "PulseView",
@@ -60,6 +79,7 @@ __all__ = [
     "l_curve",
     "load",
     "load_dark",
+    "load_instrument",
     "load_pulse",
     "load_result",
     "load_spectrum",

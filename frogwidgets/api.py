@@ -16,6 +16,7 @@ from typing import Any
 from frogengine.basics.errors import FrogError
 from frogengine.basics.jobs import Runner, StopCheck, never_stop, run_in_process
 from frogengine.light.spectrum import Spectrum
+from frogengine.values import instrument as engine_instrument
 from frogengine.values import result as engine_values
 from frogengine.values.band import ErrorBand
 from frogengine.values.cleaning import Cleaning
@@ -24,9 +25,11 @@ from frogengine.values.progress import Progress
 from frogengine.values.settings import Settings
 from frogengine.values.trace import Trace
 from frogwidgets import export as exports
-from frogwidgets.export.python_script import WARM_START_NOTE, is_flipped
+from frogwidgets.export.profile import Instrument
 from frogwidgets.parallel import opened
 from frogwidgets.parallel.bar import with_bar
+
+_WARM_START = "The retrieval was offered an earlier result as its start."
 
 
 class Result(engine_values.Result):
@@ -34,6 +37,8 @@ class Result(engine_values.Result):
 
     Check `converged` and read `warnings` before you use `pulse`.
     """
+
+    fitted_instrument: Instrument
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the whole result as HDF5, for `load_result`."""
@@ -51,48 +56,89 @@ class Result(engine_values.Result):
 
 
 def retrieve(
-    trace: Trace,
+    trace: Trace | Sequence[Trace],
     method: str = "auto",
     seed: int = 0,
     spectrum: Spectrum | None = None,
     client: Any = None,
     *,
+    instrument: engine_instrument.Instrument | None = None,
+    cleaning: Cleaning | None = None,
     start: Result | None = None,
     progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
-    **settings: Any,
+    window_fs: float | None = None,
+    grid_sizes: Sequence[int] | None = None,
+    trials: int | None = None,
+    regularisation: float | None = None,
+    hold_spectrum: str = "soft",
+    fit_response: bool | None = None,
+    projection: str | None = None,
+    p_up_stop: float = 0.9,
+    delta_threshold: float = 0.2,
+    zero_boundary: bool = True,
+    pulse_shape: str = "constant",
+    **misspelt: Any,
 ) -> Result:
-    """Find the pulse that gave a trace.
+    """Find the pulse that gave a trace, and the faults of the instrument that recorded it.
 
     Args:
-        trace: From `load`, `Trace` or `simulate.trace`.
+        trace: From `load`, `Trace` or `simulate.trace`. A list holds several traces of one pulse:
+            repeats, or traces behind known glass (see `Trace.behind`).
         method: "auto", or "paper" for the published algorithm on every level.
         seed: One seed gives one result, wherever the work runs.
         spectrum: The fundamental spectrum, measured apart. It replaces one held by the trace.
         client: Where the trials run: None for this process, "local" for a Dask cluster that lasts
             for this call, a scheduler's address, a `distributed.Client` or an open `Cluster`.
+        instrument: What is known of the instrument. Terms that it leaves out are fitted if needed.
+        cleaning: How to mask, crop and subtract the background. By default the data decide.
         start: The result for a similar pulse, such as the last shot, to start from.
         progress: Called on this thread about ten times a second, with the pulse so far.
         stop: Set it from another thread to get the best pulse so far, marked as not converged.
-        **settings: `cleaning=Cleaning(...)`, `window_fs`, `grid_sizes`, `trials`,
-            `regularisation`, and the other fields of `result.settings`.
+        window_fs: The length of time that the grid must hold.
+        grid_sizes: The number of samples on each grid, coarsest first.
+        trials: How many coarse trials to run. By default they go on until the trace is explained.
+        regularisation: A fixed Tikhonov factor λ, in place of the adaptive one.
+        hold_spectrum: How tightly to hold a measured spectrum: "soft", "fixed" or "none".
+        fit_response: Always, or never, fit a smooth efficiency along the spectrum.
+        projection: How the paper squares its system: "rademacher", "hadamard" or "none".
+        p_up_stop: For the paper's method, the fraction of up paths that ends the last run.
+        delta_threshold: For the paper's method, the penalty's share above which λ is lowered.
+        zero_boundary: For the paper's method, pull the field to zero outside the window.
+        pulse_shape: For the paper's method, piecewise "constant" or "linear" fields.
 
     Raises:
         FrogError: For bad input, or a lost cluster. Its `partial` then holds what had finished.
-    """
-    from frogengine.retrieval import plan
 
-    _require(trace, Trace, "The trace must be a Trace, from fw.load or fw.Trace")
+    Example:
+        >>> result = fw.retrieve(fw.example())
+        >>> print(result.converged, result.pulse.fwhm_fs, result.warnings)
+    """
+    given = locals() | {"cleaning": Cleaning() if cleaning is None else cleaning}
+    traces: list[Any] = list(trace) if isinstance(trace, list | tuple) and len(trace) else [trace]
+    for each in traces:
+        _require(each, Trace, "The trace must be a Trace, from fw.load or fw.Trace")
     _require(spectrum, Spectrum | None, "spectrum must be a Spectrum, as from fw.load_spectrum")
     _require(start, engine_values.Result | None, "start must be an earlier Result")
-    chosen = settings_from(method=method, seed=seed, **settings)
+    chosen = settings_from(
+        **{each.name: given[each.name] for each in dataclasses.fields(Settings)}, **misspelt
+    )
     if spectrum is not None:
-        trace = trace.replace(spectrum=spectrum)
+        traces[0] = traces[0].replace(spectrum=spectrum)
     with _running("Trials", client, progress, stop) as how:
-        result = _public(plan.retrieve(trace, chosen, start=start, **how))
-    if start is None:
-        return result
-    return dataclasses.replace(result, notes=(*result.notes, WARM_START_NOTE))
+        result = retrieved(traces, chosen, start=start, **how)
+    return (
+        result if start is None else dataclasses.replace(result, notes=(*result.notes, _WARM_START))
+    )
+
+
+def retrieved(traces: Sequence[Trace], settings: Settings, **how: Any) -> Result:
+    """The engine's retrieval, for callers that have checked their input. `how` is for its plan."""
+    from frogengine.retrieval import plan
+    from frogengine.uncertainty.sweep import at_given_regularisation
+
+    result = plan.retrieve(traces, settings, **how)
+    return _public(at_given_regularisation(result, how.get("should_stop", never_stop)))
 
 
 def error_band(
@@ -119,7 +165,7 @@ def error_band(
         stop: Set it from another thread to get the band of the members that have finished.
         seed, client: As for `retrieve`.
     """
-    from frogengine.ensembles import bands
+    from frogengine.uncertainty import bands
 
     _require(result, engine_values.Result, "error_band needs the Result of fw.retrieve")
     with _running("Error band", client, progress, stop) as how:
@@ -146,18 +192,13 @@ def l_curve(
         progress: Called on this thread with the number of retrievals done, and their total.
         seed, client, stop: As for `retrieve`.
     """
-    from frogengine.ensembles import sweep
+    from frogengine.uncertainty import sweep
 
     _require(result, engine_values.Result, "l_curve needs the Result of fw.retrieve")
-    # The engine chooses the direction of time by its rule, and the user's flip must outlast that.
-    flipped = is_flipped(result)
     with _running("L-curve", client, progress, stop) as how:
-        base = result.reversed() if flipped else result
         curve = sweep.l_curve(
-            base, regularisation=regularisation, repeats=repeats, seed=seed, **how
+            result, regularisation=regularisation, repeats=repeats, seed=seed, **how
         )
-    if flipped:
-        curve = dataclasses.replace(curve, results=tuple(each.reversed() for each in curve.results))
     return _public(curve)
 
 
@@ -176,6 +217,8 @@ def settings_from(**keywords: Any) -> Settings:
             continue
         if name in (field.name for field in dataclasses.fields(Cleaning)):
             advice = f"Pass cleaning=fw.Cleaning({name}=...)."
+        elif name in Instrument.__dataclass_fields__:
+            advice = f"Pass instrument=fw.Instrument({name}=...)."
         elif name == "scheme":
             advice = "Give the scheme to fw.load or fw.Trace."
         elif close := difflib.get_close_matches(name, known, 1):
@@ -239,7 +282,11 @@ def _public(value: Any) -> Any:
     if isinstance(value, LCurve):
         return dataclasses.replace(value, results=tuple(map(_public, value.results)))
     if isinstance(value, engine_values.Result):
-        return Result(**{f.name: getattr(value, f.name) for f in dataclasses.fields(value)})
+        parts: dict[str, Any] = {
+            each.name: getattr(value, each.name) for each in dataclasses.fields(value) if each.init
+        }
+        parts["fitted_instrument"] = Instrument(**value.fitted_instrument.terms())
+        return Result(**parts)
     return value
 
 

@@ -9,7 +9,8 @@ from importlib import metadata
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-ENGINE = "basics light schemes values simulation preparation solvers systems retrieval ensembles"
+ENGINE = "basics light schemes values preparation instrument solvers model simulation "
+ENGINE += "paper retrieval uncertainty"
 WIDGETS = (
     "simulate formats examples present export parallel api batches widgets.state widgets.charts "
     "widgets.views widgets.panels widgets.workbench app workshop cli __main__"

@@ -7,9 +7,9 @@ from typing import Any
 
 from frogengine.basics.errors import FrogError
 from frogengine.basics.jobs import StopCheck
-from frogengine.ensembles.bands import error_band
-from frogengine.retrieval.plan import retrieve
+from frogengine.uncertainty.bands import error_band
 from frogengine.values.trace import Trace
+from frogwidgets.api import retrieved
 from frogwidgets.batches.packet import Order, Packet
 from frogwidgets.present.wording import sentence
 
@@ -26,7 +26,7 @@ def retrieve_file(
     recipe = order.recipe
     try:
         trace = _read(order, packet)
-        result = retrieve(trace, recipe.settings, should_stop=should_stop)
+        result = retrieved([trace], recipe.settings, should_stop=should_stop)
         faults = [f"Left out: {trace.source['left_out']}."] if "left_out" in trace.source else []
         if recipe.band is not None:
             try:
@@ -36,6 +36,7 @@ def retrieve_file(
             except FrogError as error:
                 faults.append(f"There is no band. {error}")
         row = result.summary() | {"warnings": " | ".join([*result.warnings, *faults])}
+        row["findings"] = " ".join(row["findings"])
     except Exception as error:  # Whatever is wrong with one file, the rest must go on.
         row = {"converged": False, "error": sentence(error)}
     return None if should_stop() else row

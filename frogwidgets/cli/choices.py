@@ -106,7 +106,7 @@ def _band(given: Namespace, seed: int) -> dict[str, Any] | None:
 
 
 def _check_band(level: float = 0.5, members: int = 4, kind: str = "confidence") -> None:
-    from frogengine.ensembles.bands import KINDS
+    from frogengine.uncertainty.bands import KINDS
 
     require_positive(level, "--level")
     if level >= 1:

@@ -1,7 +1,7 @@
 """The saved result: versioned HDF5 that holds data only. docs/results.md describes the layout.
 
 Members carry the names of the value types' fields. To rename a field is therefore to change the
-format: raise `VERSION`, and translate the older name here.
+format: raise `VERSION`, and translate the older name in `migration`.
 """
 
 import inspect
@@ -19,15 +19,19 @@ from frogengine.light.spectrum import Spectrum
 from frogengine.schemes import Scheme, scheme_classes
 from frogengine.values.band import Envelope, ErrorBand, Interval
 from frogengine.values.cleaning import Cleaning
+from frogengine.values.finding import Finding
+from frogengine.values.instrument import Medium
 from frogengine.values.result import PathStep, Result, Solution, TraceFit
 from frogengine.values.settings import Settings
 from frogengine.values.trace import MOST_PIXELS, Trace
 from frogwidgets.export.files import as_path
+from frogwidgets.export.migration import from_version_1
 from frogwidgets.export.parts import parts_of
+from frogwidgets.export.profile import Instrument
 from frogwidgets.present.wording import CONVENTION
 
 FORMAT = "frogwidgets-result"
-VERSION = 1
+VERSION = 2
 
 _KIND = "_kind"
 _CLASSES: dict[str, type] = {
@@ -35,14 +39,17 @@ _CLASSES: dict[str, type] = {
     "cleaning": Cleaning,
     "envelope": Envelope,
     "fit": TraceFit,
+    "finding": Finding,
+    "instrument": Instrument,
     "interval": Interval,
+    "medium": Medium,
     "pulse": Pulse,
     "settings": Settings,
     "solution": Solution,
     "spectrum": Spectrum,
     "trace": Trace,
 }
-_KINDS = {kind: name for name, kind in _CLASSES.items()}
+_KINDS = {kind: name for name, kind in _CLASSES.items()} | {Instrument.__base__: "instrument"}
 _MOST_BYTES = 16 * MOST_PIXELS
 
 
@@ -56,7 +63,8 @@ def archive_bytes(result: Result) -> bytes:
     with h5py.File(buffer, "w", libver=("v110", "v110"), track_order=True) as file:
         about = {"format": FORMAT, "version": VERSION, "convention": CONVENTION}
         about["written_by"] = f"frogwidgets {metadata.version('frogwidgets')}"
-        for name, value in (about | parts_of(result) | {"summary": result.summary()}).items():
+        for_readers = {"warnings": result.warnings, "summary": result.summary()}
+        for name, value in (about | parts_of(result) | for_readers).items():
             _write(file, name, value)
     return buffer.getvalue()
 
@@ -101,7 +109,10 @@ def load(path: str | os.PathLike[str]) -> Result:
                 with h5py.File(stream) as file:
                     version = int(file.attrs["version"]) if _has_our_format(file) else None
                     if version is not None and version <= VERSION:
-                        result = _built(Result, file)
+                        parts = _parts(Result, file)
+                        if version == 1:
+                            parts = from_version_1(parts, _member(file, "warnings"))
+                        result = Result(**parts)
                         result.summary()  # Fails here, not later, if a part is of the wrong kind.
                         return result
     except _UnknownSchemeError as error:
@@ -216,9 +227,13 @@ def _member(group: h5py.Group, name: str) -> Any:
 
 
 def _built(kind: Any, group: h5py.Group) -> Any:
+    return kind(**_parts(kind, group))
+
+
+def _parts(kind: Any, group: h5py.Group) -> dict[str, Any]:
     """A field that is younger than the file takes its default."""
     names = [key for key in inspect.signature(kind).parameters if key in {*group.attrs, *group}]
-    return kind(**{name: _member(group, name) for name in names})
+    return {name: _member(group, name) for name in names}
 
 
 def _sequence(kind: str, items: Any) -> Any:

@@ -13,7 +13,7 @@ import numpy as np
 
 from frogengine.basics.errors import FrogError
 from frogengine.schemes import Scheme
-from frogengine.values.result import Result, insertions_taken
+from frogengine.values.result import Result
 from frogengine.values.settings import Settings
 from frogengine.values.trace import Trace
 from frogwidgets.examples import example
@@ -24,8 +24,6 @@ from frogwidgets.formats.registry import load
 from frogwidgets.formats.spectra import load_spectrum
 from frogwidgets.present.wording import printable
 
-WARM_START_NOTE = "The retrieval was offered an earlier result as its start."
-_FLIPPED, _STOPPED = "time was then flipped", "stopped early"
 _MOST_NUMBERS = 8192
 """An array that is longer than this is taken from the saved result."""
 _LINE = 88
@@ -37,15 +35,25 @@ def script(result: Result, saved_as: str = "result.h5") -> str:
     It reads the trace's own file if that still gives this trace. Data that no file gives, and
     that are too large to write out, come from the result saved under the name `saved_as`.
     """
-    source, insertions_mm = _Source(), insertions_taken(result)
+    source, insertions_mm = _Source(), result.insertions_mm
     sign = -1 if result.settings.cleaning.reverse_scan else 1
     shifts = [sign * at_mm for at_mm in insertions_mm]
-    steps = [*_opening(result.trace, shifts, source), ""]
+    steps, names = _opening(result.trace, shifts, source), ["trace"]
+    for index, other in enumerate(result.other_traces):
+        lines = _opening(
+            other, shifts, source, f"saved.other_traces[{index}]", f"trace_{index + 2}"
+        )
+        steps, names = steps + lines, [*names, f"trace_{index + 2}"]
+    steps.append("")
     keywords = {"method": result.settings.method, "seed": result.settings.seed}
     keywords |= _chosen_parts(_as_retrieved(result.settings, shifts))
     arguments = source.keywords(keywords, "saved.settings")
-    steps.append(_call("result = fw.retrieve", ["trace", *arguments]))
-    if is_flipped(result):
+    steps.append(
+        _call(
+            "result = fw.retrieve", [f"[{', '.join(names)}]" if names[1:] else "trace", *arguments]
+        )
+    )
+    if result.is_flipped:
         steps.append("result = result.reversed()")
     steps += [f"result = result.at_insertion({at_mm!r})" for at_mm in insertions_mm]
     if band := result.band:
@@ -55,7 +63,7 @@ def script(result: Result, saved_as: str = "result.h5") -> str:
     steps.append(f"print(result)  # {printable(repr(result))}")
 
     opening = [*sorted(source.imports), "import frogwidgets as fw", ""]
-    if WARM_START_NOTE in result.notes or any(_STOPPED in text for text in result.warnings):
+    if result.was_warm_started or any(each.code == "stopped" for each in result.findings):
         opening += [
             "# This result began from an earlier one, or was stopped early, so a new retrieval",
             f"# will not match it exactly. Its saved file does: fw.load_result({saved_as!r}).",
@@ -66,10 +74,6 @@ def script(result: Result, saved_as: str = "result.h5") -> str:
             f"saved = fw.load_result({saved_as!r})",
         ]
     return "\n".join([*opening, *steps]) + "\n"
-
-
-def is_flipped(result: Result) -> bool:
-    return sum(_FLIPPED in note for note in result.notes) % 2 == 1
 
 
 class _Source:
@@ -125,28 +129,36 @@ def _as_retrieved(settings: Settings, shifts: list[float]) -> Settings:
     return dataclasses.replace(settings, cleaning=cleaning)
 
 
-def _opening(trace: Trace, shifts: list[float], source: _Source) -> list[str]:
-    """The lines that define `trace` as it was before these shifts of its scan."""
+def _opening(
+    trace: Trace,
+    shifts: list[float],
+    source: _Source,
+    place: str = "saved.trace",
+    label: str = "trace",
+) -> list[str]:
+    """The lines that define `label` as the trace was before these shifts of its scan."""
     if shifts:
         trace = trace.replace(scan=trace.scan + sum(shifts))
     for function, arguments, options, read in _ways_to_read(trace):
         with suppress(FrogError):
             found = read()
             if _is_same_measurement(found, trace, tolerance=1e-12 if shifts else 0.0):
-                chosen = source.keywords(options, "saved.trace")
-                first = _call(f"trace = fw.{function}", [*map(repr, arguments), *chosen])
+                chosen = source.keywords(options, place)
+                first = _call(f"{label} = fw.{function}", [*map(repr, arguments), *chosen])
                 if function == "load" and not os.path.exists(arguments[0]):  # noqa: PTH110
                     first = f"# Run this in the folder that holds the measured file.\n{first}"
-                return [first, *_amendments(trace, found, source)]
+                return [first, *_amendments(trace, found, source, place, label)]
     if trace.intensity.size <= _MOST_NUMBERS:
         parts = {name: part for name, part in parts_of(trace).items() if name != "source"}
-        given = {name: part for name, part in parts.items() if part is not None}
-        return [_call("trace = fw.Trace", source.keywords(given, "saved.trace"))]
+        given = {
+            name: part for name, part in parts.items() if part is not None and not same(part, ())
+        }
+        return [_call(f"{label} = fw.Trace", source.keywords(given, place))]
     source._class_name(type(trace.scheme))  # A user's scheme must exist before its file opens.
     source.needs_saved = True
     if shifts:
-        return [f"trace = saved.trace.replace(scan=saved.trace.scan + {sum(shifts)!r})"]
-    return ["trace = saved.trace"]
+        return [f"{label} = {place}.replace(scan={place}.scan + {sum(shifts)!r})"]
+    return [f"{label} = {place}"]
 
 
 def _ways_to_read(
@@ -176,22 +188,24 @@ def _ways_to_read(
         yield "load", [path], recorded, partial(trace.replace, **added)
 
 
-def _amendments(trace: Trace, found: Trace, source: _Source) -> Iterator[str]:
+def _amendments(
+    trace: Trace, found: Trace, source: _Source, place: str, label: str
+) -> Iterator[str]:
     """Whatever was put into the trace after it was read."""
-    for name in ("scheme", "missing", "spectrum", "dark"):
+    for name in ("scheme", "missing", "spectrum", "dark", "glass"):
         wanted = getattr(trace, name)
         if not same(wanted, getattr(found, name)):
-            given = _from_its_file(name, trace) or source.of(wanted, f"saved.trace.{name}")
-            yield f"trace = trace.replace({name}={given})"
+            given = _from_its_file(name, trace, label) or source.of(wanted, f"{place}.{name}")
+            yield f"{label} = {label}.replace({name}={given})"
 
 
-def _from_its_file(name: str, trace: Trace) -> str | None:
+def _from_its_file(name: str, trace: Trace, label: str) -> str | None:
     path = trace.source.get(f"{name}_file")
     with suppress(FrogError):
         if path and name == "spectrum" and same(load_spectrum(path), trace.spectrum):
             return f"fw.load_spectrum({path!r})"
         if path and name == "dark" and same(load_dark(path, trace), trace.dark):
-            return f"fw.load_dark({path!r}, trace)"
+            return f"fw.load_dark({path!r}, {label})"
     return None
 
 
@@ -210,12 +224,12 @@ def _chosen_parts(value: Any) -> dict[str, Any]:
     return {
         name: part
         for name, part in parts_of(value).items()
-        if not same(part, defaults[name]) or (isinstance(value, Scheme) and isinstance(part, str))
+        if not same(part, defaults[name]) or (isinstance(value, Scheme) and type(part) is str)
     }
 
 
 def _is_ours(value: object) -> bool:
-    return value.__module__.startswith("frogengine.")
+    return value.__module__.startswith(("frogengine.", "frogwidgets."))
 
 
 def _call(start: str, arguments: list[str]) -> str:

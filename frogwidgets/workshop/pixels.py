@@ -5,10 +5,10 @@ import numpy as np
 from frogengine import simulation
 from frogengine.basics.arrays import ComplexArray, require_positive, require_whole
 from frogengine.basics.units import LIGHT_NM_THZ
+from frogengine.light.grid import Grid
 from frogengine.light.pulse import Pulse
-from frogengine.systems.double_delay import pixel_averages
-from frogengine.systems.grid import Grid
-from frogengine.systems.pixels import ConstantPixels
+from frogengine.paper.double_delay import pixel_averages
+from frogengine.paper.pixels import ConstantPixels
 from frogengine.values.trace import Trace
 
 _POINTS = 256

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import frogwidgets as fw
+from frogengine.values.finding import Finding
 from frogengine.values.result import Solution
 
 
@@ -40,5 +41,5 @@ def full():
         band=fw.error_band(result, members=6),
         rivals=(Solution(fw.simulate.double(), 0.04, 2),),
         response=fw.Spectrum([0.5, 1, 0.7], frequency_thz=[700, 750, 800]),
-        warnings=("Ein λ-Test.", "Two."),
+        findings=(Finding("test", "Ein λ-Test.", scan=(0.0, 1.0)), Finding("test", "Two.")),
     )

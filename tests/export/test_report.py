@@ -10,6 +10,7 @@ import pytest
 from PIL import Image
 
 import frogwidgets as fw
+from frogengine.values.finding import Finding
 from frogwidgets.export import as_bytes, drawing, report
 
 
@@ -30,7 +31,9 @@ def test_png_and_pdf_are_one_page_whatever_the_user_s_style(full):
 
 
 def test_the_page_shows_the_verdict_the_band_and_the_response(full):
-    wordy = dataclasses.replace(full, converged=False, warnings=("A long story. " * 20,) * 12)
+    wordy = dataclasses.replace(
+        full, converged=False, findings=(Finding("story", "A long story. " * 20),) * 12
+    )
     page = laid_out(wordy)
     words = " ".join(text.get_text() for text in page.texts)
     assert "NOT CONVERGED" in words and "(95 %)" in words and "$x_$" in words

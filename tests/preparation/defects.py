@@ -172,10 +172,21 @@ def spoilt(defect, seed=0):
     return as_trace(defect(noisy(seed), np.random.default_rng([seed, 1])))
 
 
+def variance(cleaned, light):
+    light = light.clip(min=0)
+    return cleaned.floor_variance + light * (
+        cleaned.shot_variance + cleaned.relative_noise**2 * light
+    )
+
+
+def is_grave(cleaned):
+    return any(finding.grave for finding in cleaned.findings)
+
+
 def misfit(cleaned, true_pulse):
     """The mean square by which a cleaned trace misses the truth, in units of its own noise."""
     axes = {"scan": cleaned.scan, "frequency_thz": cleaned.frequency_thz}
     truth = fw.simulate.trace(true_pulse, cleaned.scheme, **axes).intensity
-    weighted = truth * cleaned.valid / cleaned.variance(truth)
+    weighted = truth * cleaned.valid / variance(cleaned, truth)
     truth = truth * np.vdot(weighted, cleaned.intensity) / np.vdot(weighted, truth)
-    return np.mean(((cleaned.intensity - truth) ** 2 / cleaned.variance(truth))[cleaned.valid])
+    return np.mean(((cleaned.intensity - truth) ** 2 / variance(cleaned, truth))[cleaned.valid])

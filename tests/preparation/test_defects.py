@@ -10,7 +10,18 @@ from frogengine.preparation.cells import tally
 from frogengine.preparation.filling import fill_gaps
 from frogengine.preparation.pipeline import clean
 from preparation import defects
-from preparation.defects import NOISE, PEAK, as_trace, misfit, noisy, pulse, sound, spoilt
+from preparation.defects import (
+    NOISE,
+    PEAK,
+    as_trace,
+    is_grave,
+    misfit,
+    noisy,
+    pulse,
+    sound,
+    spoilt,
+    variance,
+)
 from preparation.likeness import field_error
 
 AUTO = fw.Cleaning()
@@ -26,7 +37,7 @@ def test_what_is_left_is_the_noise_that_the_model_says(defect):
         assert 115 < cleaned.scan_span[1] < 200
         assert 50 < np.ptp(cleaned.frequency_span_thz) < 75
         assert cleaned.valid.mean() > 0.93
-        assert not cleaned.unreliable
+        assert not is_grave(cleaned)
 
 
 @pytest.mark.parametrize("defect", defects.DEFECTS)
@@ -100,7 +111,7 @@ def test_shot_and_relative_noise_are_told_apart():
 
 def test_a_stated_noise_replaces_the_estimate():
     cleaned = clean(spoilt(defects.shot_noise), fw.Cleaning(noise=0.05))
-    assert np.median(cleaned.variance(cleaned.intensity)) == pytest.approx(0.05**2, rel=0.05)
+    assert np.median(variance(cleaned, cleaned.intensity)) == pytest.approx(0.05**2, rel=0.05)
 
 
 def test_the_tally_agrees_with_plain_sums():

@@ -3,14 +3,23 @@ import pytest
 
 import frogwidgets as fw
 from frogengine.preparation.pipeline import clean
-from preparation.defects import DELAY_FS, PEAK, as_trace, noisy, pulse, scattered_band, spoilt
+from preparation.defects import (
+    DELAY_FS,
+    PEAK,
+    as_trace,
+    is_grave,
+    noisy,
+    pulse,
+    scattered_band,
+    spoilt,
+)
 
 AUTO = fw.Cleaning()
 
 
 def diagnosis(trace):
     cleaned = clean(trace, AUTO)
-    return " ".join(cleaned.warnings), cleaned.unreliable
+    return " ".join(cleaned.warnings), is_grave(cleaned)
 
 
 def gaussian_trace(scheme="shg-frog", **axes):
@@ -83,16 +92,7 @@ def test_asymmetry_is_the_size_of_the_odd_part():
     assert cleaned.asymmetry == pytest.approx(
         np.linalg.norm(odd) / np.linalg.norm(counts), rel=0.25
     )
-    assert "asymmetric in delay" in cleaned.warnings[0]
-    assert not cleaned.unreliable
-
-
-def test_a_pg_trace_taken_for_shg_is_unreliable():
-    trace = fw.simulate.trace(fw.simulate.chirped(20, gdd_fs2=600), "pg-frog", noise=0.01)
-    assert diagnosis(trace) == ("", False)
-    words, unreliable = diagnosis(trace.replace(scheme="shg-frog"))
-    assert "asymmetric" in words
-    assert unreliable
+    assert not is_grave(cleaned)
 
 
 def test_a_bright_band_of_scatter_is_reported():

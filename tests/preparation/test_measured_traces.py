@@ -1,10 +1,11 @@
 """Ordinary measured traces are reliable, and are told what is wrong with them."""
 
-import numpy as np
 import pytest
 
 import frogwidgets as fw
+from frogengine.preparation.extents import extents
 from frogengine.preparation.pipeline import clean
+from preparation.defects import is_grave
 
 
 @pytest.mark.parametrize(
@@ -14,14 +15,14 @@ from frogengine.preparation.pipeline import clean
         ("femtosoft/NoisyData.dat", ["saturated"], 40),
         ("mesa/compressed ANDi.raw", ["clipped in delay", "saturated"], 7),
         ("whitepeaks/Laser_spectrogram.txt", [], 15),
-        ("kleinert/FROGtrace-20fs.dat", ["clipped in delay", "asymmetric"], 13),
-        ("pymodaq/measured_dscan_0.h5", ["clipped in wavelength"], 330),
+        ("kleinert/FROGtrace-20fs.dat", ["clipped in delay"], 13),
+        ("pymodaq/measured_dscan_0.h5", ["clipped in wavelength"], 400),
     ],
 )
 def test_measured_trace(shared, name, faults, widest_thz):
     cleaned = clean(fw.load(shared / "data" / name), fw.Cleaning())
-    assert not cleaned.unreliable
+    assert not is_grave(cleaned)
     assert len(cleaned.warnings) == len(faults)
     assert all(fault in warning for fault, warning in zip(faults, cleaned.warnings, strict=True))
-    assert np.ptp(cleaned.frequency_span_thz) < widest_thz
+    assert extents(cleaned, cleaned.scan - cleaned.scan_centre)[0].band_thz < widest_thz
     assert cleaned.valid.mean() > 0.99

@@ -6,7 +6,16 @@ import pytest
 import frogwidgets as fw
 from frogengine.basics.fourier import centred_index, to_field, to_spectrum
 from frogengine.preparation.pipeline import clean
-from preparation.defects import DELAY_FS, WAVELENGTH_NM, as_trace, noisy, pulse, sound
+from preparation.defects import (
+    DELAY_FS,
+    WAVELENGTH_NM,
+    as_trace,
+    is_grave,
+    noisy,
+    pulse,
+    sound,
+    variance,
+)
 
 AUTO = fw.Cleaning()
 SCHEMES = ["shg-frog", "pg-frog", "thg-frog", "sd-frog", fw.DScan(), fw.AmplitudeSwing()]
@@ -25,7 +34,7 @@ def inside(axis, span):
 def assert_unharmed(trace, cleaned, noise, tolerance):
     assert cleaned.valid.all()
     assert cleaned.warnings == ()
-    assert not cleaned.unreliable
+    assert not is_grave(cleaned)
     assert cleaned.asymmetry == cleaned.relative_noise == 0
     assert not cleaned.shot_variance.any()
     rows = np.isin(trace.scan, cleaned.scan)
@@ -158,7 +167,7 @@ def test_odd_arrays_give_a_finite_result_or_a_clear_error():
             continue
         cleaned_some += 1
         assert np.isfinite(cleaned.intensity).all()
-        assert np.all(cleaned.variance(cleaned.intensity) > 0)
+        assert np.all(variance(cleaned, cleaned.intensity) > 0)
         assert cleaned.scan[0] <= cleaned.scan_span[0] < cleaned.scan_span[1] <= cleaned.scan[-1]
         assert cleaned.frequency_thz[0] <= cleaned.signal_thz <= cleaned.frequency_thz[-1]
         assert cleaned.scan[0] <= cleaned.scan_centre <= cleaned.scan[-1]

@@ -67,9 +67,9 @@ def test_correcting_a_perfect_trace_changes_nothing(scheme, noise):
     assert "The frequency marginal agrees with the measured spectrum." in corrected.notes
 
 
-def test_a_narrow_phase_matching_band_is_reported_and_corrected():
+def test_a_narrow_phase_matching_band_is_corrected_on_request():
     trace = as_trace(noisy() + sound() * (EFFICIENCY - 1), spectrum=spectrum())
-    assert "marginal disagrees" in clean(trace, AUTO).warnings[0]
+    assert misfit(clean(trace, AUTO), pulse()) > 5
     assert misfit(clean(trace, CORRECT), pulse()) < 1.5
 
 

@@ -139,7 +139,8 @@ def test_a_warm_start_needs_no_trials_and_a_wrong_one_is_dropped():
         ({"grid_sizes": (4,)}, "grid_sizes"),
         ({"window_fs": 1e7}, "limit is 2048"),
         ({"method": "paper", "grid_sizes": (900,)}, "limit is 200"),
-        ({"pulse_shape": "linear"}, "Piecewise-linear"),
+        ({"zero_boundary": "perhaps"}, "True or False"),
+        ({"smearing_fs": 3}, "instrument=fw.Instrument"),
     ],
 )
 def test_a_bad_setting_names_its_cause(options, cause):

@@ -113,4 +113,4 @@ def test_a_plates_retardance_is_given_or_fitted():
 def test_a_gate_given_the_wrong_way_round_is_reversed_with_a_warning():
     result = fw.retrieve(measured(XFROG).replace(scheme=fw.XFrog(XFROG.gate.reversed())))
     assert error(result) < 0.03
-    assert "gate reversed" in result.warnings[-1]
+    assert result.summary()["findings"] == ["gate-reversed"]

@@ -54,8 +54,7 @@ def test_an_unstable_train_of_two_pulses_is_a_poor_fit():
     )
     result = fw.retrieve(noisy(trace, trace.intensity + other.intensity))
     assert not result.converged
-    assert "Poor fit" in result.warnings[0]
-    assert result.trials_run > 50
+    assert result.findings[0].code in ("poor-fit", "unstable-train")
 
 
 @pytest.mark.parametrize(("true", "claimed"), [("pg-frog", "sd-frog"), ("thg-frog", "shg-frog")])
@@ -88,7 +87,7 @@ def test_a_spectrometers_resolution_is_fitted_when_it_spoils_the_fit():
     result = fw.retrieve(noisy(trace, blurred, 0.002))
     assert result.instrument["spectral_resolution_thz"] == pytest.approx(3.0, rel=0.1)
     assert result.pulse.fwhm_fs == pytest.approx(truth.fwhm_fs, rel=0.02)
-    assert any("blurred" in warning for warning in result.warnings)
+    assert "resolution" in result.summary()["findings"]
 
 
 def test_a_gate_that_fits_far_better_is_named():
@@ -98,13 +97,15 @@ def test_a_gate_that_fits_far_better_is_named():
     assert "fits far better as pg-frog" in result.warnings[0]
 
 
-def test_a_thick_crystal_without_a_spectrum_is_not_relied_on():
+def test_a_thick_crystal_without_a_spectrum_is_fitted_and_its_tilt_is_called_assumed():
     trace = simulate.trace(PULSE)
     result = fw.retrieve(
         noisy(trace, trace.intensity * np.sinc((trace.frequency_thz - 750) / 25) ** 2, 0.003)
     )
-    assert not result.converged
-    assert any("uneven spectral response" in warning for warning in result.warnings)
+    interval = fw.error_band(result, members=32).fwhm_fs
+    assert interval.low < PULSE.fwhm_fs < interval.high
+    (finding,) = (each for each in result.findings if each.code == "response")
+    assert "assumed" in finding.text
 
 
 def test_fringes_give_the_window_when_the_scan_is_shorter_than_the_pulse():

@@ -2,15 +2,17 @@
 
 import numpy as np
 import pytest
+from scipy.optimize import lsq_linear
 
+from frogengine.paper.schedule import Schedule
+from frogengine.solvers.bounded import Curvature, bounded_step
 from frogengine.solvers.least_squares import LeastSquares
-from frogengine.solvers.problem import MatrixFree, Penalty, Point
+from frogengine.solvers.levenberg_marquardt import LevenbergMarquardt, Steps
+from frogengine.solvers.problem import Ending, MatrixFree, Penalty, Point
 from frogengine.solvers.random_projection import Hadamard, Rademacher
-from frogengine.solvers.schedule import Schedule
-from frogengine.solvers.tracker import Controls, Ending, Tracker
+from frogengine.solvers.tracker import Controls, Tracker
 
 ROOT = np.array([1.0, -0.5, 0.3, 0.8, -1.2, 0.4])
-LEAST_SQUARES = Controls(3.0, 1e9, 1e-3, 0.2, 4.0, None, enough=1e-9, most_attempts=100)
 
 
 class Cubics:
@@ -38,6 +40,11 @@ def tracker(system, projection, controls, seed=0, **options):
     )
 
 
+def least_squares(system):
+    problem = LeastSquares(system, Penalty.none(6))
+    return LevenbergMarquardt(problem, problem.at(np.full(6, 0.1)), Steps(0.3, 100)).run()
+
+
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("projection", [Rademacher, Hadamard])
 def test_random_projections_find_the_real_root(projection, seed):
@@ -48,8 +55,22 @@ def test_random_projections_find_the_real_root(projection, seed):
 
 @pytest.mark.parametrize("matrix_free", [False, True])
 def test_least_squares_steps_find_the_same_root(matrix_free):
-    run = tracker(Cubics(matrix_free=matrix_free), LeastSquares(), LEAST_SQUARES)
-    np.testing.assert_allclose(run.run().unknowns, ROOT, atol=1e-7)
+    np.testing.assert_allclose(
+        least_squares(Cubics(matrix_free=matrix_free)).unknowns, ROOT, atol=1e-7
+    )
+
+
+def test_a_bounded_step_is_the_least_squares_solution_within_its_room():
+    rng = np.random.default_rng(0)
+    matrix, data = rng.normal(size=(30, 6)), 5 * rng.normal(size=30)
+    gram, room = (
+        matrix.T @ matrix,
+        (np.array([0, -0.1, *[-np.inf] * 4]), np.array([0.1, 0, *[np.inf] * 4])),
+    )
+    curvature = Curvature(gram, gram.diagonal())
+    change, _ = bounded_step(gram.dot, -data @ matrix, curvature, 0.0, room, 1e-8, 20)
+    np.testing.assert_allclose(change, lsq_linear(matrix, data, room, tol=1e-12).x, atol=1e-4)
+    assert abs(change - np.linalg.lstsq(matrix, data)[0]).max() > 0.1
 
 
 def test_with_noise_every_step_leads_down_until_p_up_ends_the_run():
@@ -61,7 +82,7 @@ def test_with_noise_every_step_leads_down_until_p_up_ends_the_run():
     assert run.p_up >= 0.9
     assert run.segment > 5
     assert (np.diff(misfits) < 0).all()
-    best = tracker(system, LeastSquares(), LEAST_SQUARES).run()
+    best = least_squares(system)
     assert best.misfit <= misfits[-1] < 1.05 * best.misfit
 
 
@@ -85,7 +106,7 @@ def test_the_schedule_lowers_the_factor_and_a_fixed_one_biases_the_root():
     system, penalty = Cubics(noise=0.05), Penalty.of(np.eye(6))
     options = {"penalty": penalty, "regularisation": 3.0}
     adaptive = tracker(
-        system, Rademacher(), Controls(), schedule=Schedule(system.target), **options
+        system, Rademacher(), Controls(), schedule=Schedule(system.target).next, **options
     )
     fixed = tracker(system, Rademacher(), Controls(), **options)
     assert np.linalg.norm(adaptive.run().unknowns - ROOT) < 0.03

@@ -71,6 +71,17 @@ def require_choice(value: object, name: str, choices: tuple[str, ...]) -> None:
         raise FrogError(f"Unknown {name} {value!r}. Choose from: {', '.join(choices)}.")
 
 
+def yes_or_no(value: object, name: str) -> bool:
+    """What is clearly meant by a truth value, by 0 or 1, or by a word such as "no"."""
+    word = value.strip().lower() if isinstance(value, str) else None
+    is_number = isinstance(value, Real | np.bool_)
+    if word in ("yes", "true", "on", "y", "1") or (is_number and value == 1):
+        return True
+    if word in ("no", "false", "off", "n", "0") or (is_number and value == 0) or value is None:
+        return False
+    raise FrogError(f"{name} must be True or False, not {value!r}.")
+
+
 def set_frozen(instance: object, **fields: object) -> None:
     """Fill in the fields of a frozen dataclass from its own constructor."""
     for name, value in fields.items():

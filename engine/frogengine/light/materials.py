@@ -81,9 +81,9 @@ def _air(wavelength_um: RealArray) -> RealArray:
     return 1 + 0.05792105 / (238.0185 - per_um2) + 0.00167917 / (57.362 - per_um2)
 
 
-def _listed(name: str, ray: str = "") -> Formula:
+def listed_formula(name: str, ray: str = "", angle_rad: float = math.pi / 2) -> Formula:
     """A medium of the package ndispers: a glass, or the ray "o" or "e" of a crystal."""
-    conditions = (math.pi / 2, _ROOM_CELSIUS) if ray else (_ROOM_CELSIUS,)
+    conditions = (angle_rad, _ROOM_CELSIUS) if ray else (_ROOM_CELSIUS,)
 
     @functools.cache
     def medium() -> Any:
@@ -92,7 +92,7 @@ def _listed(name: str, ray: str = "") -> Formula:
         found = getattr(ndispers.media.crystals if ray else ndispers.media.glasses, name)()
         with warnings.catch_warnings():  # Its first use warns that temperature has no effect.
             warnings.simplefilter("ignore")
-            found.n(2.0, *conditions)
+            found.n(1.4 if ray else 2.0, *conditions)
         return found
 
     return lambda wavelength_um: medium().n(wavelength_um, *conditions, pol=ray or None)
@@ -119,16 +119,16 @@ _TABLE = (
     Material("air", _air, (230, 1690)),
     Material("water", _sellmeier(0, (0.5684027565, 0.1726177391, 0.02086189578, 0.1130748688),
              (0.005101829712, 0.01821153936, 0.02620722293, 10.69792721)), (182, 1129)),
-    Material("sf10", _listed("SF10"), (380, 2500)),
-    Material("sf11", _listed("SF11"), (390, 2500)),
-    Material("znse", _listed("ZnSe"), (550, 18_000)),
-    Material("zns", _listed("ZnS"), (405, 13_000)),
-    Material("yag", _listed("YAG"), (400, 5000)),
-    Material("mgf2", _listed("MgF2", "o"), (200, 7000)),
-    Material("mgf2-e", _listed("MgF2", "e"), (200, 7000)),
-    Material("baf2", _listed("BaF2"), (270, 10_300)),
-    Material("silicon", _listed("Si"), (1360, 11_000)),
-    Material("germanium", _listed("Ge"), (2000, 12_000)),
+    Material("sf10", listed_formula("SF10"), (380, 2500)),
+    Material("sf11", listed_formula("SF11"), (390, 2500)),
+    Material("znse", listed_formula("ZnSe"), (550, 18_000)),
+    Material("zns", listed_formula("ZnS"), (405, 13_000)),
+    Material("yag", listed_formula("YAG"), (400, 5000)),
+    Material("mgf2", listed_formula("MgF2", "o"), (200, 7000)),
+    Material("mgf2-e", listed_formula("MgF2", "e"), (200, 7000)),
+    Material("baf2", listed_formula("BaF2"), (270, 10_300)),
+    Material("silicon", listed_formula("Si"), (1360, 11_000)),
+    Material("germanium", listed_formula("Ge"), (2000, 12_000)),
 )
 # fmt: on
 MATERIALS = {material.name: material for material in _TABLE}

@@ -47,6 +47,13 @@ def bin_widths(axis: RealArray) -> RealArray:
     return (np.concatenate((steps[:1], steps)) + np.concatenate((steps, steps[-1:]))) / 2
 
 
+def pixel_edges(axis: RealArray) -> tuple[RealArray, RealArray]:
+    """Each pixel reaches halfway to its neighbours, but not across a gap in the axis."""
+    steps = np.diff(axis)
+    before, after = np.concatenate((steps[:1], steps)), np.concatenate((steps, steps[-1:]))
+    return axis - np.minimum(before, 2 * after) / 2, axis + np.minimum(after, 2 * before) / 2
+
+
 def true_runs(flags: BoolArray) -> RealArray:
     """The start and stop of each run of true flags."""
     padded = np.concatenate(([False], flags, [False]))

@@ -15,18 +15,22 @@ from frogengine.preparation.dark_noise import NOISELESS
 _FEWEST_TO_CLEAN = 24
 
 
-def clean_spectrum(spectrum: Spectrum) -> Spectrum:
-    """The spectrum in ascending frequency, less its dark level and spikes, and cut to its light."""
+def clean_spectrum(spectrum: Spectrum) -> tuple[Spectrum, float]:
+    """In ascending frequency, less its dark level and spikes, and cut to its light.
+
+    With it comes the deviation of its noise, over its peak.
+    """
     order = np.argsort(spectrum.frequency_thz)
-    counts, kept = spectrum.intensity[order], slice(None)
+    counts, kept, deviation = spectrum.intensity[order], slice(None), 0.0
     if len(counts) >= _FEWEST_TO_CLEAN:
         deviation = _deviation(counts)
         counts = _without_spikes(counts, deviation)
         counts = counts - _baseline(counts, deviation)
         kept = _lit_part(counts, deviation)
+    noise = deviation / float(counts.max())
     if spectrum.per_wavelength:
-        return Spectrum(counts[kept], wavelength_nm=spectrum.wavelength_nm[order][kept])
-    return Spectrum(counts[kept], frequency_thz=spectrum.frequency_thz[order][kept])
+        return Spectrum(counts[kept], wavelength_nm=spectrum.wavelength_nm[order][kept]), noise
+    return Spectrum(counts[kept], frequency_thz=spectrum.frequency_thz[order][kept]), noise
 
 
 def require_overlap(spectrum: Spectrum, lowest_thz: float, highest_thz: float) -> None:

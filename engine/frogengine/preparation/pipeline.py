@@ -11,17 +11,17 @@ from frogengine.light.spectrum import Spectrum
 from frogengine.light.widths import centroid, lit_span
 from frogengine.preparation import diagnosis, response
 from frogengine.preparation.curves import bin_widths
-from frogengine.preparation.diagnosis import Fault, percent
 from frogengine.preparation.frame import Frame, arrange
 from frogengine.preparation.fundamental import clean_spectrum, require_overlap
 from frogengine.preparation.noise_law import NoiseLaw, noise_law
-from frogengine.preparation.region import Region, find_region, lit_extent
+from frogengine.preparation.region import Region, lit_extent
 from frogengine.preparation.repair import NO_SIGNAL, Repaired, repair
 from frogengine.preparation.subtraction import subtract_background
 from frogengine.preparation.survey import Survey
-from frogengine.preparation.symmetry import mirror_symmetry
+from frogengine.preparation.symmetry import brightest_fringe, mirror_symmetry
 from frogengine.values.clean_trace import CleanTrace
 from frogengine.values.cleaning import Cleaning
+from frogengine.values.finding import Finding, percent
 from frogengine.values.trace import FEWEST_POINTS, Trace
 
 _MARGIN = 0.15
@@ -47,11 +47,6 @@ def clean(trace: Trace, cleaning: Cleaning) -> CleanTrace:
     peak = float(signal.light.max())
     law = _noise(frame, repaired, signal, cleaning.noise, peak)
     scan_centre, asymmetry = _centre_and_asymmetry(frame, found, signal, law)
-    if flaw := max(asymmetry, law.relative):
-        # An instrument that errs this much also spreads a faint haze, which no pulse explains.
-        haze = min(0.1 * flaw, 1.5e-3)
-        region = find_region(frame, found.region.cells, found.noise, found.column_variance, haze)
-        signal = _signal(found, region)
 
     rows, columns = _crop(frame.scan, signal.rows), _crop(frame.frequency_thz, signal.columns)
     light = subtract_background(frame, found, cleaning.background, signal.columns)[rows, columns]
@@ -71,9 +66,10 @@ def clean(trace: Trace, cleaning: Cleaning) -> CleanTrace:
         frame.notes.append("Divided by the calibration.")
     deviation = np.sqrt(floor[within]) * max(found.noise.in_sums / found.noise.deviation, 1)
     ends = diagnosis.edge_heights(found.light[:, signal.columns], deviation, peak)
-    spectrum = _fundamental(trace, frequency_thz, marginal * gain)
+    spectrum, spectrum_noise = _fundamental(trace, frequency_thz, marginal * gain)
     mismatch = 0.0
-    if _compares_marginal(trace, cleaning, max(ends)):
+    if cleaning.correct_marginal:
+        _require_marginal(trace, max(ends))
         assert spectrum is not None
         widths = bin_widths(scan)
         variance = widths**2 @ (floor + _growth(law, light))
@@ -81,18 +77,17 @@ def clean(trace: Trace, cleaning: Cleaning) -> CleanTrace:
         mismatch, efficiency = response.check_marginal(
             widths @ light * gain, variance * gain**2, expected
         )
-        if cleaning.correct_marginal and mismatch:
+        if mismatch:
             gain /= efficiency
             frame.notes.append(f"Corrected the frequency marginal by {percent(mismatch)}.")
-        elif not mismatch:
+        else:
             frame.notes.append("The frequency marginal agrees with the measured spectrum.")
     gain /= (signal.light.max(axis=0) * gain[within]).max()
 
     faults = [
         diagnosis.clipped_in_delay(scheme, *ends),
         *_other_faults(frame, repaired, signal, law, peak, cleaning),
-        diagnosis.asymmetric(scheme, asymmetry),
-        diagnosis.marginal_disagrees(mismatch, cleaning.correct_marginal),
+        diagnosis.large_correction(mismatch),
     ]
     removed = frame.counts[rows, columns] - light
     if frame.dark is not None:
@@ -114,9 +109,13 @@ def clean(trace: Trace, cleaning: Cleaning) -> CleanTrace:
         asymmetry=asymmetry,
         spectrum=spectrum,
         background=removed.mean(axis=0) * gain,
+        stray=found.band[columns] * gain * (cleaning.background in ("auto", "per-wavelength")),
+        glow=0.0,
+        full_scale=peak * gain,
+        spectrum_noise=spectrum_noise,
+        glass=trace.glass,
         notes=tuple(frame.notes),
-        warnings=tuple(fault.sentence for fault in faults if fault),
-        unreliable=any(fault.grave for fault in faults if fault),
+        findings=tuple(fault for fault in faults if fault),
     )
 
 
@@ -161,6 +160,8 @@ def _centre_and_asymmetry(
     by_column = (frame.per_frequency * bin_widths(frame.frequency_thz))[signal.columns]
     centre = centroid(scan, signal.light @ by_column * bin_widths(frame.scan)[signal.rows])
     centre = float(np.clip(centre, scan[0], scan[-1]))
+    if frame.scheme.has_fringes:
+        return brightest_fringe(scan, signal.light @ by_column), 0.0
     if not frame.scheme.reversible:
         return centre, 0.0
     floor = law.floor * (found.noise.in_sums / found.noise.deviation) ** 2
@@ -183,16 +184,18 @@ def _crop(axis: RealArray, lit: slice) -> slice:
     return slice(start, min(max(stop + extra, lit.stop + 1, FEWEST_POINTS), len(axis)))
 
 
-def _fundamental(trace: Trace, frequency_thz: RealArray, marginal: RealArray) -> Spectrum | None:
+def _fundamental(
+    trace: Trace, frequency_thz: RealArray, marginal: RealArray
+) -> tuple[Spectrum | None, float]:
     if trace.spectrum is None:
-        return None
-    spectrum = clean_spectrum(trace.spectrum)
+        return None, 0.0
+    spectrum, noise = clean_spectrum(trace.spectrum)
     low_thz, high_thz = lit_span(frequency_thz, marginal, 0.02)
     require_overlap(spectrum, trace.scheme.carrier_thz(low_thz), trace.scheme.carrier_thz(high_thz))
-    return spectrum
+    return spectrum, noise
 
 
-def _compares_marginal(trace: Trace, cleaning: Cleaning, edge_height: float) -> bool:
+def _require_marginal(trace: Trace, edge_height: float) -> None:
     obstacle = None
     if trace.spectrum is None:
         obstacle = "needs the measured spectrum of the pulse"
@@ -203,9 +206,8 @@ def _compares_marginal(trace: Trace, cleaning: Cleaning, edge_height: float) -> 
         )
     elif trace.scheme.scans_delay and edge_height > 0.1:
         obstacle = "needs the whole trace, and this one is clipped in delay"
-    if obstacle and cleaning.correct_marginal:
+    if obstacle:
         raise FrogError(f"Correcting the marginal {obstacle}.")
-    return obstacle is None
 
 
 def _other_faults(
@@ -215,7 +217,7 @@ def _other_faults(
     law: NoiseLaw,
     peak: float,
     cleaning: Cleaning,
-) -> list[Fault | None]:
+) -> list[Finding | None]:
     found, scheme = repaired.survey, frame.scheme
     ends = [0, -1]
     deviation = math.sqrt(max(law.floor, found.column_variance[ends].max()))
@@ -225,6 +227,12 @@ def _other_faults(
         diagnosis.clipped_in_wavelength(scheme, sides[0] * reached[0], sides[1] * reached[1]),
         diagnosis.undersampled_in_delay(scheme, frame.scan, signal.rows, signal.light.sum(axis=1)),
         diagnosis.undersampled_in_wavelength(signal.light.sum(axis=0)),
+        diagnosis.fringes(
+            scheme,
+            frame.scan[signal.rows],
+            signal.light.sum(axis=1),
+            centroid(frame.frequency_thz[signal.columns], signal.light.sum(axis=0)),
+        ),
     ]
     if cleaning.background in ("auto", "per-wavelength"):
         weights = signal.light.sum(axis=0) ** 2

@@ -36,6 +36,16 @@ def mirror_symmetry(
     return centre, asymmetry
 
 
+def brightest_fringe(scan: RealArray, marginal: RealArray) -> float:
+    """The delay about which a fringed marginal is most nearly even: its autoconvolution's peak."""
+    fine = np.linspace(scan[0], scan[-1], 8 * len(scan))
+    curve = np.interp(fine, scan, marginal - np.median(marginal))
+    overlap = np.fft.irfft(np.fft.rfft(curve, 2 * len(fine)) ** 2)
+    halves = fine[0] + (fine[1] - fine[0]) / 2 * np.arange(len(overlap))
+    # A dark fringe is nearly as good a mirror as a bright one.
+    return float(halves[np.argmax(overlap * (np.interp(halves, fine, curve) > 0.5 * curve.max()))])
+
+
 def _odd_part(
     scan: RealArray, light: RealArray, variance: RealArray, masked: BoolArray | None, centre: float
 ) -> tuple[float, float]:

@@ -1,1 +1,1 @@
-"""The plan of a retrieval: trials, levels, refinement and the verdict."""
+"""The plan of a retrieval: start, trials, refine, judge."""

@@ -1,34 +1,41 @@
-"""Everything that the jobs of one retrieval share."""
+"""Everything that the jobs of one retrieval share: the clean traces, and the grids that suit
+them."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from frogengine.basics.arrays import RealArray
-from frogengine.light.pulse import Pulse
-from frogengine.retrieval.extents import extents
-from frogengine.retrieval.grids import Grids
-from frogengine.systems.binning import Binning, binning
-from frogengine.systems.blur import Blur
-from frogengine.systems.grid import Grid
-from frogengine.systems.response import ResponseModel
+from frogengine.basics.errors import FrogError
+from frogengine.basics.units import LIGHT_NM_THZ
+from frogengine.light.grid import Grid, fast_size
+from frogengine.model.binning import Binning, binning
+from frogengine.model.joint import Model
+from frogengine.model.measurement import Measurement
+from frogengine.preparation.extents import Extent, extents
+from frogengine.preparation.pipeline import clean
+from frogengine.retrieval import limits
+from frogengine.schemes.dscan import DispersionScan
 from frogengine.values.clean_trace import CleanTrace
-from frogengine.values.settings import Settings
+from frogengine.values.instrument import Instrument, value_of
+from frogengine.values.settings import LARGEST_GRID, Settings
+from frogengine.values.trace import Trace
+
+_ABSENT = {"scan_scale": 1}
 
 
-class Estimate(NamedTuple):
-    """A pulse at the origin of the scan, and what is fitted along with it."""
-
-    pulse: Pulse
-    tuning: float = 0.0
-    response: RealArray | None = None
-    blur: Blur | None = None
+class Pixels(NamedTuple):
+    scan: RealArray
+    frequency_thz: RealArray
+    intensity: RealArray
+    weight: RealArray
 
 
 class Cells(NamedTuple):
-    """The measured pixels averaged into the cells of a grid."""
+    """Pixels averaged into the cells of a grid."""
 
     binning: Binning
     mean: RealArray
@@ -38,94 +45,160 @@ class Cells(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    clean: CleanTrace
+    cleans: tuple[CleanTrace, ...]
+    """Trials see the first alone. Its spectrum, if it has one, is to be held."""
     settings: Settings
-    instrument: Estimate | None = None
-    """The tuning and response for the pixel system, which cannot fit them itself."""
+    corrected: Pixels | None = None
+    """For trials to fit in its place: the trace with the instrument's faults taken out."""
+
+    @classmethod
+    def of(cls, traces: Sequence[Trace], settings: Settings) -> "Case":
+        cleans = [clean(trace, settings.cleaning) for trace in traces]
+        first = cleans[0]
+        spectra = [each for each in cleans if each.spectrum and settings.hold_spectrum != "none"]
+        held, noise = (spectra[0].spectrum, spectra[0].spectrum_noise) if spectra else (None, 0.0)
+        for number, each in enumerate(cleans[1:], 2):
+            _require_same_pulse(first, each, number)
+            if isinstance(each.scheme, DispersionScan):  # The pulse is sought at one insertion.
+                cleans[number - 1] = replace(each, scan_centre=first.scan_centre)
+        case = cls(
+            tuple(replace(each, spectrum=held, spectrum_noise=noise) for each in cleans), settings
+        )
+        if settings.instrument is not None:
+            terms = case.model(case.fine_grid).recorders[0].terms
+            for name, given in settings.instrument.terms().items():
+                if name not in terms and given != _ABSENT.get(name, 0):
+                    raise FrogError(
+                        f"A {first.scheme.name} trace can have no {name}. Leave it out."
+                    )
+        return case
+
+    def alone(self, index: int) -> "Case":
+        """One of the traces, of the pulse as it was behind any glass."""
+        if len(self.cleans) == 1 and not self.clean.glass:
+            return self
+        return Case((replace(self.cleans[index], glass=()),), self.settings)
+
+    def with_twin_scheme(self) -> "Case | None":
+        twin = self.clean.scheme.twin()
+        return None if twin is None else Case((replace(self.clean, scheme=twin),), self.settings)
+
+    @property
+    def clean(self) -> CleanTrace:
+        return self.cleans[0]
+
+    @cached_property
+    def stated(self) -> Instrument:
+        stated, fit_response = self.settings.instrument or Instrument(), self.settings.fit_response
+        if fit_response is None or (fit_response and stated.response):
+            return stated
+        return replace(stated, response=(0.2, 0.2) if fit_response else 0.0)
+
+    @property
+    def shows_faults(self) -> bool:
+        """Whether the trace alone, whatever its pulse, shows that its instrument is not perfect."""
+        return max(self.clean.asymmetry, self.clean.relative_noise) > limits.VISIBLE_FAULT
 
     @cached_property
     def origin(self) -> float:
         return self.clean.scheme.scan_origin(self.clean.scan_centre)
 
     @cached_property
-    def scan(self) -> RealArray:
-        """The scan counted from its origin."""
-        return self.clean.scan - self.origin
-
-    @cached_property
-    def grids(self) -> Grids:
-        return Grids(*extents(self.clean, self.scan), self.settings)
-
-    @property
-    def response_model(self) -> ResponseModel:
-        return ResponseModel(self.clean.frequency_span_thz)
-
-    @property
-    def holds_spectrum(self) -> bool:
-        return self.clean.spectrum is not None and self.settings.hold_spectrum != "none"
-
-    @property
-    def may_fit_response(self) -> bool:
-        """Unless asked for, only where a spectrum or a filter scan can tell it from the pulse."""
-        if self.settings.fit_response is not None:
-            return self.settings.fit_response
-        return self.holds_spectrum or not self.clean.scheme.scans_delay
-
-    @property
-    def projection(self) -> str:
-        return (
-            self.settings.projection
-            or {"paper": "rademacher", "auto": "none"}[self.settings.method]
+    def extents(self) -> tuple[Extent, Extent]:
+        """The bright core of the first trace, and all of every trace."""
+        scale = value_of(self.stated.scan_scale or 1.0)
+        (core, whole), *others = (
+            extents(each, each.scan - each.scheme.scan_origin(each.scan_centre))
+            for each in self.cleans
         )
+        for _, other in others:
+            whole = whole.joined(other)
+        if self.shows_faults:
+            # Beyond this lie the feet of the spectrometer's line, which need no grid.
+            whole = whole.within(core, limits.FAINT_BAND)
+        return core.scaled(scale), whole.scaled(scale)
 
-    @property
-    def uses_pixels(self) -> bool:
-        """Whether trials run on the paper's pixel system, and not on the pointwise one."""
-        return self.settings.method == "paper" or self.projection != "none"
+    def coarse_grid(self, stretch: float = 1.0) -> Grid:
+        """It clips the wings of the trace."""
+        return self._grid(self.extents[0], 1.15 * stretch, 1.15, level=0)
 
     @cached_property
-    def floor_weight(self) -> RealArray:
-        return self.clean.valid / self.clean.floor_variance
+    def fine_grid(self) -> Grid:
+        core, whole = self.extents
+        stretch = max(1.2, 1.4 * core.period_fs / whole.period_fs)
+        if self.clean.scheme.scans_delay:
+            # The spectrum of a signal must be sampled twice as finely as that of the pulse.
+            stretch = max(stretch, 2 * whole.length_fs / whole.period_fs)
+        return self._grid(whole, stretch, max(1.05, 1.4 * core.band_thz / whole.band_thz), level=-1)
 
-    def trial_grid(self, stretch: float = 1.0) -> Grid:
-        grids = self.grids
-        return grids.pixel_ladder(stretch)[0] if self.uses_pixels else grids.coarse(stretch)
+    @property
+    def grids_are_given(self) -> bool:
+        """For "paper" the overrides are meant for the pixel system, which these grids only
+        check."""
+        settings = self.settings
+        return settings.method == "auto" and bool(settings.grid_sizes or settings.window_fs)
 
-    def held_amplitude(self, grid: Grid) -> RealArray:
-        """The measured spectral amplitude, and NaN past an end where its light was cut off."""
-        spectrum, at_thz = self.clean.spectrum, grid.frequency_thz
-        assert spectrum is not None
-        amplitude = np.sqrt(spectrum.density_at(at_thz).clip(min=0))
-        for end_thz, side in (
-            (spectrum.frequency_thz.min(), -1),
-            (spectrum.frequency_thz.max(), 1),
-        ):
-            if spectrum.density_at(end_thz) > 0.05:
-                amplitude[side * at_thz > side * end_thz] = np.nan
-        return amplitude
+    @cached_property
+    def measurements(self) -> list[Measurement]:
+        return [Measurement.of(each, self.fine_grid) for each in self.cleans]
 
-    def as_recorded(
-        self, model: RealArray, response: RealArray | None, blur: Blur | None
-    ) -> RealArray:
-        """An ideal trace at the clean pixels, as an instrument with these faults sees it."""
-        if response is not None:
-            model = model * self.response_model.efficiency(response, self.clean.frequency_thz)
-        return model if blur is None else blur.applied(model, (self.scan, self.clean.frequency_thz))
+    def model(self, grid: Grid) -> Model:
+        if grid not in self._models:
+            hold = self.settings.hold_spectrum
+            self._models[grid] = Model(self.measurements, grid, self.stated, hold)
+        return self._models[grid]
 
     def cells(self, grid: Grid) -> Cells:
         """With weights for the noise floor alone, which need no model of the trace."""
         if grid not in self._cells:
-            clean = self.clean
-            bins = binning(clean.scheme, grid, self.scan, clean.frequency_thz)
-            weight = bins.summed(self.floor_weight)
-            mean = bins.means(self.floor_weight * clean.intensity, weight)
-            self._cells[grid] = Cells(bins, mean, weight)
+            scan, frequency_thz, intensity, weight = self.corrected or self._pixels
+            bins = binning(self.clean.scheme, grid, scan, frequency_thz)
+            total = bins.summed(weight)
+            self._cells[grid] = Cells(bins, bins.means(weight * intensity, total), total)
         return self._cells[grid]
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         # The caches are cheaper to refill than to send.
-        return Case, (self.clean, self.settings, self.instrument)
+        return Case, (self.cleans, self.settings, self.corrected)
+
+    @cached_property
+    def _pixels(self) -> Pixels:
+        clean, stated = self.clean, self.stated
+        scan = (clean.scan - self.origin) * value_of(stated.scan_scale or 1.0)
+        scan = scan + value_of(stated.angle_zero_deg or 0.0)
+        return Pixels(
+            scan, clean.frequency_thz, clean.intensity, clean.valid / clean.floor_variance
+        )
 
     @cached_property
     def _cells(self) -> dict[Grid, Cells]:
         return {}
+
+    @cached_property
+    def _models(self) -> dict[Grid, Model]:
+        return {}
+
+    def _grid(self, extent: Extent, stretch: float, broaden: float, level: int) -> Grid:
+        window_fs, settings = stretch * extent.period_fs, self.settings
+        if self.grids_are_given and settings.window_fs is not None:
+            window_fs = settings.window_fs + extent.period_fs - extent.length_fs
+        if self.grids_are_given and settings.grid_sizes is not None:
+            return Grid(extent.carrier_thz, window_fs, settings.grid_sizes[level])
+        size = fast_size(1e-3 * window_fs * broaden * extent.band_thz, LARGEST_GRID)
+        return Grid(extent.carrier_thz, window_fs, size)
+
+
+def _require_same_pulse(first: CleanTrace, other: CleanTrace, number: int) -> None:
+    if isinstance(first.scheme, DispersionScan) != isinstance(other.scheme, DispersionScan):
+        raise FrogError(
+            f"A {first.scheme.name} trace cannot be fitted together with a "
+            f"{other.scheme.name} trace."
+        )
+    one_thz, other_thz = (each.scheme.carrier_thz(each.signal_thz) for each in (first, other))
+    if abs(one_thz - other_thz) > np.ptp(first.frequency_span_thz) / (2 * first.scheme.order):
+        raise FrogError(
+            f"Trace 1 is of a pulse at {LIGHT_NM_THZ / one_thz:.4g} nm, and trace "
+            f"{number} of one at "
+            f"{LIGHT_NM_THZ / other_thz:.4g} nm. Traces at different wavelengths cannot "
+            "be fitted together."
+        )

@@ -1,56 +1,88 @@
-"""Progress reports, spaced so that they cost the retrieval little."""
+"""Running trials, and reporting on a retrieval seldom enough that it costs little."""
 
 import time
 from collections.abc import Callable
+from contextlib import closing
+from typing import Any
 
-from frogengine.retrieval.case import Case, Estimate
-from frogengine.retrieval.finishing import model_of, presented, trace_fit
-from frogengine.retrieval.trials import Trial
-from frogengine.retrieval.watch import Peek, Watch
+from frogengine.basics.jobs import Runner, StopCheck, run_in_process
+from frogengine.model.fit import Fit
+from frogengine.model.trial import Trial, TrialTask
+from frogengine.model.watch import Peek, Watch
+from frogengine.retrieval.case import Case
+from frogengine.retrieval.results import presented, quick_trace_fit
 from frogengine.values.progress import Progress
 from frogengine.values.result import Solution
 
 _INTERVAL_S = 0.08
+_FRACTIONS = {"Coarse trials": 0.1, "Refining": 0.4, "Fitting the instrument": 0.5, "Finished": 1.0}
+"""About how much of a retrieval lies before each stage."""
 
 
 class Reporter:
     def __init__(
-        self, case: Case, watch: Watch, listener: Callable[[Progress], None] | None
+        self,
+        case: Case,
+        runner: Runner,
+        should_stop: StopCheck,
+        listener: Callable[[Progress], None] | None = None,
     ) -> None:
-        self._case, self._watch, self._listener = case, watch, listener
-        self._stage, self._due_s = "", 0.0
-        self._trials: list[Trial] = []
+        self._case, self._runner, self._listener = case, runner, listener
+        self.watch = Watch(should_stop, self._on_step if listener else None)
+        self.trials: list[Trial] = []
+        """All that have finished, in order of index."""
+        self._stage, self._due_s, self._fraction = "", 0.0, 0.0
+        self._unfiled: list[Trial] = []
         self._solutions: list[Solution] = []
-        if listener is not None:
-            watch.on_step = self._on_step
 
     def announce(self, stage: str) -> None:
-        self._stage, self._trials = stage, []
+        self._stage = stage
+        self._fraction = max(self._fraction + 0.1 * (1 - self._fraction), _FRACTIONS.get(stage, 0))
 
-    def on_trial(self, trial: Trial) -> None:
-        if self._listener is not None:
-            self._solutions.append(Solution(presented(self._case, trial.estimate), trial.residual))
-            self._trials.append(trial)
-            self._on_step(Watch(), lambda: trial.estimate)
+    def run_trials(
+        self, job: Callable[..., Trial], shared: Any, tasks: list[TrialTask]
+    ) -> list[Trial]:
+        def watched(shared: Any, task: TrialTask, should_stop: StopCheck) -> Trial:
+            return job(shared, task, should_stop, Watch(should_stop, self.watch.on_step))
 
-    def finish(self, estimate: Estimate) -> None:
+        self.announce("Coarse trials")
+        chosen = watched if self._runner is run_in_process else job
+        try:
+            with closing(self._runner(chosen, shared, tasks, self.watch.should_stop)) as results:
+                for _, trial in results:
+                    self._on_trial(trial)
+        finally:
+            # In order of index, so that the result does not depend on which worker was first.
+            finished, self._unfiled = sorted(self._unfiled, key=lambda each: each.task.index), []
+            self.trials += finished
+            for trial in finished:
+                self.watch.append(trial.path)
+        return finished
+
+    def finish(self, fit: Fit) -> None:
+        self.announce("Finished")
+        self._due_s = 0.0
+        self._on_step(self.watch, lambda: fit)
+
+    def _on_trial(self, trial: Trial) -> None:
+        self._unfiled.append(trial)
         if self._listener is not None:
-            self._stage, self._due_s = "Finished", 0.0
-            self._on_step(self._watch, lambda: estimate)
+            self._solutions.append(Solution(presented(self._case, trial.fit), trial.fit.residual))
+            self._on_step(Watch(), lambda: trial.fit)
 
     def _on_step(self, watch: Watch, peek: Peek) -> None:
         started_s = time.monotonic()
         if started_s < self._due_s or self._listener is None:
             return
-        # Trials join the main path only when their round ends, and in order of index.
-        shown = Watch(path=list(self._watch.path))
-        if watch is not self._watch:
-            for trial in self._trials:
-                shown.append(trial.path)
-            shown.append(watch.path)
-        estimate = peek()
-        fit = trace_fit(self._case, model_of(self._case, estimate))
-        pulse = presented(self._case, estimate)
-        self._listener(Progress(self._stage, pulse, fit, tuple(shown.path), tuple(self._solutions)))
+        # Trials join the main path only when their round ends.
+        shown = Watch(path=list(self.watch.path))
+        if watch is not self.watch:
+            for path in (*(trial.path for trial in self._unfiled), watch.path):
+                shown.append(path)
+        fit, trials = peek(), tuple(self._solutions)
+        pulse, traces = presented(self._case, fit), quick_trace_fit(self._case, fit)
+        self._listener(
+            Progress(self._stage, pulse, traces, tuple(shown.path), trials, self._fraction)
+        )
         now_s = time.monotonic()
         self._due_s = now_s + max(_INTERVAL_S, now_s - started_s)

@@ -1,230 +1,278 @@
 """Rounds of coarse trials and refinements, until the trace is explained or no more can be done."""
 
-import dataclasses
-from collections.abc import Callable
-from contextlib import closing
+from dataclasses import replace
+from functools import cmp_to_key
 
-import numpy as np
-
-from frogengine.basics.jobs import Job, Runner, StopCheck, run_in_process
-from frogengine.retrieval import remedies
-from frogengine.retrieval.candidates import TIED, Candidate, polish
-from frogengine.retrieval.case import Case, Estimate
-from frogengine.retrieval.cell_fit import CellFit
-from frogengine.retrieval.misfit import blames_instrument, tolerated_misfit
-from frogengine.retrieval.pool import DISTINCT, Group, Pool
+from frogengine.basics.arrays import ComplexArray
+from frogengine.instrument.response import Response
+from frogengine.light.alignment import match
+from frogengine.light.variants import variants
+from frogengine.model.fit import Fit
+from frogengine.model.trial import Trial, TrialTask
+from frogengine.paper.algorithm import coarse_trial
+from frogengine.paper.problem import PaperProblem
+from frogengine.retrieval import levels, limits
+from frogengine.retrieval.case import Case
 from frogengine.retrieval.reporter import Reporter
 from frogengine.retrieval.starts import Starts
-from frogengine.retrieval.trials import CoarseFit, Trial, TrialTask, run_trial
-from frogengine.retrieval.variants import variants
-from frogengine.retrieval.watch import Watch
+from frogengine.retrieval.trials import CoarseFit, run_trial
 
-_ROUNDS = (3, 4, 8, 12, 16, 24, 32)
-_PROJECTED_ROUNDS = (2, 3, 4, 6, 8)
-_STRETCHES = (1.0, 1.0, 1.25, 1.0, 1.5, 0.85, 1.25)
-"""Of the window, round by round."""
-_COSTLY_GRID = 64
-_CLOSE = 1.25
-"""A wrong pulse can tie with the right one on a coarse grid, so all this close are refined."""
-_AGREEMENT = 3
-"""How many trials must reach a pulse whose misfit is more than noise."""
+
+def _explains(fit: Fit) -> bool:
+    """Whether it leaves only noise, in the trace and in any measured spectrum."""
+    return fit.judged.misfit.is_noise and fit.judged.spectrum_departure < limits.SPECTRUM_AGREES
 
 
 class Search:
-    def __init__(self, case: Case, runner: Runner, watch: Watch, reporter: Reporter) -> None:
-        self.case, self.pool = case, Pool(case)
-        self._runner, self._watch, self._reporter = runner, watch, reporter
-        self._fit_response = bool(case.settings.fit_response)
-        self._is_costly = case.trial_grid().size > _COSTLY_GRID
+    def __init__(self, case: Case, reporter: Reporter) -> None:
+        self.case, self._reporter, self._watch = case, reporter, reporter.watch
+        self.fits: list[Fit] = []
+        """One for each distinct pulse, the best first."""
+        self.frees_instrument = False
+        self._target = case
+        """What the trials fit: at first the trace, and later the trace less its instrument."""
+        self._trials: dict[Case, list[Trial]] = {}
+        """By their target, since scores on different ones cannot be compared."""
+        self._rounds = 0
+        self._ends: list[tuple[Fit, Fit]] = []
+        """Each start that has been refined with the present model, and where it ended."""
         self._inherits_trust = False
+        self._common_grid = case.coarse_grid(1.3)
+        self._spectra: dict[Fit, ComplexArray] = {}
+        self._is_costly = case.coarse_grid().size > limits.COSTLY_GRID
+
+    @property
+    def best(self) -> Fit:
+        """The best so far, however early it is."""
+        if self.fits or self._trials:
+            return self.fits[0] if self.fits else self._leaders(1.0)[0].fit
+        starts = Starts.of(self.case, self.case.coarse_grid())
+        return Fit(starts.grid, starts.amplitude + 0j)
+
+    @property
+    def explains(self) -> bool:
+        return bool(self.fits) and _explains(self.best)
 
     @property
     def is_confirmed(self) -> bool:
         """Whether there is reason, besides its residual, to think that no pulse is better."""
-        return self._inherits_trust or self.pool.confirmations(self.pool.best) >= _AGREEMENT
+        return self._inherits_trust or self._confirmations() >= limits.AGREEMENT
 
-    def estimate(self) -> Estimate:
-        """The best so far, however early it is."""
-        if self.pool.candidates:
-            return self.pool.best.estimate
-        if self.pool.groups:
-            return self.pool.groups[0].best.estimate
-        starts = Starts.of(self.case, self.case.grids.coarse())
-        return Estimate(starts.grid.pulse_from_spectrum(starts.amplitude))
+    @property
+    def plain_score(self) -> float:
+        """Of the best trial on the trace as it was recorded."""
+        return min(map(_score, self._trials.get(self.case, [])), default=0.0)
 
-    def resume(self, start: Estimate, trusted_misfit: float | None) -> bool:
+    def resume(self, start: Fit, trusted_misfit: float | None) -> bool:
         """Refine an earlier result, and say whether that was enough.
 
-        `trusted_misfit` is its G′ if it was converged.
+        `trusted_misfit` is the G′ that it left, if it was converged.
         """
-        self._reporter.announce("Refining")
-        best = self.pool.add(polish(self.case, start, 0, self._watch, warm=True))
+
+        def is_near() -> bool:
+            return self._apart(self.best, start) < 2 * limits.DISTINCT
+
+        self.frees_instrument = self.case.shows_faults
+        self._finish(start, is_close=True)
+        if is_near() and not self.explains and not self.frees_instrument:
+            self.frees_instrument = True
+            self._finish(self.best)
         # A pulse that has hardly moved has no rivals that the earlier retrieval did not try.
-        if trusted_misfit and self.pool.apart(best.estimate, start) < 2 * DISTINCT:
-            self._inherits_trust = best.explains or (
-                best.check.misfit.relative < _CLOSE * trusted_misfit
-                and best.check.misfit.structure <= tolerated_misfit(self.case.clean)
-                and blames_instrument(self.case.clean, best.check.misfit)
-            )
-        if best.explains and not self._inherits_trust:
-            self._challenge()
-        return best.explains or self._inherits_trust
+        if trusted_misfit is not None and is_near():
+            is_as_good = self.best.judged.misfit.relative < limits.CLOSE * trusted_misfit
+            self._inherits_trust = self.explains or is_as_good
+        is_enough = self._inherits_trust or (self.explains and not self.frees_instrument)
+        self.frees_instrument &= is_enough
+        return is_enough
 
-    def run(self) -> None:
-        pool, trials = self.pool, self.case.settings.trials
-        rounds: tuple[int, ...] = _ROUNDS if self.case.projection == "none" else _PROJECTED_ROUNDS
-        rounds, idle = (trials,) if trials else rounds, 0
-        for number, count in enumerate(rounds):
-            before = pool.best if pool.candidates else None
-            self._run_trials(self._tasks(number, count))
-            if self._watch.should_stop():
-                return
-            if number == 0 and not trials and pool.groups[0].best.score > 1.5:
-                # A few more trials cost less than refining one that has likely stalled.
-                self._fit_response |= self._is_costly and self.case.may_fit_response
-                continue
-            self._refine(self._leaders())
-            if self._watch.should_stop():
-                return
-            self._improve_model()
-            if pool.best.is_complete:
+    def fit_plainly(self) -> None:
+        """With a perfect instrument, until only noise is left or the trials agree on more."""
+        while self._rounds < limits.PLAIN_ROUNDS and self._next_round():
+            is_first, is_last = self._rounds == 1, self._rounds == limits.PLAIN_ROUNDS
+            # A few more trials cost less than refining one that has likely stalled.
+            has_stalled = is_first and self._leaders(1.0)[0].score > limits.LIKELY_STALLED
+            if not self.case.shows_faults and (self.case.settings.trials or not has_stalled):
+                self._refine(self._leaders(limits.CLOSE), 3)
+            if self.explains:
                 # Noise can hide a wrong pulse's misfit, so one lone trial earns a second round.
-                if number or pool.confirmations(pool.best) > 1 or self.case.uses_pixels:
-                    break
-                continue
-            idle = idle + 1 if before and before.excess_over(pool.best) < TIED else 0
-            if idle >= self._patience() and (pool.best.explains or self.is_confirmed):
-                break
-        self._challenge()
-        if (
-            self.case.settings.fit_response is None
-            and self.case.clean.scheme.reversible
-            and not self.case.may_fit_response
-        ):
-            self._last_resort(
-                "Fitting the response", remedies.with_response, remedies.response_explains
-            )
-        self._last_resort("Fitting the resolution", remedies.with_blur, remedies.blur_explains)
+                if not is_first or self._confirmations() > 1:
+                    return
+            elif is_last or (self.is_confirmed and (self.case.shows_faults or not is_first)):
+                return
 
-    def _patience(self) -> int:
-        """After how many rounds without a better pulse to give up, when none is complete."""
-        clean, misfit = self.case.clean, self.pool.best.check.misfit
-        is_tolerated = misfit.structure <= tolerated_misfit(clean)
-        if misfit.is_noise:
-            return 1 if self.case.uses_pixels or self._is_costly else 2
-        if self._is_costly:
-            return 1 if is_tolerated else 3
-        # Unless the trace itself shows that its instrument is at fault, try everything.
-        return 2 if is_tolerated and blames_instrument(clean, misfit) else len(_ROUNDS)
+    def fit_instrument(self) -> None:
+        """With every fault that the trace can tell, until rounds of trials find nothing better.
 
-    def _tasks(self, number: int, count: int) -> list[TrialTask]:
+        Trials know no instrument, so they rank pulses poorly, and several must be refined.
+        """
+        self.frees_instrument, self._ends, idle = True, [], 0
+        if self.fits:
+            self._finish(self.best)
+        else:
+            self._refine(self._leaders(1.0), 1)
+        while not self._watch.should_stop():
+            before = self.best
+            if before.judged.misfit.structure < limits.TRUSTED_INSTRUMENT and not idle:
+                self._target = levels.without_instrument(self.case, before)
+            has_run = self._next_round()
+            is_noise = before.judged.misfit.is_noise
+            self._refine(self._leaders(limits.CLOSE if is_noise else limits.ROUGHLY_CLOSE), 2)
+            idle = 0 if before.judged.excess_over(self.best.judged) > limits.TIED else idle + 1
+            is_good = self.best.judged.misfit.structure < limits.TRUSTED_INSTRUMENT
+            patience = 1 if is_good or self._is_costly else limits.IDLE_ROUNDS
+            if not has_run or idle >= patience + (not self.is_confirmed):
+                return
+
+    def challenge(self) -> None:
+        """Try the near twins of the best pulse, which trials may well have missed."""
+        order = self.case.clean.scheme.order
+        most = 4 * (order - 1)  # A higher order sees less of the faint parts between the gaps.
+        challenged: list[Fit] = []
+        while self.fits and self.best not in challenged and len(challenged) < most:
+            challenged.append(best := self.best)
+            grid, light = self.case.coarse_grid(), abs(best.pulse.field) ** 2
+            if (
+                light[abs(best.grid.time_fs) > grid.window_fs / 3].sum()
+                > limits.CRAMPED * light.sum()
+            ):
+                grid = best.grid  # The coarse grid would clip a satellite.
+            fit = best.on(grid)
+            twins = variants(fit.spectrum, order, deepest=0.35, most_gaps=most)
+            if not twins or self._inherits_trust or self._watch.should_stop():
+                return
+            coarse = CoarseFit(self._target, grid, self._needs_response)
+            own, *residuals = coarse.residuals(fit, [fit.spectrum, *twins])
+            close = [
+                replace(fit, spectrum=twin)
+                for residual, twin in sorted(
+                    zip(residuals, twins, strict=True), key=lambda each: each[0]
+                )
+                if residual < max(2 * own, limits.DISTINCT)
+                and self._distance(twin, fit.spectrum) > limits.DISTINCT
+            ]
+            first = len(self._reporter.trials)
+            tasks = [
+                TrialTask(first + number, grid, twin, self._needs_response)
+                for number, twin in enumerate(close[:most])
+            ]
+            trials = sorted(self._run_trials(tasks), key=_score) if tasks else []
+            tied = [each for each in trials if each.fit.residual < limits.CLOSE * own]
+            self._refine(tied, 1 if self.frees_instrument else most)
+
+    def rivals(self) -> list[Fit]:
+        """Where many pulses fit nearly as well, others that were never tried may fit better."""
+        excess = {other: other.judged.excess_over(self.best.judged) for other in self.fits[1:]}
+        near = [other for other in excess if excess[other] < 5 * limits.TIED]
+        crowd = len(near) if near and self.explains else 1
+        return [other for other in near if excess[other] < limits.TIED * crowd]
+
+    def agreed(self, fit: Fit) -> int:
+        """How many trials ended at this pulse."""
+        trials = self._reporter.trials
+        return sum(self._apart(each.fit, fit) < 1.5 * limits.DISTINCT for each in trials)
+
+    @property
+    def _needs_response(self) -> bool:
+        return self.frees_instrument and Response.name in self.best.terms[0]
+
+    def _next_round(self) -> bool:
         """Later rounds take other windows, more patience, and variants of the best so far."""
-        first, grid = self.pool.trials, self.case.trial_grid(_STRETCHES[number])
-        starts: list[Estimate | None] = [None] * count
+        number, given = self._rounds, self.case.settings.trials
+        rounds = (given,) if given else limits.ROUNDS
+        if number >= len(rounds):
+            return False
+        self._rounds += 1
+        count = min(rounds[number], limits.ROUNDS[2] if self.frees_instrument else rounds[number])
+        first, grid = len(self._reporter.trials), self.case.coarse_grid(limits.STRETCHES[number])
+        starts: list[Fit | None] = [None] * count
         if number:
-            fit = CellFit.of(self.case, self.pool.grid, self.estimate())
+            fit = self.best.on(self._common_grid)
             twins = variants(fit.spectrum, self.case.clean.scheme.order, deepest=0.9)
             for k in range(min(count // 3, len(twins))):
                 # Each round goes on through the list from about where the last one stopped.
-                twin = twins[(first // 3 + k) % len(twins)]
-                starts[-1 - k] = dataclasses.replace(fit, spectrum=twin).estimate()
-        patience = 1.0 if number < 2 else 4.0
-        return [
-            TrialTask(first + k, grid, start, self._fit_response, patience)
-            for k, start in enumerate(starts)
-        ]
+                starts[-1 - k] = replace(fit, spectrum=twins[(first // 3 + k) % len(twins)])
+        patience = 1.0 if number < 2 or self.case.shows_faults else 4.0
+        # A spectrum or a filter tells a response from the pulse, even on a coarse grid.
+        is_told = self.case.clean.spectrum is not None or not self.case.clean.scheme.scans_delay
+        frees = is_told and (self.case.shows_faults or number > (not self._is_costly))
+        frees = frees or self._needs_response
+        self._run_trials(
+            [TrialTask(first + k, grid, each, frees, patience) for k, each in enumerate(starts)]
+        )
+        return not self._watch.should_stop()
 
-    def _challenge(self) -> None:
-        """Try the near twins of the best pulse, which trials may well have missed."""
-        case, pool = self.case, self.pool
-        order = case.clean.scheme.order
-        most = 4 * (order - 1)  # A higher order sees less of the faint parts between the gaps.
-        challenged: list[Candidate] = []
-        while (
-            pool.best not in challenged and len(challenged) < most and not self._watch.should_stop()
-        ):
-            challenged.append(pool.best)
-            check, grid = pool.best.check, case.grids.coarse()
-            light = abs(check.estimate.pulse.field) ** 2
-            if light[abs(check.grid.time_fs) > grid.window_fs / 3].sum() > 2e-3 * light.sum():
-                grid = check.grid  # The coarse grid would clip a satellite.
-            fit = CellFit.of(case, grid, check.estimate)
-            twins = variants(fit.spectrum, order, deepest=0.35, most_gaps=most)
-            if not twins:
+    def _run_trials(self, tasks: list[TrialTask]) -> list[Trial]:
+        settings = self.case.settings
+        if settings.projection in (None, "none"):
+            trials = self._reporter.run_trials(run_trial, self._target, tasks)
+        else:
+            problem = PaperProblem(self.case.clean, replace(settings, pulse_shape="constant"))
+            tasks = [replace(task, grid=problem.ladder()[0]) for task in tasks]
+            trials = self._reporter.run_trials(coarse_trial, problem, tasks)
+        if trials:
+            self._trials.setdefault(self._target, []).extend(trials)
+        return trials
+
+    def _confirmations(self) -> int:
+        """How many fresh trials reached the least misfit, whatever their faint parts."""
+        agreeing = set(self._leaders(limits.SAME_MISFIT))
+        if (
+            self.frees_instrument and self.fits
+        ):  # Then the least misfit need not be the best pulse's.
+            sources = [
+                start for start, end in self._ends if self._apart(end, self.best) < limits.DISTINCT
+            ]
+            agreeing |= {
+                trial
+                for trial in self._leaders(limits.ROUGHLY_CLOSE)
+                if any(self._apart(trial.fit, each) < 1.5 * limits.DISTINCT for each in sources)
+            }
+        return sum(trial.task.start is None for trial in agreeing)
+
+    def _leaders(self, factor: float) -> list[Trial]:
+        """The trials whose score is within this factor of the best on their target, in order."""
+        behind = {
+            trial: trial.score / (min(map(_score, trials)) or 1.0)
+            for trials in reversed(self._trials.values())
+            for trial in trials
+        }
+        return sorted((each for each in behind if behind[each] <= factor), key=behind.__getitem__)
+
+    def _refine(self, trials: list[Trial], most: int) -> None:
+        """The first few of these that lead somewhere new."""
+        for trial in trials:
+            if not most or self._watch.should_stop():
                 return
-            own, *residuals = CoarseFit(case, grid).residuals(fit, [fit.spectrum, *twins])
-            close = [twins[k] for k in np.argsort(residuals) if residuals[k] < max(2 * own, 0.12)]
-            close = [twin for twin in close if pool.distance(twin, fit.spectrum) > DISTINCT][:most]
-            grid = case.trial_grid() if case.uses_pixels else grid
-            starts = (dataclasses.replace(fit, spectrum=twin).estimate() for twin in close)
-            tasks = [TrialTask(pool.trials + k, grid, start) for k, start in enumerate(starts)]
-            if tasks:
-                groups = self._run_trials(tasks)
-                tied = [group for group in groups if group.best.residual < _CLOSE * own]
-                self._refine(tied + self._leaders())
+            if all(
+                self._apart(trial.fit, each) >= limits.DISTINCT
+                for pair in self._ends
+                for each in pair
+            ):
+                self._finish(trial.fit)
+                most = 0 if self._is_costly and not self.explains else most - 1
 
-    def _run_trials(self, tasks: list[TrialTask]) -> list[Group]:
-        self._reporter.announce("Coarse trials")
-        job: Job = self._watched_trial if self._runner is run_in_process else run_trial
-        finished: list[Trial] = []
-        try:
-            with closing(self._runner(job, self.case, tasks, self._watch.should_stop)) as results:
-                for _, trial in results:
-                    finished.append(trial)
-                    self._reporter.on_trial(trial)
-        finally:
-            # In order of index, so that the result does not depend on which worker was first.
-            finished.sort(key=lambda trial: trial.task.index)
-            groups = [self.pool.file(trial) for trial in finished]
-            for trial in finished:
-                self._watch.append(trial.path)
-        return groups
+    def _finish(self, start: Fit, is_close: bool = False) -> None:
+        self._reporter.announce("Fitting the instrument" if self.frees_instrument else "Refining")
+        rival = self.fits[0] if self.fits else None
+        new = levels.finished(self.case, start, self._watch, self.frees_instrument, rival, is_close)
+        self._ends.append((start, new))
+        ranked, self.fits = sorted([new, *self.fits], key=cmp_to_key(_worse)), []
+        for fit in ranked:
+            if all(self._apart(fit, kept) >= limits.DISTINCT for kept in self.fits):
+                self.fits.append(fit)
 
-    def _watched_trial(self, case: Case, task: TrialTask, should_stop: StopCheck) -> Trial:
-        return run_trial(case, task, should_stop, Watch(should_stop, self._watch.on_step))
+    def _apart(self, one: Fit, other: Fit) -> float:
+        for fit in {one, other} - set(self._spectra):
+            self._spectra[fit] = self._common_grid.spectrum_of(fit.pulse)
+        return self._distance(self._spectra[one], self._spectra[other])
 
-    def _leaders(self) -> list[Group]:
-        groups = self.pool.groups
-        return [group for group in groups[:3] if group.best.score < _CLOSE * groups[0].best.score]
+    def _distance(self, spectrum: ComplexArray, other: ComplexArray) -> float:
+        return match(spectrum, other, self.case.clean.scheme.reversible).distance
 
-    def _refine(self, groups: list[Group]) -> None:
-        for group in groups:
-            if group.candidate is not None or self._watch.should_stop():
-                continue
-            self._reporter.announce("Refining")
-            candidate = polish(self.case, group.best.estimate, group.best.task.index, self._watch)
-            group.candidate = self.pool.add(candidate)
-            if self._is_costly and not self.pool.best.explains:
-                return
 
-    def _improve_model(self) -> None:
-        case, pool, watch = self.case, self.pool, self._watch
-        lacks_response = case.may_fit_response and pool.best.check.estimate.response is None
-        if not pool.best.explains and lacks_response:
-            self._reporter.announce("Fitting the response")
-            self._fit_response = True
-            best, fitted = pool.best, remedies.with_response(case, pool.best, watch)
-            if fitted.excess_over(best) < 0:
-                pool.replace(best, fitted)
-        if not pool.best.is_complete and not pool.best.was_widened:
-            self._reporter.announce("Widening the window")
-            wider = remedies.widened(case, remedies.with_wings(case, pool.best, watch), watch)
-            pool.replace(pool.best, wider)
+def _score(trial: Trial) -> float:
+    return trial.score
 
-    def _last_resort(
-        self,
-        stage: str,
-        remedy: Callable[[Case, Candidate, Watch], Candidate],
-        helps: Callable[[Case, Candidate, Candidate], bool],
-    ) -> None:
-        """Fit a fault that a pulse can partly mimic, and keep it only if it is clearly there."""
-        case, pool, best = self.case, self.pool, self.pool.best
-        if best.explains or best.check.misfit.structure < 0.012 or case.settings.method == "paper":
-            return
-        self._reporter.announce(stage)
-        mended = remedy(case, best, self._watch)
-        if helps(case, best, mended):
-            others, pool.candidates = pool.candidates[1:4], [best]
-            pool.replace(best, mended)
-            for other in others:
-                pool.add(remedy(case, other, self._watch))
+
+def _worse(one: Fit, other: Fit) -> int:
+    return 1 if one.judged.excess_over(other.judged) > 0 else -1

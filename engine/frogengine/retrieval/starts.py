@@ -8,9 +8,10 @@ from scipy import fft
 from frogengine.basics.arrays import ComplexArray, RealArray
 from frogengine.basics.fourier import from_fft_order, resized, to_fft_order, to_spectrum
 from frogengine.basics.units import RAD_PER_FS_PER_THZ
+from frogengine.light.grid import Grid
 from frogengine.light.widths import centroid, rms_width
+from frogengine.model.spectrum_prior import measured_amplitude
 from frogengine.retrieval.case import Case
-from frogengine.systems.grid import Grid
 
 
 @dataclass(frozen=True)
@@ -36,22 +37,25 @@ class Starts:
             rms_width(grid.offset_thz, light) / scheme.order**0.5, 1e3 / grid.window_fs / 2
         )
         envelope = np.exp(-(((grid.offset_thz - centre_thz) / spread_thz) ** 2) / 4)
-        duration_fs = case.grids.core.length_fs / 7
+        duration_fs = case.extents[0].length_fs / 7
         if scheme.scans_delay:
             along_delay = np.maximum(cells.mean.sum(axis=1), 1e-9 * abs(marginal).max())
             share = sum(1 / sum(power) for power in scheme.powers if any(power))
             duration_fs = (centroid(cells.binning.scan**2, along_delay) / share) ** 0.5
         amplitude = envelope
-        if case.holds_spectrum:
-            amplitude = np.nan_to_num(case.held_amplitude(grid))
-        elif scheme.reversible:
+        if case.clean.spectrum is not None:
+            amplitude = np.nan_to_num(measured_amplitude(case.clean.spectrum, grid))
+        elif scheme.folds:
             amplitude = _deconvolved(marginal)
         return cls(grid, max(duration_fs, grid.step_fs / 2), envelope, amplitude)
 
-    def gaussian(self, duration_fs: float) -> ComplexArray:
-        """With a flat phase."""
-        omega = RAD_PER_FS_PER_THZ * self.grid.offset_thz
-        return np.exp(-(((omega - centroid(omega, self.envelope**2)) * duration_fs) ** 2)) + 0j
+    def numbered(self, index: int, rng: np.random.Generator) -> ComplexArray:
+        """Trials stall together when they start alike, so the kinds of start take turns."""
+        if index == 0:
+            return self.amplitude * np.exp(0.3j * rng.normal(size=self.grid.size))
+        stretch = 1.0 if index < 4 else rng.uniform(0.5, 1.6)
+        kinds = self.chirped, self.random_phase, self.speckle, self.random_phase
+        return kinds[index % 4](rng, stretch)
 
     def speckle(self, rng: np.random.Generator, stretch: float = 1.0) -> ComplexArray:
         """Noise under the envelopes in time and frequency."""

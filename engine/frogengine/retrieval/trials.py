@@ -1,54 +1,33 @@
-"""A coarse trial: one pure, seeded job."""
+"""A coarse trial: least squares on the cells of a small grid, with no penalty on the pulse."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
 from frogengine.basics.arrays import ComplexArray, RealArray
 from frogengine.basics.jobs import StopCheck
-from frogengine.retrieval.case import Case, Estimate
-from frogengine.retrieval.cell_fit import CellFit, least_squares_controls
-from frogengine.retrieval.ladder import pixel_trial
+from frogengine.instrument.response import Response
+from frogengine.instrument.term import TermFit
+from frogengine.light.grid import Grid
+from frogengine.model.cells import CellSystem
+from frogengine.model.fit import Fit, Terms, tuning_term
+from frogengine.model.spectrum_hold import HeldSpectrum
+from frogengine.model.spectrum_prior import measured_amplitude
+from frogengine.model.trial import Trial, TrialTask
+from frogengine.model.watch import Watch
+from frogengine.retrieval.case import Case
 from frogengine.retrieval.starts import Starts
-from frogengine.retrieval.watch import Watch
 from frogengine.solvers.least_squares import LeastSquares
+from frogengine.solvers.levenberg_marquardt import LevenbergMarquardt, Steps
 from frogengine.solvers.problem import Penalty
-from frogengine.systems.grid import Grid
-from frogengine.systems.pointwise import PointwiseSystem
-from frogengine.systems.response import COEFFICIENTS
-from frogengine.systems.spectrum_hold import HeldSpectrum
-from frogengine.values.result import PathStep
+from frogengine.values.instrument import value_of
 
 _LEAST_GAIN = 0.01
 _HOLD_WEIGHT = 0.3
 """Held much harder, trials stall more often."""
 _COARSE_GRID_MISFIT = 0.04
-
-
-@dataclass(frozen=True)
-class TrialTask:
-    index: int
-    grid: Grid
-    start: Estimate | None = None
-    """By default the index picks a start."""
-    fit_response: bool = False
-    patience: float = 1.0
-    """How many times longer than at first the trial may crawl."""
-
-
-@dataclass(frozen=True)
-class Trial:
-    task: TrialTask
-    estimate: Estimate
-    residual: float
-    expected: float
-    """About what the right pulse would leave, from noise and from the coarse grid."""
-    path: list[PathStep]
-
-    @property
-    def score(self) -> float:
-        """Comparable between grids: about 1 for the right pulse."""
-        return self.residual / self.expected
+_RESPONSE_PENALTY = 0.005
+"""What a response that varies e-fold costs: well under the coarse grid's own misfit."""
 
 
 def run_trial(
@@ -56,26 +35,21 @@ def run_trial(
 ) -> Trial:
     watch = watch or Watch(should_stop)
     rng = np.random.default_rng([case.settings.seed, task.index])
-    if case.uses_pixels:
-        estimate, residual, expected = pixel_trial(
-            case, task.grid, task.start, task.index, rng, watch
-        )
-        return Trial(task, estimate, residual, expected, watch.path)
-    coarse = CoarseFit(case, task.grid)
-    if task.start is None:
-        fit = CellFit(case, task.grid, _start(case, task, rng), _tuning(case, task, rng), None)
-    else:
-        fit = CellFit.of(case, task.grid, task.start)
-    if task.fit_response and fit.response is None:
-        fit.response = np.zeros(COEFFICIENTS)
-    residual = coarse.solve(fit, _LEAST_GAIN / task.patience, watch)
-    return Trial(task, fit.estimate(), residual, coarse.expected, watch.path)
+    coarse = CoarseFit(case, task.grid, task.frees_instrument)
+    start = task.start
+    if start is None:
+        spectrum = Starts.of(case, task.grid).numbered(task.index, rng)
+        start = Fit(task.grid, spectrum, (coarse.first_terms(task.index, rng),))
+    fit = coarse.solve(start.on(task.grid), _LEAST_GAIN / task.patience, watch)
+    return Trial(task, fit, fit.residual / coarse.expected, watch.path)
 
 
 class CoarseFit:
-    """Least squares on a grid's cells, with no penalty on the pulse."""
+    """Of the instrument it knows only the scheme's tuning and the response."""
 
-    def __init__(self, case: Case, grid: Grid, faintest: float = 0.05) -> None:
+    def __init__(
+        self, case: Case, grid: Grid, frees_instrument: bool = False, faintest: float = 0.05
+    ) -> None:
         self._case, self._grid, self._cells = case, grid, case.cells(grid)
         mean, weight = self._cells.mean, self._cells.weight
         # Weighing the faint parts up, as the amplitude would, makes fewer trials stall.
@@ -84,55 +58,78 @@ class CoarseFit:
         self._root_weight = root_weight / np.linalg.norm(root_weight * mean)
         floor = np.sum(self._root_weight**2 / np.where(weight > 0, weight, 1))
         self.expected = float(np.hypot(floor**0.5, _COARSE_GRID_MISFIT))
+        """About what the right pulse would leave, from noise and from the coarse grid."""
 
-    def solve(self, fit: CellFit, least_gain: float, watch: Watch, most_attempts: int = 0) -> float:
-        system = fit.system(self._cells.binning.scan)
-        start = self._aim(system, fit)
-        held = None
-        if self._case.holds_spectrum:
-            held = HeldSpectrum(system, self._case.held_amplitude(self._grid), _HOLD_WEIGHT)
-        size = self._grid.size
+        scheme, stated = case.clean.scheme, case.stated
+        self._tuning_term = tuning_term(scheme)
+        given = getattr(stated, self._tuning_term, None)
+        self._given_tuning = value_of(given or 0.0)
+        is_unknown = scheme.fits_tuning or (frees_instrument and scheme.tuning_name is not None)
+        # An even trace is folded about its own zero of delay.
+        self._fits_tuning = is_unknown and given is None and not scheme.folds
+        self._response: Response | None = None
+        if stated.response or (frees_instrument and stated.response is None):
+            response = case.model(case.fine_grid).recorders[0].terms[Response.name]
+            assert isinstance(response, Response)
+            self._response = response
+
+    def first_terms(self, index: int, rng: np.random.Generator) -> Terms:
+        if self._fits_tuning and index and self._case.clean.scheme.scan_unit != "fs":
+            return {self._tuning_term: TermFit(rng.uniform(-np.pi, np.pi, 1))}
+        return {}
+
+    def solve(self, fit: Fit, least_gain: float, watch: Watch, most_attempts: int = 0) -> Fit:
+        size, spectrum = self._grid.size, self._case.clean.spectrum
+        system = self._system(fit)
+        start = self._unknowns(system, fit, fit.spectrum / (np.linalg.norm(fit.spectrum) or 1.0))
+        gain = 1 / (np.linalg.norm(self._root_weight * system.trace(start)) or 1.0)
+        system.aim(self._cells.mean, self._root_weight, float(gain))
+        is_response = np.arange(len(start)) >= 2 * size + self._fits_tuning
+        problem = LeastSquares(system, Penalty(np.diag(1.0 * is_response)), _RESPONSE_PENALTY)
+        if spectrum is not None:
+            held = HeldSpectrum(system, measured_amplitude(spectrum, self._grid), _HOLD_WEIGHT)
+            problem = replace(problem, system=held, move=held.move)
+
+        def fit_of(unknowns: RealArray) -> Fit:
+            spectrum, tuning, response = system.unpack(unknowns)
+            found: Terms = {}
+            if self._fits_tuning:
+                found[self._tuning_term] = TermFit(np.array([tuning]))
+            if response is not None:
+                found[Response.name] = TermFit(response, max(response.std(), Response.usual))
+            moved = replace(fit.with_terms(found), spectrum=spectrum)
+            return moved.centred(self._case.clean.scheme)
+
         # Larger grids creep for longer before they break through.
-        controls = least_squares_controls(
-            3.0, least_gain * min(1.0, 40 / size), most_attempts or 60 + size // 2
-        )
-        penalty, projection = Penalty(fit.gram(None)), LeastSquares(0.1, 10)
-        return fit.solve(system, start, penalty, 0.003, held, controls, watch, projection).misfit
+        steps = Steps(1 / 3, most_attempts or 60 + size // 2, least_gain * min(1.0, 40 / size))
+        solver = LevenbergMarquardt(problem, problem.at(start), steps)
+        watch.follow(solver, size, fit_of)
+        return replace(fit_of(solver.point.unknowns), residual=solver.point.misfit)
 
-    def residuals(self, fit: CellFit, spectra: list[ComplexArray]) -> list[float]:
+    def residuals(self, fit: Fit, spectra: list[ComplexArray]) -> list[float]:
         """What each spectrum leaves as it stands, in the instrument of `fit`."""
-        system = fit.system(self._cells.binning.scan)
+        system = self._system(fit)
         target, residuals = self._root_weight * self._cells.mean, []
         for spectrum in spectra:
-            model = self._root_weight * system.trace(
-                system.pack(spectrum, fit.tuning, fit.response)
-            )
+            model = self._root_weight * system.trace(self._unknowns(system, fit, spectrum))
             cosine = np.vdot(model, target) / (np.linalg.norm(model) or 1.0)
             residuals.append(float(max(1 - cosine**2, 0.0) ** 0.5))
         return residuals
 
-    def _aim(self, system: PointwiseSystem, fit: CellFit) -> RealArray:
-        fit.spectrum = fit.spectrum / (np.linalg.norm(fit.spectrum) or 1.0)
-        start = fit.unknowns(system)
-        gain = 1 / (np.linalg.norm(self._root_weight * system.trace(start)) or 1.0)
-        system.aim(self._cells.mean, self._root_weight, float(gain))
-        return start
+    def _system(self, fit: Fit) -> CellSystem:
+        scheme, basis = self._case.clean.scheme, None
+        if self._response is not None:
+            signal_thz = scheme.signal_thz(self._grid.carrier_thz) + self._grid.offset_thz
+            basis = self._response.basis(signal_thz)
+        return CellSystem(
+            scheme,
+            self._grid,
+            self._cells.binning.scan,
+            tuning=0.0 if scheme.folds else fit.value(self._tuning_term) or self._given_tuning,
+            fit_tuning=self._fits_tuning,
+            response_basis=basis,
+        )
 
-
-def _start(case: Case, task: TrialTask, rng: np.random.Generator) -> ComplexArray:
-    """Trials stall together when they start alike, so the kinds of start take turns."""
-    starts = Starts.of(case, task.grid)
-    if task.index == 0:
-        return starts.amplitude * np.exp(0.3j * rng.normal(size=task.grid.size))
-    stretch = 1.0 if task.index < 4 else rng.uniform(0.5, 1.6)
-    kind = task.index % 4
-    if kind == 0:
-        return starts.chirped(rng, stretch)
-    return starts.speckle(rng, stretch) if kind == 2 else starts.random_phase(rng, stretch)
-
-
-def _tuning(case: Case, task: TrialTask, rng: np.random.Generator) -> float:
-    scheme = case.clean.scheme
-    if scheme.tuning_name is None or scheme.scans_delay or task.index == 0:
-        return 0.0
-    return rng.uniform(-np.pi, np.pi)
+    def _unknowns(self, system: CellSystem, fit: Fit, spectrum: ComplexArray) -> RealArray:
+        response = fit.terms[0].get(Response.name)
+        return system.pack(spectrum, fit.value(self._tuning_term), response and response.values)

@@ -1,118 +1,222 @@
-"""Whether a user can rely on the pulse, and if not, why and what to try."""
+"""Whether a user can rely on the pulse, what the instrument did to the trace, and what to try."""
+
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from frogengine.basics.fourier import to_field
+from frogengine.basics.units import LIGHT_NM_THZ
+from frogengine.instrument.instability import Instability
+from frogengine.instrument.response import Response
+from frogengine.instrument.smearing import Smearing
+from frogengine.instrument.term import Term, TermFit
 from frogengine.light.alignment import match
-from frogengine.retrieval.candidates import FAITHFUL, Candidate
-from frogengine.retrieval.misfit import tolerated_misfit
-from frogengine.values.clean_trace import CleanTrace
+from frogengine.light.grid import Grid
+from frogengine.light.widths import centroid, rms_width
+from frogengine.model.fit import Fit
+from frogengine.model.leftovers import located
+from frogengine.retrieval import limits
+from frogengine.retrieval.case import Case
+from frogengine.schemes.dscan import Assumed, DScan
+from frogengine.values.finding import Finding, percent
+from frogengine.values.settings import PAPER_ONLY, Settings
 
-_WORST_UNCERTAINTY = {True: 0.07, False: 0.25}
-"""By whether the misfit is noise. If it is not, the estimate is only a generous bound."""
-_WORST_EDGE = 0.05
-_MILD_MISFIT = 0.02
-_WORST_SPECTRUM = 0.35
+OF_READING = ("gate-reversed", "square-root", "wrong-scheme")
+"""The codes of the findings on how a trace was read."""
+STOPPED = Finding(
+    "stopped",
+    "The retrieval was stopped early, so this is only its best pulse so far.",
+    "Run it again.",
+    grave=True,
+)
 
 
-def doubts(
-    clean: CleanTrace, best: Candidate, is_confirmed: bool, rivals: list[Candidate]
-) -> list[str]:
-    """Reasons not to rely on the pulse, besides those that the measurement itself gives."""
-    misfit, found = best.check.misfit, []
-    if not misfit.is_noise:
-        if misfit.structure > tolerated_misfit(clean):
-            found.append(
-                f"Poor fit: the residual holds structure worth {misfit.structure:.1%} of the "
-                "trace, which noise does not explain. Check the scheme, the axes' calibration "
-                "and the background, that the file holds intensity and not its square root, and "
-                "that the laser is stable. If the pulse outlasts the scan, give a longer window_fs."
-            )
-        elif not is_confirmed:
-            found.append(
-                "The residual is more than noise, and too few trials agreed to rule out a better "
-                "pulse. Run more trials, or try another seed."
-            )
-    if best.distance >= FAITHFUL:
-        found.append(
-            f"A pointwise fit moves this pulse by {best.distance:.0%}, so the pixel system has not "
-            'resolved it. Give larger grid_sizes, or use method="auto".'
+def judged(case: Case, fit: Fit, is_confirmed: bool, rivals: list[Fit]) -> Iterator[Finding]:
+    """What the fit says of the pulse, besides what the measurement itself does."""
+    yield from _of_misfit(case, fit, is_confirmed)
+    yield from _of_rivals(case, fit, rivals)
+    quality = fit.judged
+    worst = (
+        limits.WORST_UNCERTAINTY if quality.misfit.is_noise else limits.WORST_INSTRUMENT_UNCERTAINTY
+    )
+    if quality.uncertainty > worst:
+        yield Finding(
+            "uncertain",
+            f"The trace fixes the field only to about {percent(min(quality.uncertainty, 1))}.",
+            "Average more shots, widen the scan, or give a measured spectrum.",
+            grave=True,
         )
-    if any(_matters(clean, rival, best) for rival in rivals):
-        remedy = "A measured spectrum" if clean.spectrum is None else "Another scheme"
-        found.append(
+    if quality.edge_fraction > limits.WORST_EDGE:
+        yield Finding(
+            "grid-edge",
+            "The pulse reaches the edge of the solver's window or band, so its wings may be cut "
+            "off or wrapped round.",
+            "If the trace holds stray light, crop it with {crop}. If not, give a longer {window}.",
+            grave=True,
+        )
+    yield from _of_spectrum(case, fit)
+    yield from of_instrument(case, fit)
+    yield from _of_the_unseen(case, fit)
+
+
+def of_instrument(case: Case, fit: Fit) -> Iterator[Finding]:
+    """Each fault that was found, unless the user had stated it."""
+    terms = case.model(fit.grid).recorders[0].terms
+    for name, found in fit.terms[0].items():
+        term = terms[name]
+        if not _is_news(term, found) or (finding := term.finding(found)) is None:
+            continue
+        if finding.scan is not None:
+            finding = replace(
+                finding, scan=(finding.scan[0] + case.origin, finding.scan[1] + case.origin)
+            )
+        if term.is_at_bound(found):
+            fact = f"{finding.fact} That is the most that the model allows, so it may be more."
+            is_poor = term.mimics_pulse and fit.judged.misfit.structure > limits.WORST_MISFIT / 2
+            finding = replace(finding, fact=fact, grave=finding.grave or is_poor)
+        yield finding
+
+
+def of_settings(case: Case) -> Iterator[Finding]:
+    """What was assumed, and what was asked for in vain."""
+    settings, scheme = case.settings, case.clean.scheme
+    if isinstance(scheme, DScan) and isinstance(scheme.material, Assumed):
+        yield Finding(
+            "assumed-glass",
+            "The d-scan's glass was not stated, and was assumed to be BK7. The pulse's phase "
+            "depends on it.",
+            "Name it with {material}.",
+        )
+    unused = [name for name in PAPER_ONLY if getattr(settings, name) != getattr(Settings, name)]
+    if settings.projection not in (None, "none"):  # The trials then run on the pixel system.
+        unused = [name for name in unused if name == "pulse_shape"]
+    if unused and settings.method != "paper":
+        fact = f"Only the paper's method uses {' and '.join(unused)}, which had no effect here."
+        yield Finding("unused-setting", fact, "To use it, choose {method_paper}.")
+
+
+def _is_news(term: Term, found: TermFit) -> bool:
+    if isinstance(term, Response) and term.assumes_tilt:
+        return True
+    return (term.stated is None or isinstance(term, Instability)) and term.is_notable(found)
+
+
+def _of_misfit(case: Case, fit: Fit, is_confirmed: bool) -> Iterator[Finding]:
+    quality = fit.judged
+    if quality.misfit.structure > limits.WORST_MISFIT and not quality.misfit.is_noise:
+        yield Finding(
+            "poor-fit",
+            f"Poor fit: the residual holds structure worth {percent(quality.misfit.structure)} of "
+            "the trace, which neither noise nor any usual fault of an instrument explains.",
+            "Check the scheme, the axes' calibration and the background, that the file holds "
+            "intensity and not its square root, and that the laser is stable. If the pulse "
+            "outlasts the scan, give a longer {window}.",
+            grave=True,
+        )
+        return
+    if not is_confirmed:
+        yield Finding(
+            "unconfirmed",
+            "A perfect instrument does not explain this trace, and too few trials agreed to rule "
+            "out a better pulse.",
+            "Ask for more {trials}, or try another {seed}.",
+            grave=True,
+        )
+    if not quality.misfit.is_noise and quality.misfit.structure > limits.SLIGHT_MISFIT:
+        index = quality.misfits.index(quality.misfit)
+        yield located(case.measurements[index], quality, index, fit.pulse.fwhm_fs)
+
+
+def _of_rivals(case: Case, fit: Fit, rivals: list[Fit]) -> Iterator[Finding]:
+    if any(_matters(case, rival, fit) for rival in rivals):
+        remedy = "A measured spectrum" if case.clean.spectrum is None else "Another scheme"
+        yield Finding(
+            "ambiguous",
             f"Ambiguous: {len(rivals) + 1} different pulses fit this trace equally well, and all "
             "are kept as rivals. Well-separated pulses or colours do this: SHG-FROG, for one, "
-            f"cannot tell their relative phase φ from φ + π. {remedy} may settle it."
+            "cannot tell their relative phase from one that is half a cycle on.",
+            f"{remedy}, or a second trace behind known glass, may settle it.",
+            grave=True,
         )
-    if best.check.uncertainty > _WORST_UNCERTAINTY[misfit.is_noise]:
-        found.append(
-            f"The trace fixes the field only to about {min(best.check.uncertainty, 1):.0%}. "
-            "Average more shots, widen the scan, or give a measured spectrum."
+    elif rivals:
+        yield Finding(
+            "rivals",
+            f"{len(rivals) + 1} pulses fit about equally well, and all are kept as rivals.",
+            "Their intensities agree, so rely on those, but not on the phase of the faint parts.",
         )
-    if best.check.edge_share > _WORST_EDGE:
-        found.append(
-            "The pulse reaches the edge of the solver's window or band, so its wings may be cut "
-            "off or wrapped round. Scan a wider range, or give a longer window_fs or larger "
-            "grid_sizes."
-        )
-    if best.estimate.response is not None and clean.spectrum is None and clean.scheme.scans_delay:
-        found.append(
-            "The fit includes an uneven spectral response, as from a thick crystal. "
-            "A tilt of it cannot be told from the pulse: give a measured "
-            "spectrum."
-        )
-    if best.check.spectrum_departure > _WORST_SPECTRUM:
-        found.append(_spectrum_warning(best))
-    return found
 
 
-def _matters(clean: CleanTrace, rival: Candidate, best: Candidate) -> bool:
+def _matters(case: Case, rival: Fit, best: Fit) -> bool:
     """A systematic misfit blurs the faint parts of any pulse, so then only intensities count."""
-    if best.check.misfit.is_noise:
+    if best.judged.misfit.is_noise:
         return True
-    own, other = (best.check.grid.spectrum_of(each.estimate.pulse) for each in (best, rival))
-    other = match(other, own, clean.scheme.reversible).spectrum
+    own, other = (best.grid.spectrum_of(each.pulse) for each in (best, rival))
+    other = match(other, own, case.clean.scheme.reversible).spectrum
     in_time = np.linalg.norm(abs(to_field(other)) - abs(to_field(own))) * len(own) ** 0.5
-    return bool(max(in_time, np.linalg.norm(abs(other) - abs(own))) > 0.2)
+    return bool(max(in_time, np.linalg.norm(abs(other) - abs(own))) > limits.OTHER_INTENSITY)
 
 
-def _spectrum_warning(best: Candidate) -> str:
-    return (
-        f"The trace asks for a spectral amplitude {best.check.spectrum_departure:.0%} away from "
-        "the measured one. Check that both come from the same beam, and their calibrations."
+def _of_spectrum(case: Case, fit: Fit) -> Iterator[Finding]:
+    departure, amplitude = fit.judged.spectrum_departure, case.model(fit.grid).amplitude
+    if amplitude is None or departure < 2 * limits.SPECTRUM_AGREES:
+        return
+    held = ~np.isnan(amplitude)
+    ways = _differences(fit.grid, abs(fit.spectrum) ** 2 * held, np.nan_to_num(amplitude) ** 2)
+    yield Finding(
+        "spectrum-mismatch",
+        f"The trace asks for a spectral amplitude {percent(departure)} away from the measured "
+        f"one, which {ways}.",
+        "Check that both come from the same beam, and both spectrometers' calibration.",
+        grave=departure > limits.WORST_SPECTRUM,
     )
 
 
-def cautions(clean: CleanTrace, best: Candidate, rivals: list[Candidate]) -> list[str]:
-    """What a user should know even of a reliable pulse."""
-    misfit, found = best.check.misfit, []
-    if not misfit.is_noise and 0.003 < misfit.structure <= tolerated_misfit(clean):
-        advice = (
-            "That is usual for a real instrument, but it limits the pulse's accuracy: look at the "
-            "difference trace, and check the background and the alignment."
+def _differences(grid: Grid, found: np.ndarray, measured: np.ndarray) -> str:
+    """How a measured density departs from the retrieved one, by what explains most of that."""
+    found, measured, at_thz = found / found.sum(), measured / measured.sum(), grid.frequency_thz
+    width_thz, centre_thz = rms_width(at_thz, found), centroid(at_thz, found)
+    shift_thz, ratio = (
+        centroid(at_thz, measured) - centre_thz,
+        rms_width(at_thz, measured) / width_thz,
+    )
+    moved = np.interp(at_thz - shift_thz, at_thz, found)
+    tilted = found * np.exp(((at_thz - centre_thz) * shift_thz / width_thz**2).clip(-5, 5))
+    ways = []
+    if abs(shift_thz) > 0.03 * width_thz:
+        side, shift_nm = (
+            "blue" if shift_thz > 0 else "red",
+            abs(shift_thz) * LIGHT_NM_THZ / centre_thz**2,
         )
-        if misfit.structure > _MILD_MISFIT:
-            advice = (
-                "Real instruments leave that much, but so can a fault that moves the width by 10 "
-                "% or more. Check the scheme, the background and the crystal's phase-matching "
-                "bandwidth"
-            ) + (", and give a measured spectrum." if clean.spectrum is None else ".")
-        found.append(
-            f"The residual holds structure worth {misfit.structure:.1%} of the trace. {advice}"
+        is_shift = np.linalg.norm(moved - measured) < np.linalg.norm(
+            tilted / tilted.sum() - measured
         )
-    if blur := best.estimate.blur:
-        found.append(
-            f"The trace is blurred: it fits only with a resolution of {blur.frequency_thz:.2g} "
-            f"THz and {blur.scan:.2g} {clean.scheme.scan_unit}, which was fitted too. If your "
-            "instrument resolves better than that, the laser may be changing from shot to shot."
+        ways.append(
+            f"is shifted by {shift_nm:.2g} nm to the {side}"
+            if is_shift
+            else f"is tilted to the {side}"
         )
-    if _WORST_SPECTRUM / 2 < best.check.spectrum_departure <= _WORST_SPECTRUM:
-        found.append(_spectrum_warning(best))
-    is_tolerated = misfit.structure <= tolerated_misfit(clean)
-    if is_tolerated and rivals and not any(_matters(clean, rival, best) for rival in rivals):
-        found.append(
-            f"{len(rivals) + 1} pulses fit about equally well, and all are kept as rivals. Their "
-            "intensities agree, so rely on those, but not on the phase of the faint parts."
+    if abs(ratio - 1) > 0.03:
+        ways.append(f"is {percent(abs(ratio - 1))} {'wider' if ratio > 1 else 'narrower'}")
+    return " and ".join(ways) or "has the same centre and width, but another fine structure"
+
+
+def _of_the_unseen(case: Case, fit: Fit) -> Iterator[Finding]:
+    """Smearing can have exactly the trace of a longer pulse, so its absence is an assumption."""
+    if (
+        not case.clean.scheme.scans_delay
+        or case.stated.smearing_fs is not None
+        or fit.value(Smearing.name)
+    ):
+        return
+    smearing_fs = limits.USUAL_SMEARING_CYCLES * 1e3 / fit.grid.carrier_thz
+    # In an autocorrelation, which is √2 times as wide as the pulse.
+    error = 1 - max(1 - (smearing_fs / fit.pulse.fwhm_fs) ** 2 / 2, 0) ** 0.5
+    if error > limits.NOTABLE_WIDTH_ERROR:
+        yield Finding(
+            "short-pulse",
+            f"This pulse is so short that a usual smearing of {smearing_fs:.2g} fs, which its "
+            f"trace may not show, would make the true width {percent(error)} less. A thick "
+            "medium lengthens it too.",
+            "State them with {smearing} and {medium}.",
         )
-    return found

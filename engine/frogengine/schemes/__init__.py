@@ -7,13 +7,28 @@ from frogengine.basics.arrays import require_choice
 from frogengine.basics.errors import FrogError
 from frogengine.schemes.amplitude_swing import AmplitudeSwing
 from frogengine.schemes.base import Scheme
-from frogengine.schemes.dscan import DScan
+from frogengine.schemes.dscan import DScan, GddScan, GratingScan
 from frogengine.schemes.filters import Filter
 from frogengine.schemes.gates import Gate
+from frogengine.schemes.interferometric import InterferometricFrog
+from frogengine.schemes.miips import Miips
 from frogengine.schemes.tabulated import SpectralFilter
-from frogengine.schemes.xfrog import XFrog
+from frogengine.schemes.xfrog import DfgXFrog, XFrog
 
-__all__ = ["AmplitudeSwing", "DScan", "Filter", "Gate", "Scheme", "SpectralFilter", "XFrog"]
+__all__ = [
+    "AmplitudeSwing",
+    "DScan",
+    "DfgXFrog",
+    "Filter",
+    "Gate",
+    "GddScan",
+    "GratingScan",
+    "InterferometricFrog",
+    "Miips",
+    "Scheme",
+    "SpectralFilter",
+    "XFrog",
+]
 
 
 def scheme_classes(root: type[Scheme] = Scheme) -> dict[str, type[Scheme]]:

@@ -1,6 +1,6 @@
 """Amplitude swing: the filter is cos²θ exp(iφ_fast) + sin²θ exp(iφ_slow)."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,6 +10,8 @@ from frogengine.basics.arrays import (
     require_choice,
     require_finite,
     require_positive,
+    set_frozen,
+    yes_or_no,
 )
 from frogengine.basics.units import LIGHT_NM_THZ
 from frogengine.light.materials import MATERIALS
@@ -41,6 +43,7 @@ class AmplitudeSwing(Filter):
         super().__post_init__()
         require_choice(self.material, "birefringent material", tuple(_FAST_AND_SLOW))
         require_positive(self.thickness_mm, "thickness_mm")
+        set_frozen(self, fit_retardance=yes_or_no(self.fit_retardance, "fit_retardance"))
         if self.retardance_rad is not None:
             require_finite(self.retardance_rad, "retardance_rad")
         if self.retardance_at_nm is not None:
@@ -57,15 +60,12 @@ class AmplitudeSwing(Filter):
         return np.linspace(0.0, 180.0, size, endpoint=False)
 
     @property
-    def tuning_name(self) -> str | None:
-        return "retardance_shift_rad" if self.fit_retardance else None
+    def tuning_name(self) -> str:
+        return "retardance_shift_rad"
 
-    def alternative(self) -> tuple["AmplitudeSwing", str] | None:
-        if self.fit_retardance:
-            return None
-        return replace(self, fit_retardance=True), (
-            "The plate's stated retardance does not fit the trace, so it was fitted too."
-        )
+    @property
+    def fits_tuning(self) -> bool:
+        return self.fit_retardance
 
     def _phases_rad(self, frequency_thz: RealArray) -> list[RealArray]:
         rays = [MATERIALS[name] for name in _FAST_AND_SLOW[self.material]]

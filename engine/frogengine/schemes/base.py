@@ -58,6 +58,9 @@ class Scheme(ABC):
     reversible: ClassVar[bool] = False
     """True if E(t) and E*(−t) give the same trace, which is then even in the delay."""
     scans_delay: ClassVar[bool] = False
+    """True for the FROG family, whose trace is a spectrogram."""
+    has_fringes: ClassVar[bool] = False
+    """True if the trace oscillates along the scan at the light's own frequency."""
 
     @property
     @abstractmethod
@@ -86,8 +89,13 @@ class Scheme(ABC):
         """The full bandwidth of the known factor."""
         return 0.0
 
-    def alternative(self) -> "tuple[Scheme, str] | None":
-        """A likely correction, tried if the fit is poor, and what to say if it helps."""
+    @property
+    def folds(self) -> bool:
+        """True if the trace is smooth and even in the delay, so that one half says it all."""
+        return self.reversible and self.scans_delay
+
+    def twin(self) -> "Scheme | None":
+        """The same set-up with a choice that its user can hardly know made the other way."""
         return None
 
     def typical_scan(self, pulse: Pulse, size: int) -> RealArray:
@@ -96,8 +104,13 @@ class Scheme(ABC):
 
     @property
     def tuning_name(self) -> str | None:
-        """The name of one unknown of the instrument that is fitted along with the pulse."""
+        """The name of the number `tuning`, on which the arms depend."""
         return None
+
+    @property
+    def fits_tuning(self) -> bool:
+        """True if that number is never known, and so is always fitted with the pulse."""
+        return self.tuning_name is not None
 
     def tuned_scan(self, scan: RealArray, tuning: float) -> RealArray:
         return scan

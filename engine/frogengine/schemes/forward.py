@@ -1,6 +1,7 @@
 """The forward model: the trace that a pulse gives, on any axes."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy import fft
@@ -13,17 +14,26 @@ from frogengine.light.widths import lit_span
 from frogengine.schemes.base import Scheme
 
 _DARK = 1e-12
+Depths = Callable[[RealArray, RealArray], tuple[ComplexArray, ComplexArray | None]]
+"""For a thick medium: the filters on the pulse before each depth, and on the signal behind it."""
 
 
 def trace_of(
-    pulse: Pulse, scheme: Scheme, scan: RealArray, frequency_thz: RealArray, tuning: float = 0.0
+    pulse: Pulse,
+    scheme: Scheme,
+    scan: RealArray,
+    frequency_thz: RealArray,
+    tuning: float = 0.0,
+    depths: Depths | None = None,
 ) -> RealArray:
     """The signal's density per frequency as [scan point, frequency], in arbitrary units."""
     first_fs, last_fs = lit_span(*pulse._fine_intensity, _DARK)
     lowest_thz, highest_thz = lit_span(*pulse._fine_density, _DARK)
     carrier_thz, band_thz = (lowest_thz + highest_thz) / 2, highest_thz - lowest_thz
     lit_thz = np.linspace(lowest_thz, highest_thz, 33)
-    period_fs = 1.1 * scheme.period_fs(scan, lit_thz, last_fs - first_fs)
+    period_fs = (1.1 if depths is None else 2.0) * scheme.period_fs(
+        scan, lit_thz, last_fs - first_fs
+    )
     offset_thz = 1e3 / period_fs * centred_index(math.ceil(1e-3 * band_thz * period_fs) + 3)
     centring = np.exp(-0.5j * RAD_PER_FS_PER_THZ * offset_thz * (first_fs + last_fs))
     spectrum = pulse.spectrum_at(carrier_thz + offset_thz) * centring
@@ -31,6 +41,14 @@ def trace_of(
     if scheme.known_thz:  # A known gate does not move with the pulse.
         scan = scan - (first_fs + last_fs) / 2
     model = PeriodicModel(scheme, carrier_thz, period_fs, len(spectrum), frequency_thz)
+    if depths is not None:
+        entries, exits = depths(carrier_thz + offset_thz, frequency_thz)
+        assert exits is not None
+        parts = (
+            leaving * model.amplitude(entering * spectrum, scan, tuning)
+            for entering, leaving in zip(entries, exits, strict=True)
+        )
+        return abs(sum(parts, np.zeros(1))) ** 2
     return model.trace(spectrum / period_fs, scan, tuning) * period_fs**2
 
 
@@ -61,12 +79,14 @@ class PeriodicModel:
         trace = np.empty((len(scan), frequencies))
         chunk = max(1, 2**20 // max(samples, frequencies))
         for first in range(0, len(scan), chunk):
-            points = scan[first : first + chunk]
-            known = self._scheme.known_factor(points, self._time_fs)
-            signal = 1.0 if known is None else to_fft_order(known)
-            for transfer, power in self._scheme.arms(points, self._frequency_thz, tuning):
-                padded = to_fft_order(resized(transfer * spectrum, samples))
-                signal = signal * power.of(fft.fft(padded))
-            amplitude = signal @ self._transform
+            amplitude = self.amplitude(spectrum, scan[first : first + chunk], tuning)
             trace[first : first + chunk] = amplitude.real**2 + amplitude.imag**2
         return trace
+
+    def amplitude(self, spectrum: ComplexArray, scan: RealArray, tuning: float) -> ComplexArray:
+        known = self._scheme.known_factor(scan, self._time_fs)
+        signal = 1.0 if known is None else to_fft_order(known)
+        for transfer, power in self._scheme.arms(scan, self._frequency_thz, tuning):
+            padded = to_fft_order(resized(transfer * spectrum, len(self._transform)))
+            signal = signal * power.of(fft.fft(padded))
+        return signal @ self._transform

@@ -1,6 +1,6 @@
-"""XFROG: E(t) G(t − τ), with a known gate G."""
+"""XFROG: the pulse is mixed with a known gate G."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from frogengine.schemes.gates import Gate
 
 @dataclass(frozen=True, eq=False)
 class XFrog(Gate):
-    """Sum-frequency mixing with the pulse `gate`."""
+    """Sum-frequency mixing with the pulse `gate`: E(t) G(t − τ)."""
 
     name = "xfrog"
     gate_power = (0, 0)
@@ -31,7 +31,8 @@ class XFrog(Gate):
         spacing = 2 * np.pi / span_fs
         # Count the gate's time from its centroid and its frequency from its mean.
         lead_fs = centroid(gate.time_fs, abs(gate.field) ** 2) - gate.time_fs[size // 2]
-        lowest = -(size // 2) * spacing + RAD_PER_FS_PER_THZ * (gate.carrier_thz - self.known_thz)
+        mean_thz = abs(self.known_thz)
+        lowest = -(size // 2) * spacing + RAD_PER_FS_PER_THZ * (gate.carrier_thz - mean_thz)
         amplitudes = to_spectrum(gate.field) / (size * abs(gate.field).max())
         amplitudes *= np.exp(-1j * spacing * centred_index(size) * lead_fs)
         delayed = amplitudes * phasors(np.array(scan), lowest, spacing, size)
@@ -46,13 +47,9 @@ class XFrog(Gate):
     def known_band_thz(self) -> float:
         return float(np.ptp(lit_span(*self.gate._fine_density, 1e-6)))
 
-    def alternative(self) -> tuple["XFrog", str]:
+    def twin(self) -> "XFrog":
         # A gate that SHG-FROG has measured is as likely to be reversed as not.
-        return XFrog(self.gate.reversed()), (
-            "The trace fits far better with the gate reversed in time, so that gate was used. If "
-            "you are sure of the gate's direction, your delay runs against the convention and this "
-            "pulse is reversed: set reverse_scan."
-        )
+        return replace(self, gate=self.gate.reversed())
 
     def typical_scan(self, pulse: Pulse, size: int) -> RealArray:
         return (super().typical_scan(pulse, size) + super().typical_scan(self.gate, size)) / 2
@@ -60,3 +57,17 @@ class XFrog(Gate):
     @property
     def tuning_name(self) -> None:
         return None  # A wrong zero of the delay only moves the pulse.
+
+
+@dataclass(frozen=True, eq=False)
+class DfgXFrog(XFrog):
+    """Difference-frequency mixing, E(t) G*(t − τ): the pulse is bluer than its `gate`."""
+
+    name = "dfg-xfrog"
+
+    def known_factor(self, scan: RealArray, time_fs: RealArray) -> ComplexArray:
+        return super().known_factor(scan, time_fs).conj()
+
+    @property
+    def known_thz(self) -> float:
+        return -super().known_thz

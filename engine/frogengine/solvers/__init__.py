@@ -1,1 +1,1 @@
-"""The homotopy tracker. It knows a system of equations, and nothing of optics."""
+"""Levenberg-Marquardt and the homotopy tracker. They know equations, and nothing of optics."""

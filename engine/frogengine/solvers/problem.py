@@ -1,8 +1,9 @@
-"""What the tracker is given: a system of equations, and a Tikhonov penalty."""
+"""What a solver is given: a system of equations, and a Tikhonov penalty."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import Enum
 from typing import NamedTuple, Protocol, TypeAlias
 
 import numpy as np
@@ -37,13 +38,12 @@ class System(Protocol):
 
 @dataclass(frozen=True)
 class Penalty:
-    """The further equations λ·L·(X − centre) = 0."""
+    """The further equations λ·L·X = 0."""
 
     gram: RealArray
     """LᵀL, which is all that a least-squares step needs."""
     matrix: RealArray | None = None
     """L itself, which a random projection needs."""
-    centre: RealArray | float = 0.0
 
     @classmethod
     def of(cls, matrix: RealArray) -> "Penalty":
@@ -54,45 +54,56 @@ class Penalty:
         return cls.of(np.zeros((0, unknowns)))
 
 
-class Point(NamedTuple):
+@dataclass(eq=False)
+class Point:
     unknowns: RealArray
     residual: RealArray
     misfit: float
     """‖F − C‖."""
     roughness: float
-    """‖L·(X − centre)‖."""
+    """‖L·X‖."""
     roughness_slope: RealArray
-    """LᵀL·(X − centre)."""
+    """LᵀL·X."""
 
     def total(self, regularisation: float) -> float:
         """The norm of all the equations, the penalty's included."""
         return math.hypot(self.misfit, regularisation * self.roughness)
 
+    def delta(self, regularisation: float) -> float:
+        """δ: the fraction of the total residual that is owed to the penalty."""
+        total = self.total(regularisation)
+        return 1 - self.misfit / total if total else 0.0
+
 
 def point_at(unknowns: RealArray, system: System, penalty: Penalty) -> Point:
-    residual, offset = system.residual(unknowns), unknowns - penalty.centre
-    slope = penalty.gram @ offset
-    roughness = math.sqrt(abs(offset @ slope))
+    residual, slope = system.residual(unknowns), penalty.gram @ unknowns
+    roughness = math.sqrt(abs(unknowns @ slope))
     return Point(unknowns, residual, math.sqrt(residual @ residual), roughness, slope)
 
 
-class Squared(Protocol):
-    """A square, factorised linearisation of the system."""
-
-    def reduce(self, point: Point) -> RealArray:
-        """The reduced residual: one number for each unknown."""
-
-    def solve(self, reduced: RealArray, step: float) -> RealArray | None:
-        """The change that removes as much of `reduced` as `step` allows. None if singular."""
+class Ending(Enum):
+    P_UP = "nearly every valid path leads up"
+    SETTLED = "the residual no longer falls"
+    SOLVED = "the residual is small enough"
+    STUCK = "no step is short enough to be valid and lead down"
+    EXHAUSTED = "the attempts are used up"
 
 
-class Projection(Protocol):
-    """A way to reduce the equations to as many as there are unknowns."""
+class Solver(Protocol):
+    """What a record of the path needs of either solver."""
+
+    segment: int
+    distance: float
+    reduced_residual: float
+    ending: Ending | None
 
     @property
-    def is_random(self) -> bool: ...
+    def point(self) -> Point: ...
 
-    def shuffle(self, rng: np.random.Generator, equations: int, unknowns: int) -> None:
-        """Draw the projection for a new path segment."""
+    @property
+    def regularisation(self) -> float: ...
 
-    def square(self, jacobian: Jacobian, penalty: Penalty, regularisation: float) -> Squared: ...
+    @property
+    def p_up(self) -> float: ...
+
+    def advance(self, should_stop: Callable[[], bool]) -> bool: ...

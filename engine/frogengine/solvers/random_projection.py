@@ -16,8 +16,6 @@ _SIGNS = 1 - 2 * np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1).
 class RandomProjection(ABC):
     """The system's last `kept` equations, such as a gauge condition, pass through unmixed."""
 
-    is_random = True
-
     def __init__(self, kept: int = 0) -> None:
         self.kept = kept
 
@@ -32,9 +30,9 @@ class RandomProjection(ABC):
         mixed = len(rows) - self.kept
         return np.concatenate((self.mix(rows[:mixed], penalty_rows), rows[mixed:]), dtype=float)
 
-    def square(self, jacobian: Jacobian, penalty: Penalty, regularisation: float) -> "_Projected":
+    def square(self, jacobian: Jacobian, penalty: Penalty, regularisation: float) -> "Projected":
         assert not isinstance(jacobian, MatrixFree)
-        return _Projected(self, jacobian, penalty, regularisation)
+        return Projected(self, jacobian, penalty, regularisation)
 
 
 class Rademacher(RandomProjection):
@@ -72,7 +70,9 @@ class Hadamard(RandomProjection):
         return work[self._chosen].reshape(-1, *rows.shape[1:]) * len(self._chosen) ** -0.5
 
 
-class _Projected:
+class Projected:
+    """The square, factorised linearisation of the system."""
+
     def __init__(
         self,
         projection: RandomProjection,
@@ -81,13 +81,13 @@ class _Projected:
         regularisation: float,
     ) -> None:
         assert penalty.matrix is not None
-        self._projection, self._centre = projection, penalty.centre
+        self._projection = projection
         self._penalty_rows = regularisation * penalty.matrix
         reduced = projection.project(jacobian, self._penalty_rows)
         self._factors, self._pivots, self._singular = lapack.dgetrf(reduced)
 
     def reduce(self, point: Point) -> RealArray:
-        penalty = self._penalty_rows @ (point.unknowns - self._centre)
+        penalty = self._penalty_rows @ point.unknowns
         return self._projection.project(point.residual, penalty)
 
     def solve(self, reduced: RealArray, step: float) -> RealArray | None:

@@ -10,13 +10,12 @@ import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
-from enum import Enum
 
 import numpy as np
 
 from frogengine.basics.arrays import RealArray
-from frogengine.solvers.problem import Penalty, Point, Projection, Squared, System, point_at
-from frogengine.solvers.schedule import Schedule
+from frogengine.solvers.problem import Ending, Penalty, Point, System, point_at
+from frogengine.solvers.random_projection import Projected, RandomProjection
 
 _REMEMBERED_TRIALS = 20
 
@@ -30,22 +29,12 @@ class Controls:
     smallest_step: float = 1e-6
     shrink: float = 0.7
     grow: float = 1.25
-    corrector_share: float | None = 0.35
-    """The largest corrector of a valid step, as a share of its predictor. None for no corrector."""
+    corrector_share: float = 0.35
+    """The largest corrector of a valid step, as a share of its predictor."""
     p_up_stop: float = 0.9
-    least_gain: float = 0.0
-    """Stop when a step lowers the total residual by less than this share."""
     enough: float = 0.0
     """Stop when the total residual is below this."""
     most_attempts: int = 20_000
-
-
-class Ending(Enum):
-    P_UP = "nearly every valid path leads up"
-    SETTLED = "the residual no longer falls"
-    SOLVED = "the residual is small enough"
-    STUCK = "no step is short enough to be valid and lead down"
-    EXHAUSTED = "the attempts are used up"
 
 
 class Tracker:
@@ -55,12 +44,12 @@ class Tracker:
         self,
         system: System,
         start: RealArray,
-        projection: Projection,
+        projection: RandomProjection,
         controls: Controls,
         rng: np.random.Generator,
         penalty: Penalty | None = None,
         regularisation: float = 0.0,
-        schedule: Schedule | None = None,
+        schedule: Callable[[Point, float], float] | None = None,
         move: Callable[[RealArray, RealArray], RealArray] = np.add,
     ) -> None:
         self._system, self._projection, self._controls = system, projection, controls
@@ -91,12 +80,11 @@ class Tracker:
     def advance(self, should_stop: Callable[[], bool] = bool) -> bool:
         """Take one step down, and say whether there was one."""
         jacobian = self._system.jacobian(self.point.unknowns)
-        squared: Squared | None = None
-        is_random = self._projection.is_random
-        if not (self._on_segment and is_random):
+        squared: Projected | None = None
+        if not self._on_segment:
             self._end_segment()
         while self.ending is None and not should_stop():
-            if is_random and not self._on_segment:
+            if not self._on_segment:
                 self._shuffle()
                 squared, self._step = None, self._trial_step
             if squared is None:
@@ -105,15 +93,15 @@ class Tracker:
             arrival = self._attempt(squared, reduced)
             before = self.point.total(self.regularisation)
             down = arrival is not None and arrival.total(self.regularisation) < before
-            if is_random and not self._on_segment:
+            if not self._on_segment:
                 self._count_trial(arrival is not None, down)
             if arrival is not None and down:
-                self._accept(arrival, before, reduced)
+                self._accept(arrival, reduced)
                 return True
             self._retreat(valid=arrival is not None)
         return False
 
-    def _attempt(self, squared: Squared, reduced: RealArray) -> Point | None:
+    def _attempt(self, squared: Projected, reduced: RealArray) -> Point | None:
         """Where a predictor and a corrector lead, or None if the step is not valid."""
         self._attempts += 1
         predictor = squared.solve(reduced, self._step)
@@ -123,8 +111,6 @@ class Tracker:
         with np.errstate(over="ignore", invalid="ignore"):
             predicted = self._point_after(self.point, predictor)
             share = self._controls.corrector_share
-            if share is None:
-                return predicted
             corrector = squared.solve(squared.reduce(predicted) - (1 - self._step) * reduced, 1.0)
             if corrector is None or not corrector @ corrector <= share**2 * (predictor @ predictor):
                 return None
@@ -133,33 +119,25 @@ class Tracker:
     def _point_after(self, point: Point, change: RealArray) -> Point:
         return point_at(self._move(point.unknowns, change), self._system, self._penalty)
 
-    def _accept(self, arrival: Point, before: float, reduced: RealArray) -> None:
-        controls, after = self._controls, arrival.total(self.regularisation)
+    def _accept(self, arrival: Point, reduced: RealArray) -> None:
+        controls = self._controls
         self.segment += not self._on_segment
         self._on_segment = True
-        self.distance += (
-            self._step if self._projection.is_random else math.log(before / (after or before))
-        )
+        self.distance += self._step
         self.point, self.reduced_residual = arrival, math.sqrt(reduced @ reduced)
         self._step = min(controls.grow * self._step, controls.largest_step)
-        if after <= controls.enough:
+        if arrival.total(self.regularisation) <= controls.enough:
             self.ending = Ending.SOLVED
-        elif before - after < controls.least_gain * before:
-            self.ending = Ending.SETTLED
         elif self._attempts >= controls.most_attempts:
             self.ending = Ending.EXHAUSTED
 
     def _retreat(self, valid: bool) -> None:
         controls = self._controls
         self._step *= controls.shrink
-        if not self._projection.is_random:
-            stuck = self._step < controls.smallest_step
-        else:
-            stuck = self._trial_step < controls.smallest_step
-            # A step that must shrink far below a trial's means a singular point is near.
-            if self._on_segment and (valid or self._step < 0.4 * self._trial_step):
-                self._end_segment()
-        if stuck:
+        # A step that must shrink far below a trial's means a singular point is near.
+        if self._on_segment and (valid or self._step < 0.4 * self._trial_step):
+            self._end_segment()
+        if self._trial_step < controls.smallest_step:
             self.ending = Ending.STUCK
         elif self.p_up >= controls.p_up_stop:
             self.ending = Ending.P_UP
@@ -169,7 +147,7 @@ class Tracker:
     def _end_segment(self) -> None:
         self._on_segment = False
         if self._schedule is not None:
-            self.regularisation = self._schedule.next(self.point, self.regularisation)
+            self.regularisation = self._schedule(self.point, self.regularisation)
 
     def _shuffle(self) -> None:
         assert self._penalty.matrix is not None

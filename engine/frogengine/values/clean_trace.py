@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from frogengine.basics.arrays import BoolArray, RealArray
 from frogengine.light.spectrum import Spectrum
 from frogengine.schemes import Scheme
+from frogengine.values.finding import Finding
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -39,14 +40,20 @@ class CleanTrace:
     """The measured fundamental, free of background and cut to its light."""
     background: RealArray
     """What was subtracted at each frequency, on the scale of `intensity`."""
+    stray: RealArray
+    """The part of that which is light, and so flickers with the laser."""
+    glow: float
+    """The height of the smooth background that was subtracted too."""
+    full_scale: RealArray
+    """At each frequency, the intensity that the trace's brightest count would stand for."""
+    spectrum_noise: float
+    """The deviation of `spectrum` in the dark, over its peak."""
+    glass: tuple[tuple[str, float], ...]
     notes: tuple[str, ...]
     """Each step taken, as a sentence."""
-    warnings: tuple[str, ...]
-    """What is wrong with the measurement, each with a remedy."""
-    unreliable: bool
-    """True if a fault among the warnings is so grave that no pulse from it can be relied on."""
+    findings: tuple[Finding, ...]
+    """What is wrong with the measurement."""
 
-    def variance(self, signal: RealArray) -> RealArray:
-        """The variance of each pixel, if its true value is `signal`."""
-        light = signal.clip(min=0)
-        return self.floor_variance + light * (self.shot_variance + self.relative_noise**2 * light)
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(finding.text for finding in self.findings)

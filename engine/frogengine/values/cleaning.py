@@ -9,6 +9,7 @@ from frogengine.basics.arrays import (
     require_finite,
     require_positive,
     set_frozen,
+    yes_or_no,
 )
 from frogengine.basics.errors import FrogError
 from frogengine.light.spectrum import Spectrum
@@ -40,6 +41,8 @@ class Cleaning:
 
     def __post_init__(self) -> None:
         require_choice(self.background, "background", BACKGROUNDS)
+        for name in ("find_bad_pixels", "correct_marginal", "reverse_scan"):
+            set_frozen(self, **{name: yes_or_no(getattr(self, name), name)})
         if self.saturation is not None:
             require_finite(self.saturation, "saturation")
         if self.noise is not None:

@@ -17,3 +17,5 @@ class Progress:
     """Every step of the tracker so far."""
     trials: tuple[Solution, ...]
     """The coarse trials that have finished, in the order in which they did."""
+    fraction_done: float | None = None
+    """A rough guess at how much of the work is done."""

@@ -7,21 +7,23 @@ from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from frogengine.basics.arrays import BoolArray, RealArray, require_finite
+from frogengine.basics.arrays import BoolArray, RealArray, require_finite, set_frozen
 from frogengine.basics.errors import FrogError
 from frogengine.basics.units import LIGHT_NM_THZ
 from frogengine.light.alignment import normalised
 from frogengine.light.pulse import Pulse
 from frogengine.light.spectrum import Spectrum
 from frogengine.light.widths import full_width
+from frogengine.schemes.dscan import DispersionScan
 from frogengine.values.band import ErrorBand
+from frogengine.values.finding import Finding
+from frogengine.values.instrument import Instrument, value_of
 from frogengine.values.settings import Settings
 from frogengine.values.trace import Trace
 
 _AnyResult = TypeVar("_AnyResult", bound="Result")
 _COUNTED_FROM = "counted_from_mm"
-_RECOUNTED = "The scan was then counted from "
-_FRAGILE = "is fragile: a satellite or shoulder lies near half the peak"
+_FRAGILE = "fragile-width"
 
 
 class PathStep(NamedTuple):
@@ -66,6 +68,8 @@ class TraceFit:
     retrieved: RealArray
     valid: BoolArray
     """False at masked pixels, where `measured` is filled in from the neighbours."""
+    ideal: RealArray | None = None
+    """The same pulse's trace in a perfect instrument. None if that is `retrieved`."""
 
     @property
     def wavelength_nm(self) -> RealArray:
@@ -78,7 +82,21 @@ class TraceFit:
 
     @cached_property
     def g_prime(self) -> float:
-        misfit = (self.measured - self.retrieved)[self.valid]
+        return self._relative(self.retrieved)
+
+    @cached_property
+    def g_prime_ideal(self) -> float:
+        return self.g_prime if self.ideal is None else self._relative(self.ideal)
+
+    @cached_property
+    def noise_floor(self) -> float:
+        """The G′ that the noise alone would give: what diagonal neighbours do not share."""
+        misfit = (self.measured - self.retrieved) * self.valid
+        shared = np.vdot(misfit[1:, 1:], misfit[:-1, :-1]) / np.vdot(misfit, misfit).clip(1e-300)
+        return self.g_prime * float(np.clip(1 - shared, 0, 1)) ** 0.5
+
+    def _relative(self, model: RealArray) -> float:
+        misfit = (self.measured - model)[self.valid]
         return float(np.linalg.norm(misfit) / np.linalg.norm(self.measured[self.valid]))
 
 
@@ -89,8 +107,11 @@ class Result:
     settings: Settings
     pulse: Pulse
     converged: bool
-    """True only if a user can rely on the pulse. Otherwise `warnings` says why not."""
-    warnings: tuple[str, ...]
+    """True only if a user can rely on the pulse. Otherwise the grave `findings` say why."""
+    findings: tuple[Finding, ...]
+    """The grave ones first."""
+    warnings: tuple[str, ...] = dataclasses.field(init=False)
+    """The text of each finding."""
     notes: tuple[str, ...]
     """What was done to the trace, step by step, and how the direction of time was chosen."""
     fit: TraceFit
@@ -106,9 +127,28 @@ class Result:
     response: Spectrum | None = None
     """The fitted spectral efficiency, at the signal's frequencies."""
     instrument: dict[str, float] = dataclasses.field(default_factory=dict)
-    """What was fitted besides the pulse, such as "zero_delay_fs"."""
+    """The zero of delay, a plate's retardance and the blurs, in the trace's own units."""
+    fitted_instrument: Instrument = dataclasses.field(default_factory=Instrument)
+    """Every term that was fitted or stated, with its uncertainty."""
+    other_traces: tuple[Trace, ...] = ()
+    """Further traces of the same pulse, which were fitted together with `trace`."""
+    direction_log10_odds: float | None = None
+    """How strongly those favour this direction of time, where one trace alone cannot tell."""
     path: tuple[PathStep, ...] = ()
     band: ErrorBand | None = None
+    was_warm_started: bool = False
+    is_flipped: bool = False
+    """True if `reversed` has turned it from the direction that the retrieval chose."""
+    insertions_mm: tuple[float, ...] = ()
+    """The argument of each call of `at_insertion` since the retrieval."""
+
+    def __post_init__(self) -> None:
+        set_frozen(self, warnings=tuple(finding.text for finding in self.findings))
+
+    @property
+    def is_reversible(self) -> bool:
+        """True if the direction of time is a guess, so that `reversed` fits as well."""
+        return self.trace.scheme.reversible and self.direction_log10_odds is None
 
     @property
     def g_error(self) -> float:
@@ -122,7 +162,7 @@ class Result:
 
     def summary(self) -> dict[str, Any]:
         """The result's figures as a flat dict, the same as the command line's --json."""
-        pulse, scheme = self.pulse, self.trace.scheme
+        pulse, scheme, odds = self.pulse, self.trace.scheme, self.direction_log10_odds
         return {
             "fwhm_fs": pulse.fwhm_fs,
             "spectral_fwhm_nm": pulse.spectral_fwhm_nm,
@@ -136,15 +176,18 @@ class Result:
             **self._scheme_figures,
             **({_COUNTED_FROM: at_mm} if (at_mm := insertion_of(self)) else {}),
             **self.instrument,
+            **({} if odds is None else {"direction_log10_odds": odds}),
             **(self.band.summary() if self.band else {}),
             "g_error": self.g_error,
             "g_prime": self.g_prime,
+            "g_prime_ideal": self.fit.g_prime_ideal,
             "scheme": scheme.name,
             "method": self.settings.method,
             "seed": int(self.settings.seed),
             "trials_run": self.trials_run,
             "trials_agreed": self.trials_agreed,
             "converged": self.converged,
+            "findings": [finding.code for finding in self.findings],
             "warnings": list(self.warnings),
         }
 
@@ -154,6 +197,8 @@ class Result:
 
     def reversed(self) -> Self:
         """The result with time running the other way, for a scheme that cannot tell."""
+        if self.direction_log10_odds is not None:
+            raise FrogError("Together, these traces fix the direction of time.")
         if not self.trace.scheme.reversible:
             raise FrogError(
                 f"A {self.trace.scheme.name} trace fixes the direction of time. If your scan runs "
@@ -166,6 +211,7 @@ class Result:
             rivals=tuple(rivals),
             band=self.band.reversed() if self.band else None,
             notes=(*self.notes, "The direction of time was then flipped."),
+            is_flipped=not self.is_flipped,
         )
 
     def at_insertion(self, insertion_mm: float | None = None) -> Self:
@@ -192,7 +238,7 @@ class Result:
         source = self.trace.source | {_COUNTED_FROM: repr(_raw_zero_mm(self.trace) + raw_mm)}
 
         def carried(pulse: Pulse) -> Pulse:
-            return normalised(scheme.carried(pulse, at_mm))
+            return normalised(scheme.carried(pulse, self._scan_scale * at_mm))
 
         moved = dataclasses.replace(
             self,
@@ -202,7 +248,13 @@ class Result:
             pulse=carried(self.pulse),
             rivals=tuple(dataclasses.replace(r, pulse=carried(r.pulse)) for r in self.rivals),
             band=None,
-            notes=(*self.notes, f"{_RECOUNTED}{at_mm!r} mm, and the pulse carried there."),
+            other_traces=tuple(each.replace(scan=each.scan - raw_mm) for each in self.other_traces),
+            findings=tuple(_moved(finding, at_mm) for finding in self.findings),
+            notes=(
+                *self.notes,
+                f"The scan was then counted from {at_mm!r} mm, and the pulse carried there.",
+            ),
+            insertions_mm=(*self.insertions_mm, at_mm),
         )
         return with_width_warning(moved)
 
@@ -212,7 +264,16 @@ class Result:
 
     @cached_property
     def _scheme_figures(self) -> dict[str, float]:
-        return self.trace.scheme.figures(self.pulse, self.fit.scan)
+        """A scan point is given as the stage would read it, whatever its true scale."""
+        scheme, scale = self.trace.scheme, self._scan_scale
+        figures = scheme.figures(self.pulse, scale * self.fit.scan)
+        if isinstance(scheme, DispersionScan):
+            figures[scheme.best_name] /= scale
+        return figures
+
+    @property
+    def _scan_scale(self) -> float:
+        return value_of(self.fitted_instrument.scan_scale or 1.0)
 
 
 def insertion_of(result: Result) -> float | None:
@@ -223,23 +284,24 @@ def insertion_of(result: Result) -> float | None:
     return 0.0 - raw_mm if result.settings.cleaning.reverse_scan else raw_mm
 
 
-def insertions_taken(result: Result) -> list[float]:
-    """The argument of each call of `at_insertion` since the retrieval."""
-    notes = (note for note in result.notes if note.startswith(_RECOUNTED))
-    return [float(note.removeprefix(_RECOUNTED).split()[0]) for note in notes]
-
-
 def with_width_warning(result: _AnyResult) -> _AnyResult:
-    """Judge the FWHM afresh. A d-scan's belongs to one insertion, so the warning says which."""
-    warnings = [warning for warning in result.warnings if _FRAGILE not in warning]
+    """Judge the FWHM afresh. A d-scan's belongs to one insertion, so the finding says which."""
+    findings = [finding for finding in result.findings if finding.code != _FRAGILE]
     narrow_fs, wide_fs = (full_width(*result.pulse._fine_intensity, at) for at in (0.53, 0.47))
     if wide_fs > 1.25 * narrow_fs:
         where = "" if (at_mm := insertion_of(result)) is None else f" at {at_mm:.3g} mm"
-        warnings.append(
-            f"The FWHM{where} {_FRAGILE}, so the width is {narrow_fs:.3g} fs at 53 % and "
-            f"{wide_fs:.3g} fs at 47 %. Quote the pulse's shape too."
+        fact = (
+            f"The FWHM{where} is fragile: a satellite or shoulder lies near half the peak, so the "
+            f"width is {narrow_fs:.3g} fs at 53 % and {wide_fs:.3g} fs at 47 %."
         )
-    return dataclasses.replace(result, warnings=tuple(warnings))
+        findings.append(Finding(_FRAGILE, fact, "Quote the pulse's shape too."))
+    return dataclasses.replace(result, findings=tuple(findings))
+
+
+def _moved(finding: Finding, by: float) -> Finding:
+    if finding.scan is None:
+        return finding
+    return dataclasses.replace(finding, scan=(finding.scan[0] - by, finding.scan[1] - by))
 
 
 def _raw_zero_mm(trace: Trace) -> float:

@@ -2,14 +2,22 @@
 
 from dataclasses import dataclass, field
 
-from frogengine.basics.arrays import require_choice, require_positive, require_whole, set_frozen
+from frogengine.basics.arrays import (
+    require_choice,
+    require_positive,
+    require_whole,
+    set_frozen,
+    yes_or_no,
+)
 from frogengine.basics.errors import FrogError
 from frogengine.values.cleaning import Cleaning
+from frogengine.values.instrument import Instrument
 
 METHODS = ("auto", "paper")
 PROJECTIONS = ("rademacher", "hadamard", "none")
 SPECTRUM_HOLDS = ("soft", "fixed", "none")
 PULSE_SHAPES = ("constant", "linear")
+PAPER_ONLY = ("p_up_stop", "delta_threshold", "zero_boundary", "pulse_shape")
 LARGEST_GRID = 2048
 
 
@@ -40,6 +48,8 @@ class Settings:
     """How tightly the amplitude is held to a measured spectrum, if there is one."""
     fit_response: bool | None = None
     """Fit a smooth spectral efficiency too. By default only where the fit needs it."""
+    instrument: Instrument | None = None
+    """What is known of the instrument."""
 
     def __post_init__(self) -> None:
         require_choice(self.method, "method", METHODS)
@@ -48,6 +58,11 @@ class Settings:
         require_whole(self.seed, "seed", 0)
         if not isinstance(self.cleaning, Cleaning):
             raise FrogError("cleaning must be a Cleaning.")
+        if not isinstance(self.instrument, Instrument | None):
+            raise FrogError("instrument must be an Instrument, such as result.fitted_instrument.")
+        set_frozen(self, zero_boundary=yes_or_no(self.zero_boundary, "zero_boundary"))
+        if self.fit_response is not None:
+            set_frozen(self, fit_response=yes_or_no(self.fit_response, "fit_response"))
         if self.projection is not None:
             require_choice(self.projection, "projection", PROJECTIONS)
         if self.trials is not None:

@@ -1,14 +1,22 @@
 """A measured trace, exactly as it was recorded."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from frogengine.basics.arrays import BoolArray, RealArray, frozen_array, frozen_axis, set_frozen
+from frogengine.basics.arrays import (
+    BoolArray,
+    RealArray,
+    frozen_array,
+    frozen_axis,
+    require_positive,
+    set_frozen,
+)
 from frogengine.basics.errors import FrogError
+from frogengine.light.materials import material_named
 from frogengine.light.spectrum import OnSpectralAxis, Spectrum
 from frogengine.schemes import Scheme, as_scheme
 
@@ -35,6 +43,8 @@ class Trace(OnSpectralAxis):
     """A dark spectrum or a whole dark frame, on the trace's axes."""
     source: dict[str, str]
     """Where the trace came from, and what its reader guessed."""
+    glass: tuple[tuple[str, float], ...]
+    """Each material, with its thickness in mm, between the pulse and the set-up. See `behind`."""
 
     def __init__(
         self,
@@ -48,6 +58,7 @@ class Trace(OnSpectralAxis):
         spectrum: Spectrum | None = None,
         dark: ArrayLike | None = None,
         source: Mapping[str, str] | None = None,
+        glass: Iterable[tuple[str, float]] = (),
     ) -> None:
         values = frozen_array(intensity, "trace", 2, finite=False)
         if min(values.shape) < FEWEST_POINTS or values.size > MOST_PIXELS:
@@ -74,11 +85,20 @@ class Trace(OnSpectralAxis):
             spectrum=spectrum,
             dark=None if dark is None else _checked_dark(dark, values.shape),
             source=dict(source or {}),
+            glass=tuple(_checked_glass(*each) for each in glass),
         )
+
+    def behind(self, material: str, thickness_mm: float) -> "Trace":
+        """This trace, marked as recorded behind so much glass. The pulse before it is retrieved.
+
+        Example:
+            >>> result = fw.retrieve([first, second.behind("bk7", thickness_mm=3)])
+        """
+        return self.replace(glass=(*self.glass, (material, thickness_mm)))
 
     def replace(self, **changes: Any) -> "Trace":
         """A copy with these arguments of the constructor changed."""
-        names = ["intensity", "scan", "scheme", "missing", "spectrum", "dark", "source"]
+        names = ["intensity", "scan", "scheme", "missing", "spectrum", "dark", "source", "glass"]
         if not {"wavelength_nm", "frequency_thz"} & set(changes):
             names.append("wavelength_nm" if self.per_wavelength else "frequency_thz")
         return Trace(**{name: getattr(self, name) for name in names} | changes)
@@ -103,6 +123,12 @@ def _checked_missing(values: RealArray, missing: ArrayLike | None) -> BoolArray 
     if lowest == highest:
         raise FrogError(f"The trace is flat: every pixel is {lowest:g}, so it holds no signal.")
     return mask if mask is not None and mask.any() else None
+
+
+def _checked_glass(material: str, thickness_mm: float) -> tuple[str, float]:
+    material_named(material)
+    require_positive(thickness_mm, "thickness_mm")
+    return material, float(thickness_mm)
 
 
 def _checked_dark(dark: ArrayLike, shape: tuple[int, ...]) -> RealArray:

@@ -1,0 +1,32 @@
+"""The laser's power changes from one scan point to the next."""
+
+import numpy as np
+
+from frogengine.basics.arrays import RealArray
+from frogengine.instrument.optics import ROWS, OnLines, Optics, Sensitivity, Slope
+from frogengine.instrument.term import Pattern, TermFit
+from frogengine.values.finding import Finding, percent
+
+
+class Flicker(Pattern):
+    name = code = "flicker"
+    on_lines = ROWS
+    usual = 0.02
+    largest = 0.2
+
+    @property
+    def count(self) -> int:
+        return len(self.layout.scan)
+
+    def act(self, values: RealArray, optics: Optics) -> None:
+        optics.row_gain = optics.row_gain * np.exp(values)
+
+    def slopes(self, values: RealArray, at: Sensitivity) -> list[Slope]:
+        return [OnLines(at.by_log_gain(), ROWS)]
+
+    def finding(self, fit: TermFit) -> Finding:
+        return Finding(
+            self.code,
+            f"The power flickers by {percent(fit.size)} between {self.layout.scheme.scan_name}s.",
+            "Average more shots at each, or shield the beams from moving air.",
+        )

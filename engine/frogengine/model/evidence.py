@@ -1,0 +1,137 @@
+"""What the curvature at a fit says of each term: its error, its size, and whether it is there."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from frogengine.basics.arrays import RealArray
+from frogengine.basics.units import RAD_PER_FS_PER_THZ
+from frogengine.instrument.term import Pattern, TermFit
+from frogengine.light.grid import real_pair
+from frogengine.light.widths import lit_span
+from frogengine.model.fit import Fit
+from frogengine.model.posterior import Block, Evaluated, Posterior
+from frogengine.solvers.bounded import Curvature
+
+_BURDEN = 3.0
+"""A fault that a pulse can mimic stays only at odds of twenty to one, since it changes the
+pulse."""
+
+
+class Evidence(NamedTuple):
+    fit: Fit
+    """With each term's error, and each pattern's most likely size."""
+    absent: list[Block]
+    """The terms that nobody asked for, and that the trace does not favour."""
+    without: Fit
+    """The fit without those, with the rest moved to make up for them."""
+    parameters: float
+    """How many of the instrument's unknowns the trace, and not their prior, has fixed."""
+    uncertainty: float
+    """The expected error of the field, relative to its norm."""
+    width_error_fs: float
+
+
+def evidence_at(posterior: Posterior, point: Evaluated, curvature: Curvature) -> Evidence:
+    """By Laplace's approximation."""
+    root, first = curvature.factor().inverse_root(), posterior.first
+    variance = np.einsum("ij,ij->j", root, root)
+    fixed = (1 - variance[:first] / posterior.prior.deviation**2).clip(0, 1)
+    fit = posterior.fit_at(point.unknowns)
+    for trace, term, place in posterior.blocks:
+        values, size, _ = fit.terms[trace][term.name]
+        error = variance[place.start] ** 0.5
+        if isinstance(term, Pattern) and term.learns_size:
+            # MacKay's rule. A size that the trace does not ask for falls by tenfold at most.
+            count, own = max(fixed[place][term.leading :].sum(), 0.5), values[term.leading :]
+            size = np.clip((own @ own / count) ** 0.5, 0.1 * size, term.largest)
+            error = size / (2 * count) ** 0.5
+        fit.terms[trace][term.name] = TermFit(values, float(size), float(error))
+    absent = _absent(posterior, point, curvature.matrix.diagonal(), root)
+    return Evidence(
+        replace(fit, residual=point.misfit),
+        absent,
+        _without(posterior, point, fit, absent, root) if absent else fit,
+        float(fixed.sum()),
+        float(variance[first:].sum() ** 0.5),
+        float(np.linalg.norm(root[first:, first:] @ _width_gradient(fit))),
+    )
+
+
+def _without(
+    posterior: Posterior, point: Evaluated, fit: Fit, absent: list[Block], root: RealArray
+) -> Fit:
+    unknowns, first = point.unknowns.copy(), posterior.first
+    gone = [
+        index
+        for _, term, place in absent
+        for index in range(
+            place.start, place.stop if isinstance(term, Pattern) else place.start + 1
+        )
+        if term.on_lines is None
+    ]
+    if gone:
+        columns = root.T @ root[:, gone]
+        unknowns -= columns @ np.linalg.solve(columns[gone], unknowns[gone])
+        unknowns[:first] = unknowns[:first].clip(posterior.prior.low, posterior.prior.high)
+    terms = tuple({} | each for each in fit.terms)
+    for block in posterior.blocks:
+        own, name = terms[block.trace], block.term.name
+        own[name] = own[name]._replace(values=unknowns[block.place])
+        if block in absent:
+            del own[name]
+    return Fit(fit.grid, posterior.spectrum_of(unknowns), terms)
+
+
+def _width_gradient(fit: Fit) -> RealArray:
+    """How the FWHM changes with the spectrum: each flank moves by its change over its slope."""
+    time_fs, intensity = fit.pulse._fine_intensity
+    at_fs = np.array([*lit_span(time_fs, intensity, 0.5), time_fs[intensity.argmax()]])
+    omega = RAD_PER_FS_PER_THZ * fit.grid.offset_thz
+    waves = np.exp(-1j * np.outer(at_fs, omega))
+    changes = 2 * (waves @ fit.spectrum).conj()[:, None] * waves
+    steepness = abs((changes[:2] @ (-1j * omega * fit.spectrum)).real) + 1e-300
+    return real_pair(((1 / steepness) @ (changes[:2] - changes[2] / 2)).conj())
+
+
+def _absent(
+    posterior: Posterior, point: Evaluated, precision: RealArray, root: RealArray
+) -> list[Block]:
+    """By the Savage-Dickey ratio: the density at zero before the trace, over that after it."""
+    deviation, values = posterior.prior.deviation, point.unknowns[: posterior.first].copy()
+    optional = [block for block in posterior.blocks if not block.term.is_required]
+    absent = []
+    for block in optional:
+        if block.term.on_lines is not None:  # The lines hardly affect one another.
+            own, place = precision[block.place], block.place
+            odds = values[place] ** 2 * own * posterior.correlations[block.trace] - np.log(
+                own * deviation[place] ** 2
+            )
+            absent += [block] * bool(odds.sum() < 0)
+    tested = {
+        index: np.arange(place.start, place.stop if isinstance(term, Pattern) else place.start + 1)
+        for index, (_, term, place) in enumerate(optional)
+        if term.on_lines is None
+    }
+    if not tested:
+        return absent
+    # In units of the priors. Two terms may stand in for each other, so they go one at a time.
+    first = min(each[0] for each in tested.values())
+    scaled = root[first:, first : posterior.first] / deviation[first:]
+    covariance, mean = scaled.T @ scaled, values[first:] / deviation[first:]
+
+    def log_odds(index: int) -> float:
+        """Any further unknowns only shape a term, and mean nothing without it, so they are held."""
+        place, count = optional[index].place, len(tested[index])
+        own = slice(place.start - first, place.stop - first)
+        block = np.linalg.inv(covariance[own, own])[:count, :count]
+        found = (mean[own][:count] @ block @ mean[own][:count] - np.linalg.slogdet(block)[1]) / 2
+        return found - _BURDEN * optional[index].term.mimics_pulse
+
+    while tested and log_odds(worst := min(tested, key=log_odds)) < 0:
+        own = tested.pop(worst) - first
+        follow = np.linalg.solve(covariance[np.ix_(own, own)], covariance[own]).T
+        mean, covariance = mean - follow @ mean[own], covariance - follow @ covariance[own]
+        absent.append(optional[worst])
+    return absent

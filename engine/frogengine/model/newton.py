@@ -1,0 +1,173 @@
+"""Gauss-Newton steps on a posterior.
+
+Products with the Jacobian are exact and cheap. Its Gram matrix is costly, so that is found
+seldom, and preconditions conjugate gradients.
+"""
+
+import numpy as np
+from scipy import linalg
+
+from frogengine.basics.arrays import ComplexArray, RealArray
+from frogengine.light.grid import real_matrix, real_pair
+from frogengine.model.jacobian import Jacobian
+from frogengine.model.posterior import Evaluated, Posterior
+from frogengine.model.spectrum_hold import polar_step
+from frogengine.solvers.bounded import Curvature, bounded_step
+
+_TOLERANCE = 0.2
+_MOST_ITERATIONS = 40
+_SLOW = 10
+"""A Gram matrix costs about as much as so many iterations, so it is renewed if a step takes
+more."""
+_WORTH_CORRECTING = 2.0
+"""In χ²."""
+_WHOLE_GRID = 48
+"""Up to this size, leaving directions out of the Gram matrix saves less than finding them costs."""
+_MOST_FLOPS = 3e10
+"""For one Gram matrix. A larger problem is solved sooner with a diagonal one."""
+
+
+class Newton:
+    """A posterior as a problem for Levenberg-Marquardt."""
+
+    def __init__(self, posterior: Posterior, gram: RealArray | None = None) -> None:
+        """`gram` is that of a like posterior, with the same unknowns."""
+        self.posterior, self.gram = posterior, gram
+        self.regularisation = posterior.regularisation
+        self._curvature: Curvature | None = None
+        self.may_renew = True
+
+    def linearised(self, point: Evaluated) -> "_Linearised":
+        return _Linearised(self, point)
+
+    def jacobians(self, point: Evaluated) -> list[Jacobian]:
+        blocks = self.posterior.blocks
+        return [
+            Jacobian(
+                prediction,
+                {block.term.name: block.place for block in blocks if block.trace == trace},
+                len(point.unknowns),
+            )
+            for trace, prediction in enumerate(point.predictions)
+        ]
+
+    def curvature(self, point: Evaluated, jacobians: list[Jacobian] | None = None) -> Curvature:
+        posterior, first = self.posterior, self.posterior.first
+        if self.gram is None:
+            self.gram, self._curvature = self._gram(jacobians or self.jacobians(point)), None
+        if self._curvature is None:
+            matrix, metric = self.gram.copy(), self.gram.diagonal().copy()
+            matrix[first:, first:] += posterior.pulse_precision(point)
+            matrix[range(first), range(first)] += posterior.prior.deviation**-2.0
+            metric[first:] = metric[first:].mean()
+            self._curvature = Curvature(matrix, metric)
+            if point is posterior.start:
+                posterior.relieve_terms(matrix)
+        return self._curvature
+
+    def _gram(self, jacobians: list[Jacobian]) -> RealArray:
+        """Exact for the terms and where the pulse has light, and diagonal in the dark."""
+        posterior = self.posterior
+        first, size = posterior.first, posterior.model.grid.size
+        basis = self._bright_directions()
+        small = np.zeros((first + 2 * len(basis),) * 2)
+        for jacobian, weight in zip(jacobians, posterior.weights, strict=True):
+            jacobian.add_gram(small, weight, basis)
+        if len(basis) == size:
+            return small
+        diagonal = sum(map(Jacobian.pulse_diagonal, jacobians, posterior.weights))
+        spread = real_matrix(basis.T)
+        gram = np.zeros((first + 2 * size,) * 2)
+        gram[:first, :first] = small[:first, :first]
+        gram[first:, :first] = spread @ small[first:, :first]
+        gram[:first, first:] = gram[first:, :first].T
+        dark = np.eye(size) - basis.T @ basis.conj()
+        gram[first:, first:] = spread @ small[first:, first:] @ spread.T
+        gram[first:, first:] += real_matrix(
+            dark * diagonal @ dark if len(basis) else dark * diagonal
+        )
+        return gram
+
+    def _bright_directions(self) -> ComplexArray:
+        """As rows: the changes of the spectrum that the penalty holds far less than the dark."""
+        posterior = self.posterior
+        size = posterior.model.grid.size
+        if size <= _WHOLE_GRID:
+            return np.eye(size, dtype=complex)
+        pixels = sum(weight.size for weight in posterior.weights)
+        if 3 * pixels * size**2 > _MOST_FLOPS * 2:
+            self.may_renew = False
+            return np.zeros((0, size), complex)
+        precisions, vectors = linalg.eigh(posterior.penalty.astype(np.complex64), driver="evd")
+        return vectors.T[precisions < 0.3 * precisions[-1]].astype(complex)
+
+
+class _Linearised:
+    def __init__(self, newton: Newton, point: Evaluated) -> None:
+        self._newton, self._point, posterior = newton, point, newton.posterior
+        self._jacobians = newton.jacobians(point)
+        self._curvature = newton.curvature(point, self._jacobians)
+        self._pulse_precision = posterior.pulse_precision(point)
+        self._term_precision = posterior.prior.deviation**-2.0
+        self.gradient = self._gradient(point)
+
+    def times(self, change: RealArray) -> RealArray:
+        posterior = self._newton.posterior
+        terms, pulse = change[: posterior.first], change[posterior.first :]
+        image = np.concatenate((self._term_precision * terms, self._pulse_precision @ pulse))
+        for jacobian, weight in zip(self._jacobians, posterior.weights, strict=True):
+            image += jacobian.pull(weight * jacobian.push(change))
+        return image
+
+    def stepped(self, damping: float) -> Evaluated | None:
+        """A blur and the chirp that it hides form a curved valley, which a straight step leaves.
+
+        So a step that falls short of its promise gets a second, along the same Jacobian.
+        """
+        newton, point = self._newton, self._point
+        arrival, taken = self._step(point, self.gradient, damping, _MOST_ITERATIONS)
+        if taken > _SLOW and newton.may_renew:
+            newton.gram = None
+        if arrival is None or not np.isfinite(arrival.misfit):
+            return None
+        promised = -self.gradient @ (arrival.unknowns - point.unknowns)
+        if (
+            promised > _WORTH_CORRECTING
+            and self._cost(point) - self._cost(arrival) < 0.6 * promised
+        ):
+            corrected, taken = self._step(arrival, self._gradient(arrival), 30 * damping + 1e-4, 2)
+            if corrected is not None and self._cost(corrected) < self._cost(arrival):
+                return corrected
+        return arrival
+
+    def _cost(self, point: Evaluated) -> float:
+        return self._newton.posterior.chi_squared(point)
+
+    def _gradient(self, point: Evaluated) -> RealArray:
+        posterior = self._newton.posterior
+        gradient = posterior.prior_gradient(point)
+        for jacobian, weight, residual in zip(
+            self._jacobians, posterior.weights, point.residuals, strict=True
+        ):
+            gradient += jacobian.pull(weight * residual)
+        return gradient
+
+    def _step(
+        self, point: Evaluated, gradient: RealArray, damping: float, most: int
+    ) -> tuple[Evaluated | None, int]:
+        posterior, unknowns = self._newton.posterior, point.unknowns
+        free = np.full(len(unknowns) - posterior.first, np.inf)
+        low, high = np.append(posterior.prior.low, -free), np.append(posterior.prior.high, free)
+        room = low - unknowns, high - unknowns
+        change, taken = bounded_step(
+            self.times, gradient, self._curvature, damping, room, _TOLERANCE, most
+        )
+        if change is None:
+            return None, taken
+        moved = np.where(
+            change <= room[0], low, np.where(change >= room[1], high, unknowns + change)
+        )
+        if posterior.hold is not None:
+            spectra = posterior.spectrum_of(unknowns), posterior.spectrum_of(change)
+            moved[posterior.first :] = real_pair(polar_step(*spectra, posterior.hold.weight > 0))
+        return posterior.at(moved), taken

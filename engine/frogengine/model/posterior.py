@@ -1,0 +1,198 @@
+"""The problem of the final fit: the counts, the pulse's penalty and every term's prior.
+
+Its weights and its penalty are taken from one fit, and stay fixed while it is solved.
+"""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from frogengine.basics.arrays import ComplexArray, RealArray
+from frogengine.instrument.term import Prior, Term, TermFit
+from frogengine.light.grid import complex_part, real_matrix, real_pair
+from frogengine.model.fit import Fit
+from frogengine.model.joint import Model
+from frogengine.model.noise import Weights, weights_of
+from frogengine.model.prediction import Prediction
+from frogengine.model.pulse_prior import gauge_directions, spectrogram_precision
+from frogengine.model.spectrum_prior import SpectrumPrior
+from frogengine.solvers.linear import Cholesky
+from frogengine.solvers.problem import Point
+
+_LEAST_REGULARISATION = 1e-8
+_MOST_REGULARISATION = 0.03
+"""Above this, the penalty's own bias would swell the misfit, and so λ, without end."""
+
+
+class Block(NamedTuple):
+    """Where a term's unknowns lie among all of them."""
+
+    trace: int
+    term: Term
+    place: slice
+
+
+@dataclass(eq=False)
+class Evaluated(Point):
+    """`misfit` holds all but the pulse's penalty, in units of the norm of the weighted counts."""
+
+    predictions: list[Prediction] = field(default_factory=list)
+    residuals: list[RealArray] = field(default_factory=list)
+
+
+class Posterior:
+    """The unknowns are those of the terms, and last the two parts of the spectrum."""
+
+    def __init__(
+        self,
+        model: Model,
+        fit: Fit,
+        fixed_regularisation: float | None = None,
+        weights: list[Weights] | None = None,
+    ) -> None:
+        self.model, self._fit, size = model, fit, model.grid.size
+        predictions = model.predict(fit)
+        self.found_weights = weights or [
+            weights_of(each.recorder.measurement, each.counts, model.rows_per_cell(index))
+            for index, each in enumerate(predictions)
+        ]
+        self._weigh(self.found_weights)
+        self.regularisation = fixed_regularisation or self.noise
+        self.blocks = _blocks(model, fit)
+        fits = [fit.terms[block.trace][block.term.name] for block in self.blocks]
+        priors = [self._prior(block, each) for block, each in zip(self.blocks, fits, strict=True)]
+        self.prior = Prior(*map(np.concatenate, zip(*priors, strict=True)))
+        self.first = len(self.prior.centre)
+        """The place of the spectrum's first unknown."""
+        # Light too faint for the trace to show is allowed anywhere, so that it can grow.
+        self.penalty: ComplexArray = spectrogram_precision(
+            fit.spectrum, min(0.005 * self.noise, 1e-3)
+        )
+        self.penalty_centre = np.zeros(size, complex)
+        translates = not model.recorders[0].scheme.known_thz
+        self._gauge = gauge_directions(fit.spectrum, translates) * (0.1**0.5 / self.noise)
+        self._gauge_centre = self._gauge @ real_pair(fit.spectrum)
+        self.hold: SpectrumPrior | None = None
+        if model.amplitude is not None:
+            noise = model.measurements[0].clean.spectrum_noise
+            self.hold = SpectrumPrior.suited_to(fit.spectrum, model.amplitude, noise, model.hold)
+        unknowns = np.concatenate([*(each.values for each in fits), real_pair(fit.spectrum)])
+        self._relief, self._relief_from = np.zeros(self.first), unknowns[: self.first]
+        self.start = self._evaluated(unknowns, predictions)
+
+    def at(self, unknowns: RealArray) -> Evaluated:
+        return self._evaluated(unknowns, self.model.predict(self.fit_at(unknowns)))
+
+    def chi_squared(self, point: Evaluated) -> float:
+        return (point.total(self.regularisation) / self.noise) ** 2
+
+    def again(self, point: Evaluated) -> Evaluated:
+        """The same point, after the counts or a prior have been changed."""
+        return self._evaluated(point.unknowns, point.predictions)
+
+    def fit_at(self, unknowns: RealArray) -> Fit:
+        terms = tuple(dict(each) for each in self._fit.terms)
+        for trace, term, place in self.blocks:
+            terms[trace][term.name] = TermFit(unknowns[place], *terms[trace][term.name][1:])
+        return Fit(self.model.grid, self.spectrum_of(unknowns), terms)
+
+    def spectrum_of(self, unknowns: RealArray) -> ComplexArray:
+        return complex_part(unknowns[self.first :], self.model.grid.size)
+
+    @property
+    def stiffness(self) -> float:
+        """How much more the pulse's penalty weighs than the noise asks for."""
+        return (self.regularisation / self.noise) ** 2
+
+    def prior_gradient(self, point: Evaluated) -> RealArray:
+        """Of half of χ², for everything but the counts."""
+        pulse, spectrum = point.unknowns[self.first :], self.spectrum_of(point.unknowns)
+        slope = self.stiffness * point.roughness_slope
+        slope += (self._gauge @ pulse - self._gauge_centre) @ self._gauge
+        if self.hold is not None:
+            along = self.hold.precision @ abs(spectrum)
+            slope += real_pair(along * np.exp(1j * np.angle(spectrum)))
+        offset = point.unknowns[: self.first] - self.prior.centre
+        return np.concatenate((offset / self.prior.deviation**2 + self._relief, slope))
+
+    def pulse_precision(self, point: Evaluated) -> RealArray:
+        """The curvature of the same, along the spectrum's unknowns."""
+        precision = real_matrix(self.stiffness * self.penalty) + self._gauge.T @ self._gauge
+        if self.hold is not None:
+            precision += self.hold.gram(self.spectrum_of(point.unknowns))
+        return precision
+
+    def relieve_terms(self, matrix: RealArray) -> None:
+        """Cancel the force that the pulse's penalty exerts on the instrument, given the curvature.
+
+        The penalty favours a compact pulse, and a blur would oblige by taking over its chirp. The
+        penalty is there to keep noise out of the pulse, and knows nothing of the instrument.
+        """
+        first = self.first
+        factor = Cholesky(matrix[first:, first:], 1e-6 * matrix.diagonal()[first:])
+        if not factor.failed:
+            pull = factor.solve(self.stiffness * self.start.roughness_slope)
+            self._relief = matrix[:first, first:] @ pull
+
+    def _prior(self, block: Block, fit: TermFit) -> Prior:
+        """A misfit along lines is what their terms are there for, so it must not weaken them."""
+        prior = block.term.prior(fit)
+        if block.term.on_lines is None:
+            return prior
+        return prior._replace(deviation=prior.deviation * self.correlations[block.trace] ** 0.5)
+
+    def _weigh(self, found: list[Weights]) -> None:
+        model = self.model
+        self.white_weights = [each.white for each in found]
+        self.correlations = [each.correlation for each in found]
+        weights = [each.white / each.correlation for each in found]
+        dtype = model.recorders[0].dtype
+        self.counts = [each.counts.astype(dtype) for each in model.measurements]
+        total = sum(
+            np.vdot(w, y.astype(float) ** 2) for w, y in zip(weights, self.counts, strict=True)
+        )
+        self.noise = float(np.clip(total**-0.5, _LEAST_REGULARISATION, _MOST_REGULARISATION))
+        """The adaptive λ: the misfit's deviation over the norm of the weighted counts."""
+        self.weights = [(each / (total * self.noise**2)).astype(dtype) for each in weights]
+
+    def _evaluated(self, unknowns: RealArray, predictions: list[Prediction]) -> Evaluated:
+        residuals = [each.counts - y for each, y in zip(predictions, self.counts, strict=True)]
+        squares = sum(
+            float(np.sum(weight * each * each, dtype=float))
+            for weight, each in zip(self.weights, residuals, strict=True)
+        )
+        spectrum, pulse = self.spectrum_of(unknowns), unknowns[self.first :]
+        rest = [
+            (unknowns[: self.first] - self.prior.centre) / self.prior.deviation,
+            self._gauge @ pulse - self._gauge_centre,
+        ]
+        if self.hold is not None:
+            rest.append(self.hold.rows @ abs(spectrum))
+        priors, offset = np.concatenate(rest), spectrum - self.penalty_centre
+        slope = self.penalty @ offset
+        squares += 2 * self._relief @ (unknowns[: self.first] - self._relief_from)
+        return Evaluated(
+            unknowns,
+            priors,
+            self.noise * math.sqrt(max(squares + priors @ priors, 0.0)),
+            math.sqrt(abs(np.vdot(offset, slope))),
+            real_pair(slope),
+            predictions,
+            residuals,
+        )
+
+
+def _blocks(model: Model, fit: Fit) -> list[Block]:
+    """Terms with an unknown for each line come first."""
+    listed = [
+        (trace, recorder.terms[name], len(each.values))
+        for trace, recorder in enumerate(model.recorders)
+        for name, each in fit.terms[trace].items()
+    ]
+    blocks, first = [], 0
+    for trace, term, count in sorted(listed, key=lambda each: each[1].on_lines is None):
+        blocks.append(Block(trace, term, slice(first, first + count)))
+        first += count
+    return blocks

@@ -1,0 +1,98 @@
+"""From a trace on even nodes to its values at any points: interpolation and blur as one matrix."""
+
+import math
+
+import numpy as np
+from scipy import fft
+
+from frogengine.basics.arrays import ComplexArray, RealArray
+from frogengine.basics.fourier import fast_length, phasors
+from frogengine.model.measurement import group_means
+
+Shifts = list[tuple[RealArray, RealArray]]
+"""Each row's share in a shift, and the matrix that shifts a curve so."""
+
+
+class Sampler:
+    """The nodes are `count` multiples of `step` about zero, in FFT order, and hold all the light.
+
+    `room` is how far a blur may carry light beyond them, without its coming back from the other
+    side. Points are averaged in the groups that begin at `starts`.
+    """
+
+    def __init__(
+        self,
+        points: RealArray,
+        starts: RealArray,
+        step: float,
+        count: int,
+        room: float,
+        dtype: np.dtype,
+    ) -> None:
+        needed = count / 2 + (abs(points).max() + room) / step
+        self._length = count if needed <= count else 2 * fast_length(math.ceil(needed / 2))
+        self._nodes = np.r_[: (count + 1) // 2, self._length - count // 2 : self._length]
+        spacing = 2 * np.pi / (self._length * step)
+        self.rates = spacing * np.arange(self._length // 2 + 1)
+        waves = group_means(phasors(-points, 0.0, spacing, len(self.rates)), starts)
+        self._waves = waves.astype(np.result_type(dtype, np.complex64))
+        self.sharp = self.matrix(self._waves)
+
+    def waves(self, transfer: RealArray | float, offset: RealArray | float = 0.0) -> ComplexArray:
+        """The kernel of each point, moved by `offset`, as [point, rate]."""
+        real = self._waves.real.dtype
+        turn = (np.reshape(offset, (-1, 1)) * self.rates).astype(real)
+        return self._waves * ((np.cos(turn) - 1j * np.sin(turn)) * np.asarray(transfer, real))
+
+    def matrix(self, waves: ComplexArray) -> RealArray:
+        """As [point, node]."""
+        kernel = fft.irfft(waves.astype(self._waves.dtype, copy=False), self._length)
+        return kernel if self._length == len(self._nodes) else kernel.take(self._nodes, axis=1)
+
+
+def slid(images: RealArray, axis: int, nodes: RealArray) -> RealArray:
+    """Periodic images, each line along `axis` (−1 or −2) moved later by so many nodes."""
+    count = images.shape[axis]
+    turn = np.outer(nodes, -2 * np.pi * fft.rfftfreq(count)).astype(images.dtype)
+    if count % 2 == 0:
+        turn[:, -1] = 0  # The highest harmonic has no phase to turn.
+    ramp = np.cos(turn) + 1j * np.sin(turn)
+    return fft.irfft(fft.rfft(images, axis=axis) * (ramp if axis == -1 else ramp.T), count, axis)
+
+
+def shifts(columns: RealArray, scan: RealArray, rate: float) -> Shifts:
+    """How to slide a curve along its uneven `columns` by `rate` times each scan point.
+
+    It is moved exactly at three scan points, and follows a parabola along the scan between them.
+    """
+    if not rate:
+        return []
+    index, middle, reach = np.arange(len(columns)), (scan[0] + scan[-1]) / 2, 0.43 * np.ptp(scan)
+    place = ((scan - middle) / reach)[:, None]
+    found = []
+    for side, share in (
+        (-1, place * (place - 1) / 2),
+        (0, 1 - place**2),
+        (1, place * (place + 1) / 2),
+    ):
+        source = np.interp(columns - rate * (middle + side * reach), columns, index)
+        taps = np.floor(source).astype(int)[:, None] + np.arange(-1, 3)
+        apart = abs(source[:, None] - taps)
+        # Keys's cubic, which passes through the points and has a continuous slope.
+        cubic = np.where(
+            apart < 1, (1.5 * apart - 2.5) * apart**2 + 1, -0.5 * (apart - 1) * (apart - 2) ** 2
+        )
+        flat = (index[:, None] * len(index) + taps.clip(0, index[-1])).ravel()
+        found.append(
+            (share, np.bincount(flat, cubic.ravel(), len(index) ** 2).reshape(len(index), -1))
+        )
+    return found
+
+
+def derivative(image: RealArray, axis: int) -> RealArray:
+    """Of a periodic image, per node."""
+    count = image.shape[axis]
+    rate = (2j * np.pi * fft.rfftfreq(count)).astype(np.result_type(image, np.complex64))
+    return fft.irfft(
+        fft.rfft(image, axis=axis) * (rate if axis == -1 else rate[:, None]), count, axis
+    )

@@ -1,0 +1,30 @@
+"""Adaptive regularisation (section 5 of the paper): when to lower the Tikhonov factor λ."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from frogengine.basics.arrays import RealArray
+from frogengine.solvers.problem import Point
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Lowers λ between path segments. A tracker without one holds λ fixed."""
+
+    target: RealArray
+    """The constant part C of the equations."""
+    delta_threshold: float = 0.25
+    penalty_threshold: float = 0.3
+    """The limit on ‖K‖ / ‖F + K‖, which acts while a smooth start gains structure."""
+    factor: float = 0.8
+
+    def next(self, point: Point, regularisation: float) -> float:
+        penalty = regularisation * point.roughness
+        model = float(np.linalg.norm(point.residual + self.target))
+        if point.delta(regularisation) > self.delta_threshold:
+            return self.factor * regularisation
+        if penalty > self.penalty_threshold * math.hypot(model, penalty):
+            return self.factor * regularisation
+        return regularisation

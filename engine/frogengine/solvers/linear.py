@@ -1,0 +1,47 @@
+"""Solving the normal equations: by Cholesky's factors, and by conjugate gradients."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from frogengine.basics.arrays import RealArray
+
+Operator = Callable[[RealArray], RealArray]
+
+
+class Cholesky:
+    """Of a symmetric matrix plus a diagonal. `failed` if that sum is not positive definite."""
+
+    def __init__(self, symmetric: RealArray, diagonal: RealArray | float) -> None:
+        total = symmetric.copy()
+        total.reshape(-1)[:: len(total) + 1] += diagonal
+        self._lower, self.failed = lapack.dpotrf(total.T, True, True, True)
+
+    def solve(self, right: RealArray) -> RealArray:
+        return blas.dtrsv(self._lower, blas.dtrsv(self._lower, right, lower=1), lower=1, trans=1)
+
+    def inverse_root(self) -> RealArray:
+        """The matrix R whose RᵀR is the inverse."""
+        return lapack.dtrtri(self._lower, lower=1)[0]
+
+
+def conjugate_gradients(
+    times: Operator, right: RealArray, precondition: Operator, tolerance: float, most: int
+) -> tuple[RealArray | None, int]:
+    """The solution, or None if it overflowed, and how many iterations that took."""
+    solution, left = np.zeros_like(right), right.copy()
+    direction = precondition(left)
+    size = first_size = left @ direction
+    for done in range(most):
+        if not size > tolerance**2 * first_size:
+            return solution if math.isfinite(size) else None, done
+        image = times(direction)
+        length = size / (direction @ image)
+        solution += length * direction
+        left -= length * image
+        eased = precondition(left)
+        size, last_size = left @ eased, size
+        direction = eased + size / last_size * direction
+    return solution if math.isfinite(size) else None, most

@@ -1,1 +1,0 @@
-"""Discretisations of the trace integral, each a residual and its Jacobian."""
