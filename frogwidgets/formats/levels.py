@@ -14,12 +14,15 @@ _UNIT = r"(db[mw]?(?:/nm)?|[mµun]?w|counts|linear|intensity)"
 _NO_SETTING = r"(?![^\W_])(?![)\]]?[\s:=]*[-+]?\d)"
 _NAMED = re.compile(rf"(?:{_QUANTITY})[\s_:=,/(\[]+(?:in )?{_UNIT}{_NO_SETTING}", re.I)
 _ALONE = re.compile(rf"\D*?(?<![^\W_]){_UNIT}\W*", re.I)
+_A_SETTING = re.compile(r"gain|attenuat|snr|noise|dynamic|offset|threshold", re.I)
 _LOWEST_DB, _HIGHEST_FLOOR_DB = -400, -5
 
 
 def scale_in(labels: Iterable[str]) -> str | None:
     """The scale that the labels give the counts. The label nearest to the data counts."""
     for text in reversed(list(labels)):
+        if _A_SETTING.search(text):
+            continue
         if match := _NAMED.search(text[:500]) or _ALONE.fullmatch(text[:500]):
             if match[1].lower().startswith("db"):
                 return DECIBELS

@@ -162,8 +162,9 @@ COUNTED = 'CSV\n// ANALYSER //\0\0\0\0\n3\n"CTRWL",400.0\n"REFL",-10\n"SMPL",26\
         (COUNTED, 10 * np.log10(LINE) + 5),
         (COUNTED, LINE),
         ("Gain: 12 dB\nReference level (dBm): -10\n", LINE),
+        ("Camera gain (dB)\n12\n", LINE),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_an_analyser_s_levels(saved, head, levels):
     separator = "," if head is COUNTED else ";"
