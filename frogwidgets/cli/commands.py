@@ -80,7 +80,7 @@ def app(given: Namespace) -> int:
 def notebooks(given: Namespace) -> int:
     from frogwidgets.workshop import copy_notebooks
 
-    copied = copy_notebooks(given.folder)
+    copied = copy_notebooks(given.folder, instructor=given.instructor)
     output.copied(len(copied), given.folder)
     return 0
 

@@ -165,6 +165,9 @@ def parser() -> argparse.ArgumentParser:
 
     copy = command("notebooks", "DIR", "Copy the example notebooks and the workshop to a folder.")
     copy.add_argument("folder", metavar="DIR", help="Nothing in it is overwritten.")
+    copy.add_argument(
+        "--instructor", action="store_true", help="Add the instructor's notes, with the answers."
+    )
     return top
 
 

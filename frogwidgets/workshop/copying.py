@@ -6,16 +6,26 @@ from pathlib import Path
 from frogengine.basics.errors import FrogError
 from frogwidgets.export.files import as_path, cannot_write, write_atomically
 
-_PATTERNS = ("*.ipynb", "lab/*.ipynb", "workshop/*.ipynb", "workshop/*.md")
+_PATTERNS = ("*.ipynb", "lab/*.ipynb", "workshop/*.ipynb", "workshop/*.svg")
+_INSTRUCTORS_NOTES = "workshop/instructor.md"
 
 
-def copy_notebooks(folder: str | os.PathLike[str]) -> list[Path]:
+def copy_notebooks(folder: str | os.PathLike[str], *, instructor: bool = False) -> list[Path]:
     """Copy the notebooks into a folder, which is made if need be, and return the new files.
 
     A file that is there already is left as it is.
+
+    Args:
+        folder: Where to put them.
+        instructor: Add the instructor's notes, which hold the answers.
+
+    Example:
+        >>> from frogwidgets.workshop import copy_notebooks
+        >>> copied = copy_notebooks("lessons")
     """
+    patterns = (*_PATTERNS, _INSTRUCTORS_NOTES) if instructor else _PATTERNS
     source, destination, copied = _shipped(), as_path(folder), []
-    for original in sorted(path for pattern in _PATTERNS for path in source.glob(pattern)):
+    for original in sorted(path for pattern in patterns for path in source.glob(pattern)):
         target = destination / original.relative_to(source)
         if os.path.lexists(target):
             continue

@@ -3,18 +3,26 @@ import pytest
 
 import frogwidgets as fw
 from frogwidgets import workshop as ws
+from frogwidgets.cli import main
 
 
 def test_copying_overwrites_nothing(tmp_path):
     folder = tmp_path / "new" / "workshop day"
     first = ws.copy_notebooks(folder)
     assert sorted(first) == sorted(path for path in folder.rglob("*") if path.is_file())
-    assert len(first) == 13 and folder / "workshop/instructor.md" in first
 
     first[0].write_text("my answers")
     first[1].unlink()
     assert ws.copy_notebooks(str(folder)) == [first[1]]
     assert first[0].read_text() == "my answers"
+
+
+def test_only_the_instructor_gets_the_answers(tmp_path):
+    notes = tmp_path / "workshop/instructor.md"
+    assert main(["notebooks", str(tmp_path)]) == 0
+    assert (tmp_path / "start-here.ipynb").exists() and not notes.exists()
+    assert main(["notebooks", str(tmp_path), "--instructor"]) == 0
+    assert notes.exists()
 
 
 def test_copying_onto_a_file_is_refused(tmp_path):
