@@ -30,6 +30,7 @@ from frogwidgets.formats.darks import load_dark
 from frogwidgets.formats.fields import load_pulse
 from frogwidgets.formats.registry import load
 from frogwidgets.formats.spectra import load_spectrum
+from frogwidgets.series import continuous_series
 from frogwidgets.widgets.views import cell_output as _cell_output
 
 if _typing.TYPE_CHECKING:
@@ -74,6 +75,7 @@ __all__ = [
     "Workbench",
     "XFrog",
     "batch",
+    "continuous_series",
     "error_band",
     "example",
     "l_curve",

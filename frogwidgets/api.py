@@ -4,7 +4,6 @@ The solver is imported on first use, so that a bad file is refused without waiti
 """
 
 import dataclasses
-import difflib
 import functools
 import os
 import sys
@@ -28,6 +27,7 @@ from frogwidgets import export as exports
 from frogwidgets.export.profile import Instrument
 from frogwidgets.parallel import opened
 from frogwidgets.parallel.bar import with_bar
+from frogwidgets.recipe import Recipe
 
 _WARM_START = "The retrieval was offered an earlier result as its start."
 
@@ -125,8 +125,23 @@ def retrieve(
     )
     if spectrum is not None:
         traces[0] = traces[0].replace(spectrum=spectrum)
+    return follow(
+        Recipe(settings=chosen), traces, client, start=start, progress=progress, stop=stop
+    )
+
+
+def follow(
+    recipe: Recipe,
+    traces: Sequence[Trace],
+    client: Any = None,
+    *,
+    start: Result | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Result:
+    """`retrieve`, with a recipe's settings, for traces of one pulse that it has read."""
     with _running("Trials", client, progress, stop) as how:
-        result = retrieved(traces, chosen, start=start, **how)
+        result = retrieved(traces, recipe.settings, start=start, **how)
     return (
         result if start is None else dataclasses.replace(result, notes=(*result.notes, _WARM_START))
     )
@@ -211,22 +226,7 @@ def load_result(path: str | os.PathLike[str]) -> Result:
 
 def settings_from(**keywords: Any) -> Settings:
     """The settings that these keywords of `retrieve` stand for."""
-    known = [field.name for field in dataclasses.fields(Settings)]
-    for name in keywords:
-        if name in known:
-            continue
-        if name in (field.name for field in dataclasses.fields(Cleaning)):
-            advice = f"Pass cleaning=fw.Cleaning({name}=...)."
-        elif name in Instrument.__dataclass_fields__:
-            advice = f"Pass instrument=fw.Instrument({name}=...)."
-        elif name == "scheme":
-            advice = "Give the scheme to fw.load or fw.Trace."
-        elif close := difflib.get_close_matches(name, known, 1):
-            advice = f"Did you mean {close[0]}?"
-        else:
-            advice = f"The settings are: {', '.join(known)}."
-        raise FrogError(f"There is no setting {name!r}. {advice}")
-    return Settings(**keywords)
+    return Recipe().with_settings(**keywords).settings
 
 
 @contextmanager

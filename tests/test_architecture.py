@@ -12,8 +12,8 @@ ROOT = Path(__file__).resolve().parents[1]
 ENGINE = "basics light schemes values preparation instrument solvers model simulation "
 ENGINE += "paper retrieval uncertainty"
 WIDGETS = (
-    "simulate formats examples present export parallel api batches widgets.state widgets.charts "
-    "widgets.views widgets.panels widgets.workbench app workshop cli __main__"
+    "simulate formats recipe series examples present export parallel api batches widgets.state "
+    "widgets.charts widgets.views widgets.panels widgets.workbench app workshop cli __main__"
 )
 ORDER = [f"frogengine.{room}" for room in ENGINE.split()]
 ORDER += [f"frogwidgets.{room}" for room in WIDGETS.split()]

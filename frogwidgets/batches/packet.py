@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from frogengine.basics.errors import FrogError
-from frogwidgets.batches.recipe import Recipe
 from frogwidgets.formats.lab_file import expanded
 from frogwidgets.formats.limits import MOST_BYTES
 from frogwidgets.formats.registry import companions
+from frogwidgets.recipe import Recipe
 
 
 class Packet(NamedTuple):

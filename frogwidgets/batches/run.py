@@ -17,15 +17,16 @@ from frogengine.basics.jobs import StopCheck, run_in_process
 from frogengine.light.spectrum import Spectrum
 from frogengine.schemes import Scheme, as_scheme
 from frogwidgets import api
+from frogwidgets.batches.digest import digest
 from frogwidgets.batches.inputs import apart_from_table, listed
 from frogwidgets.batches.lock import locked
 from frogwidgets.batches.packet import Order, Packet, pack
-from frogwidgets.batches.recipe import Recipe, digest
 from frogwidgets.batches.table import Row, Table
 from frogwidgets.export.files import as_path
 from frogwidgets.formats.options import ReadOptions
 from frogwidgets.parallel import opened
 from frogwidgets.parallel.bar import counted
+from frogwidgets.recipe import Recipe
 
 if TYPE_CHECKING:
     import pandas

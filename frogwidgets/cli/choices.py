@@ -14,12 +14,12 @@ from frogengine.schemes import as_scheme
 from frogengine.values.cleaning import Cleaning
 from frogengine.values.settings import Settings
 from frogwidgets.api import load_result
-from frogwidgets.batches.recipe import Recipe
 from frogwidgets.cli import flags
 from frogwidgets.formats.fields import load_pulse
 from frogwidgets.formats.options import ReadOptions
 from frogwidgets.formats.spectra import load_spectrum
 from frogwidgets.parallel.cluster import WAIT_S, Cluster
+from frogwidgets.recipe import Recipe
 
 
 def recipe_of(given: Namespace) -> Recipe:
@@ -44,6 +44,7 @@ def recipe_of(given: Namespace) -> Recipe:
         dark_file=given.dark,
         settings=settings,
         band=_band(given, settings.seed),
+        origins={"spectrum_file": given.spectrum} if given.spectrum else {},
     )
 
 

@@ -11,15 +11,14 @@ from frogengine.basics.arrays import require_choice
 from frogengine.basics.errors import FrogError
 from frogengine.values.trace import Trace
 from frogwidgets import api, export
-from frogwidgets.batches.recipe import Recipe
 from frogwidgets.batches.run import Batch
 from frogwidgets.cli import output
 from frogwidgets.cli.choices import client_of, recipe_of
 from frogwidgets.export.files import as_path, require_no_input, require_writable
-from frogwidgets.export.parts import parts_of
 from frogwidgets.formats.registry import companions
 from frogwidgets.parallel import opened
 from frogwidgets.present.optics import with_optics_given
+from frogwidgets.recipe import Recipe
 
 INTERRUPTED = 130
 
@@ -30,8 +29,6 @@ def retrieve(given: Namespace) -> int:
     trace = recipe.read(given.file)
     if left_out := trace.source.get("left_out"):
         output.say(f"Left out: {left_out}.")
-    if given.spectrum:
-        trace = trace.replace(source=trace.source | {"spectrum_file": given.spectrum})
     if given.flip and not trace.scheme.reversible:
         raise FrogError(
             f"A {trace.scheme.name} trace fixes the direction of time. If your scan runs against "
@@ -91,8 +88,7 @@ def _stages(
     """The result after each step, so that a failure in a later one loses nothing."""
     try:
         with output.status_line() as show:
-            settings = parts_of(recipe.settings)
-            result = api.retrieve(trace, client=client, progress=show, stop=stop, **settings)
+            result = api.follow(recipe, [trace], client, progress=show, stop=stop)
     except FrogError as error:
         if error.partial is not None:
             yield error.partial

@@ -14,8 +14,8 @@ from frogwidgets.batches import job
 @pytest.fixture
 def retrievals(monkeypatch):
     """Counts them."""
-    calls, real = [], job.retrieve
-    monkeypatch.setattr(job, "retrieve", lambda *a, **k: calls.append(1) or real(*a, **k))
+    calls, real = [], job.retrieved
+    monkeypatch.setattr(job, "retrieved", lambda *a, **k: calls.append(1) or real(*a, **k))
     return calls
 
 
@@ -31,6 +31,7 @@ def test_a_row_is_the_file_s_summary_and_a_bad_file_gets_its_reason(tmp_path):
     np.testing.assert_allclose(table.fwhm_fs[[1, 4]], widths_fs, rtol=0.02)
     summary = fw.retrieve(fw.load(paths[0]), seed=4).summary()
     assert table.warnings[1] == " | ".join(summary.pop("warnings"))
+    assert table.findings[1].split() == summary.pop("findings")
     assert {name: table[name][1] for name in summary} == summary
     assert pandas.read_csv("table.csv").file.tolist() == table.file.tolist()
 

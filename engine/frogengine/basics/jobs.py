@@ -1,11 +1,23 @@
 """How the engine hands out work, without knowing who runs it."""
 
 from collections.abc import Callable, Generator, Sequence
-from typing import Any, Protocol, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 StopCheck: TypeAlias = Callable[[], bool]
 Job: TypeAlias = Callable[[Any, Any, StopCheck], Any]
 """A pure module-level function of (shared input, task, stop check). It polls the check often."""
+Show: TypeAlias = Callable[[Callable[[], Any]], None]
+"""Is offered a job's state at each step, as a call that builds it, and takes it when it likes."""
+
+
+class Live(NamedTuple):
+    """A job whose steps are shown. On a cluster, `show` stays here and is sent some of them."""
+
+    job: Callable[[Any, Any, StopCheck, Show], Any]
+    show: Show
+
+    def __call__(self, shared: Any, task: Any, should_stop: StopCheck) -> Any:
+        return self.job(shared, task, should_stop, self.show)
 
 
 def never_stop() -> bool:
