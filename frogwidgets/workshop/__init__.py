@@ -6,17 +6,19 @@ import typing as _typing
 from frogwidgets.examples import recorded
 from frogwidgets.workshop.copying import copy_notebooks
 from frogwidgets.workshop.exercises import check
+from frogwidgets.workshop.faults import PERFECT
 from frogwidgets.workshop.measures import pulse_error, same_trace, true_intensity
 from frogwidgets.workshop.specimens import mystery, specimen
 
 if _typing.TYPE_CHECKING:
-    from frogwidgets.workshop.figures import plot, side_by_side
+    from frogwidgets.workshop.figures import plot, residuals, side_by_side
     from frogwidgets.workshop.pixel_view import PixelView
     from frogwidgets.workshop.pixels import pixel_residual
     from frogwidgets.workshop.toy import Toy
     from frogwidgets.workshop.toy_view import ToyView
 
 __all__ = [
+    "PERFECT",
     "PixelView",
     "Toy",
     "ToyView",
@@ -27,6 +29,7 @@ __all__ = [
     "plot",
     "pulse_error",
     "recorded",
+    "residuals",
     "same_trace",
     "side_by_side",
     "specimen",
@@ -40,6 +43,7 @@ _LAZY = {
     "ToyView": "toy_view",
     "pixel_residual": "pixels",
     "plot": "figures",
+    "residuals": "figures",
     "side_by_side": "figures",
 }
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from frogengine.basics.arrays import require_choice
 from frogwidgets.workshop.feedback import Feedback, Unanswered, Wrong
-from frogwidgets.workshop.lessons import double_delay, homotopy, noise, reading, trust
+from frogwidgets.workshop.lessons import double_delay, homotopy, instrument, noise, reading, trust
 
 EXERCISES: dict[str, Callable[..., str]] = {
     **reading.EXERCISES,
@@ -13,6 +13,7 @@ EXERCISES: dict[str, Callable[..., str]] = {
     **homotopy.EXERCISES,
     **noise.EXERCISES,
     **trust.EXERCISES,
+    **instrument.EXERCISES,
 }
 """Each returns a word on a right answer, and otherwise raises `Wrong` or `Unanswered`."""
 

@@ -77,13 +77,28 @@ def called(function: Any, *arguments: Any) -> Any:
 def require_number(
     answer: Any, right: float, hint: str, slips: Mapping[float, str], within: float = 0.05
 ) -> None:
-    """Pass within a share of the right number, and name the slip behind a known wrong one."""
+    """Pass within a fraction of the right number, and name the slip behind a known wrong one."""
     value = number(answer)
     if not math.isclose(value, right, rel_tol=within):
         known = (
             words for slip, words in slips.items() if math.isclose(value, slip, rel_tol=within)
         )
         raise Wrong(next(known, hint))
+
+
+def require_labels(answer: Any, key: Mapping[str, tuple[str, str]]) -> None:
+    """For a dictionary that may be filled in by degrees. `key` holds each label, and a hint."""
+    if not isinstance(given(answer), dict) or set(answer) != set(key):
+        raise Wrong(f"Give a dictionary with the keys {', '.join(key)}.")
+    labels = sorted(label for label, _ in key.values())
+    offered = {name: value for name, value in answer.items() if value is not ...}
+    for name, value in given(offered or None).items():
+        if not isinstance(value, str) or value.strip().lower() not in labels:
+            raise Wrong(f"{value!r} is not on the list, which is: {', '.join(labels)}.")
+        if value.strip().lower() != key[name][0]:
+            raise Wrong(f"Look again at {name}. {key[name][1]}")
+    if left := [name for name in key if name not in offered]:
+        raise Wrong(f"All correct so far. That leaves {', '.join(left)}.")
 
 
 def require_values(

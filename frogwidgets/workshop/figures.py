@@ -7,8 +7,9 @@ import ipywidgets as widgets
 import numpy as np
 from numpy.typing import ArrayLike
 
+from frogengine.values.result import Result
 from frogengine.values.trace import Trace
-from frogwidgets.present.pictures import raw_raster
+from frogwidgets.present.pictures import difference_picture, fit_pixels, raw_raster
 from frogwidgets.present.ticks import log_range, padded_range, positive
 from frogwidgets.widgets.charts.chart import Chart, draw
 from frogwidgets.widgets.charts.layout import COLOURS, row
@@ -20,7 +21,7 @@ _FEW_POINTS = 40
 
 
 class Figure(View):
-    """A row of charts."""
+    """Rows of charts."""
 
 
 def plot(
@@ -42,16 +43,30 @@ def plot(
 
 
 def side_by_side(traces: Mapping[str, Trace]) -> Figure:
-    """Traces in a row, each under its name, on square-root colour."""
+    """Traces side by side, each under its name, on square-root colour."""
     charts = [TraceChart(name) for name in traces]
     for chart, trace in zip(charts, traces.values(), strict=True):
         chart.show(raw_raster(trace), trace.scheme, "sqrt")
-    return Figure(row(*charts, height="280px"), max_width=f"{min(400 * len(charts), 1100)}px")
+    return _in_rows(charts)
+
+
+def residuals(results: Mapping[str, Result]) -> Figure:
+    """Measured minus retrieved, for each result under its name, and nothing of its findings."""
+    charts = [TraceChart(name) for name in results]
+    for chart, result in zip(charts, results.values(), strict=True):
+        chart.paint(fit_pixels(result.fit)[2].raster(), result.trace.scheme, difference_picture)
+    return _in_rows(charts)
 
 
 def slider(widget: widgets.ValueWidget) -> widgets.ValueWidget:
     widget.layout.width, widget.layout.margin = "235px", "0 10px 0 0"
     return widget
+
+
+def _in_rows(charts: list[TraceChart]) -> Figure:
+    across = len(charts) if len(charts) <= 4 else 3
+    rows = [row(*charts[at : at + across], height="280px") for at in range(0, len(charts), across)]
+    return Figure(*rows, max_width=f"{min(400 * across, 1100)}px")
 
 
 def _drawable(values: ArrayLike, log: bool) -> np.ndarray:

@@ -27,7 +27,7 @@ def pixel_residual(pulse: Pulse, window_fs: float, size: int, noise: float = 0.0
 
 
 def trace_across(pulse: Pulse, window_fs: float, noise: float) -> Trace:
-    """An SHG-FROG trace at every delay that a pulse within this window could light."""
+    """An SHG-FROG trace at every delay that a pulse within this window could reach."""
     require_positive(window_fs, "window_fs")
     delay_fs = np.linspace(-window_fs, window_fs, _POINTS)
     return simulation.trace(pulse, noise=noise, size=_POINTS, scan=delay_fs)

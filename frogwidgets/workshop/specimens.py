@@ -1,6 +1,7 @@
 """Simulated measurements for students to judge, and the mystery pulses."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +9,24 @@ import numpy as np
 from frogengine import simulation
 from frogengine.basics.arrays import require_choice, require_whole
 from frogengine.light.pulse import Pulse
+from frogengine.values.instrument import Instrument
 from frogengine.values.trace import Trace
 from frogwidgets.examples import recorded
+from frogwidgets.workshop.faults import faulty_trace
 
 WINDOW = "fused-silica", 10.0
 """The glass and its thickness in mm, behind which a second trace is taken."""
 DELAY_ERROR = 1.25
+LABS = {
+    "A": "shear",
+    "B": "jitter",
+    "C": "nonlinearity",
+    "D": "stripes",
+    "E": "flicker",
+    "F": "resolution",
+}
+"""The fault of each lab's instrument."""
+SMEARED_FWHM_FS = 10.0
 _NOISE = 0.003
 
 
@@ -57,6 +70,11 @@ def _negative_chirp(glass_mm: float = 0.0) -> Trace:
     return _noisy(simulation.trace(pulse, scan=delay_fs, wavelength_nm=wavelength_nm))
 
 
+def _smeared() -> Trace:
+    crossed = Instrument(smearing_fs=Instrument.smearing_from_beams(800, 12, 2))
+    return simulation.trace(simulation.gaussian(SMEARED_FWHM_FS), noise=0.002, instrument=crossed)
+
+
 _SPECIMENS: dict[str, Callable[[], Trace]] = {
     "two pulses": lambda: _noisy(simulation.trace(simulation.double(30, 800, 120, ratio=0.5))),
     "before glass": _negative_chirp,
@@ -67,6 +85,8 @@ _SPECIMENS: dict[str, Callable[[], Trace]] = {
     "D": _unstable_laser,
     "E": _wrong_delays,
     "E, behind glass": lambda: _wrong_delays(WINDOW[1]),
+    **{f"lab {lab}": partial(faulty_trace, code) for lab, code in LABS.items()},
+    "lab G": _smeared,
 }
 
 

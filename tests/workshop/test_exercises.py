@@ -53,6 +53,9 @@ SLIPS = [
     ("diagnosis", {"A": "Square root", "B": ..., "C": ..., "D": ...}, "leaves B, C, D"),
     ("diagnosis", {"A": ..., "B": ..., "C": ..., "D": "ambiguous"}, "again at D"),
     ("calibration", 0.8, "correction"),
+    ("faults", dict.fromkeys("ACDEF", ...) | {"B": "flicker"}, "on the flanks"),
+    ("smearing", 11.7, "no smearing stated"),
+    ("smearing", 8.5, "smearing itself"),
 ]
 
 

@@ -55,7 +55,7 @@ def solve(path, change=lambda source: source):
 
 
 def test_the_set_is_whole():
-    assert (len(LAB), len(LESSONS)) == (5, 6)
+    assert (len(LAB), len(LESSONS)) == (6, 7)
     sources = "".join(cell.source for path in LESSONS for cell in cells_of(path))
     assert set(re.findall(r'ws\.check\(\s*"([^"]+)"', sources)) == set(EXERCISES)
 
@@ -96,10 +96,10 @@ def test_the_instructors_key_is_true():
         assert list(map(float, figures)) == pytest.approx(Secret.of(int(team))[:3], rel=0.05)
 
 
-def test_the_timings_fill_three_hours():
+def test_the_timings_fill_three_and_a_half_hours():
     rows = re.findall(r"^\| (\d):(\d\d) \| (\d+) \|", INSTRUCTOR.read_text(encoding="utf-8"), re.M)
     clock = 0
     for hours, minutes, length in (map(int, row) for row in rows):
         assert 60 * hours + minutes == clock
         clock += length
-    assert clock == 180
+    assert clock == 210

@@ -30,7 +30,7 @@ def fold(answer: Any) -> str:
     slips = {
         x: "That is x at the fold. Now put it into f(x) = (1 − s)·f(0), and solve for s.",
         value: "That is f at the fold. Set it equal to (1 − s)·f(0), with f(0) = 2.",
-        value / 2: "That is 1 − s, the share of the way that is left.",
+        value / 2: "That is 1 − s, the fraction of the way that is left.",
         1 - (4 - value) / 2: "That is the maximum, at negative x. From 0, f falls to the right.",
     }
     hint = "The path ends where f′(x) = 3x² − 2 = 0. Find f there, and then s."

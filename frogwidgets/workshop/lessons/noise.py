@@ -16,7 +16,7 @@ _NEAR_BEST = 1.4
 def noise_floor(answer: Any) -> str:
     slips = {
         0.0: "The true pulse gives the trace without its noise, so the noise is all left over.",
-        5.0: "Give it as a share, not in per cent.",
+        5.0: "Give it as a fraction, not in per cent.",
         0.0025: "That is the mean square. G is its root.",
     }
     hint = (
@@ -44,8 +44,8 @@ def coverage(answer: Any) -> str:
     truth, low, high = np.arange(10.0), np.full(10, 1.5), np.full(10, 8.5)
     slips = {
         "That counts the points. Divide by their number, or take the mean.": 7,
-        "Give it as a share between 0 and 1, not in per cent.": 70,
-        "That is the share outside the band.": 0.3,
+        "Give it as a fraction between 0 and 1, not in per cent.": 70,
+        "That is the fraction outside the band.": 0.3,
         "You test only the lower limit. Join the two tests with &.": 0.8,
         "You test only the upper limit. Join the two tests with &.": 0.9,
         "Both tests must hold: join them with &, not with |.": 1.0,

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from frogwidgets.workshop.feedback import Wrong, given, number, require_number
+from frogwidgets.workshop.feedback import Wrong, number, require_labels, require_number
 from frogwidgets.workshop.specimens import DELAY_ERROR, Secret
 
 _FAULTS = {
@@ -15,17 +15,7 @@ _FAULTS = {
 
 
 def diagnosis(answer: Any) -> str:
-    if not isinstance(given(answer), dict) or set(answer) != set(_FAULTS):
-        raise Wrong('Give a dictionary with the four keys "A" to "D".')
-    names = sorted(fault for fault, _ in _FAULTS.values())
-    offered = {key: value for key, value in answer.items() if value is not ...}
-    for key, value in given(offered or None).items():
-        if not isinstance(value, str) or value.strip().lower() not in names:
-            raise Wrong(f"{value!r} is not on the list, which is: {', '.join(names)}.")
-        if value.strip().lower() != _FAULTS[key][0]:
-            raise Wrong(f"Look again at {key}. {_FAULTS[key][1]}")
-    if left := [key for key in _FAULTS if key not in offered]:
-        raise Wrong(f"All correct so far. That leaves {', '.join(left)}.")
+    require_labels(answer, _FAULTS)
     return "Each of them gave a pulse and a duration. Only the checks told you not to quote them."
 
 
@@ -64,7 +54,7 @@ def mystery_satellite(answer: Any, *, team: int) -> str:
 def mystery_ratio(answer: Any, *, team: int) -> str:
     ratio = Secret.of(team).ratio
     if number(answer) > 1:
-        raise Wrong("Give the satellite's peak as a share of the main one, between 0 and 1.")
+        raise Wrong("Give the satellite's peak as a fraction of the main one, between 0 and 1.")
     slips = {ratio**0.5: "That is the ratio of the fields. Square it."}
     hint = "Read the height of the smaller peak on the compressed pulse, where the main one is 1."
     require_number(answer, ratio, hint, slips, within=0.25)
