@@ -4,6 +4,7 @@ Members carry the names of the value types' fields. To rename a field is therefo
 format: raise `VERSION`, and translate the older name in `migration`.
 """
 
+import dataclasses
 import inspect
 import io
 import os
@@ -14,9 +15,11 @@ import h5py
 import numpy as np
 
 from frogengine.basics.errors import FrogError
+from frogengine.light.dispersion import Dispersion
 from frogengine.light.pulse import Pulse
 from frogengine.light.spectrum import Spectrum
 from frogengine.schemes import Scheme, scheme_classes
+from frogengine.schemes.dscan import Assumed
 from frogengine.values.band import Envelope, ErrorBand, Interval
 from frogengine.values.cleaning import Cleaning
 from frogengine.values.finding import Finding
@@ -37,6 +40,7 @@ _KIND = "_kind"
 _CLASSES: dict[str, type] = {
     "band": ErrorBand,
     "cleaning": Cleaning,
+    "dispersion": Dispersion,
     "envelope": Envelope,
     "fit": TraceFit,
     "finding": Finding,
@@ -112,7 +116,7 @@ def load(path: str | os.PathLike[str]) -> Result:
                         parts = _parts(Result, file)
                         if version == 1:
                             parts = from_version_1(parts, _member(file, "warnings"))
-                        result = Result(**parts)
+                        result = Result(**_with_assumed_glass(parts))
                         result.summary()  # Fails here, not later, if a part is of the wrong kind.
                         return result
     except _UnknownSchemeError as error:
@@ -131,6 +135,15 @@ def load(path: str | os.PathLike[str]) -> Result:
         f"{source.name} is in version {version} of the result format, and this release reads up "
         f"to version {VERSION}. Upgrade frogwidgets to open it."
     )
+
+
+def _with_assumed_glass(parts: dict[str, Any]) -> dict[str, Any]:
+    """A file holds the glass as plain text, but retrieving again must not take it as stated."""
+    if all(finding.code != "assumed-glass" for finding in parts["findings"]):
+        return parts
+    scheme = parts["trace"].scheme
+    scheme = dataclasses.replace(scheme, material=Assumed(scheme.material))
+    return parts | {"trace": parts["trace"].replace(scheme=scheme)}
 
 
 def _has_our_format(file: h5py.File) -> bool:

@@ -9,22 +9,21 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize, PowerNorm
 
 from frogengine.basics.arrays import RealArray
-from frogengine.basics.units import LIGHT_NM_THZ
 from frogengine.light.pulse import Pulse
 from frogengine.light.spectrum import Spectrum
 from frogengine.values.band import ErrorBand
 from frogengine.values.result import Result
 from frogengine.values.trace import Trace
-from frogwidgets.present import curves, marginals
-from frogwidgets.present.pictures import fit_as_measured, fit_pixels, raw_raster
-from frogwidgets.present.wording import place_of, scan_label
+from frogwidgets.present import curves, instrument, marginals
+from frogwidgets.present.pictures import fit_as_measured, fit_pixels, ideal_pixels, raw_raster
+from frogwidgets.present.wording import can_flip, place_of, scan_label, scan_title
 
 BLUE, ORANGE, PINK, GREY = "#0b6fb8", "#d97706", "#cc79a7", "#98a2b3"
 _MOST_RIVALS = 3
 
 
 def traces(images: list[Axes], bars: list[Axes], result: Result) -> None:
-    """Measured, retrieved and their difference, with the masked pixels in grey."""
+    """Measured, retrieved, instrument-free if given a fourth axes, and the difference."""
     fit = fit_as_measured(result)
     measured, retrieved, difference = (
         np.ma.array(each.values, mask=~fit.valid & (each.masked is not None))
@@ -39,6 +38,8 @@ def traces(images: list[Axes], bars: list[Axes], result: Result) -> None:
         ("Retrieved", retrieved, *light),
         ("Difference", difference, *signed),
     ]
+    if len(images) > len(panels):
+        panels.insert(2, ("Instrument-free", ideal_pixels(fit)[0].values, *light))
     for axes, bar, (title, values, name, norm, ticks) in zip(images, bars, panels, strict=True):
         colours = colormaps[name].with_extremes(bad=GREY)
         look = {"cmap": colours, "norm": norm, "shading": "nearest", "rasterized": True}
@@ -67,7 +68,7 @@ def raw_trace(axes: Axes, trace: Trace) -> None:
 def pulse_of(time: Axes, spectrum: Axes, result: Result) -> None:
     pulse, place = result.pulse, place_of(result)
     rivals = [
-        curves.aligned(rival.pulse, pulse, result.trace.scheme.reversible)[0]
+        curves.aligned(rival.pulse, pulse, can_flip(result))[0]
         for rival in result.rivals[:_MOST_RIVALS]
     ]
     in_time(time, pulse, result.band, place, rivals)
@@ -112,7 +113,7 @@ def in_wavelength(
 def scan_marginal(axes: Axes, result: Result) -> None:
     scheme = result.trace.scheme
     _marginal(axes, *marginals.along_scan(fit_as_measured(result)))
-    axes.set(title=f"{scheme.scan_name.capitalize()} marginal", xlabel=scan_label(scheme))
+    axes.set(title=f"{scan_title(scheme)} marginal", xlabel=scan_label(scheme))
     axes.set_ylabel("Measured (grey)\nand retrieved", size=6.5, labelpad=2)
 
 
@@ -122,16 +123,8 @@ def spectral_marginal(axes: Axes, result: Result) -> None:
 
 
 def response(axes: Axes, result: Result) -> None:
-    """The fitted efficiency, faint where there is too little signal to fix it."""
     assert result.response is not None
-    fit, order = result.fit, np.argsort(result.response.frequency_thz)
-    known = result.response.frequency_thz[order], result.response.intensity[order]
-    efficiency = np.interp(fit.frequency_thz, *known, np.nan, np.nan)
-    signal = fit.retrieved.max(axis=0)
-    lit = np.where(signal > 0.01 * signal.max(), efficiency, np.nan)
-    peak = np.nanmax(lit, initial=0) or 1.0
-    axes.plot(LIGHT_NM_THZ / fit.frequency_thz, efficiency / peak, GREY, lw=0.7, ls=":")
-    axes.plot(LIGHT_NM_THZ / fit.frequency_thz, lit / peak, BLUE)
+    axes.plot(*instrument.efficiency(result.response, result.fit), BLUE)
     axes.set(title="Fitted response", xlabel="Signal wavelength (nm)")
     axes.set(ylim=(0, 1.1), yticks=[0, 1], xmargin=0)
 

@@ -24,11 +24,13 @@ class Instrument(engine_values.Instrument):
         Example:
             >>> result.fitted_instrument.save("our-frog.json")
         """
-        entries = {"format": FORMAT, "version": VERSION} | self.profile().terms()
-        lines = (
-            f"  {json.dumps(name)}: {json.dumps(_plain(each))}" for name, each in entries.items()
-        )
-        write_atomically(as_path(path), ("{\n" + ",\n".join(lines) + "\n}\n").encode())
+        write_atomically(as_path(path), profile_bytes(self))
+
+
+def profile_bytes(instrument: engine_values.Instrument) -> bytes:
+    entries = {"format": FORMAT, "version": VERSION} | instrument.profile().terms()
+    lines = (f"  {json.dumps(name)}: {json.dumps(_plain(each))}" for name, each in entries.items())
+    return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
 
 
 def load_instrument(path: str | os.PathLike[str]) -> Instrument:

@@ -56,6 +56,11 @@ def script(result: Result, saved_as: str = "result.h5") -> str:
     if result.is_flipped:
         steps.append("result = result.reversed()")
     steps += [f"result = result.at_insertion({at_mm!r})" for at_mm in insertions_mm]
+    for added in result.dispersions:
+        if added.thickness_mm:
+            steps.append(f"result = result.through({added.material!r}, {added.thickness_mm!r})")
+        if added.gdd_fs2 or added.tod_fs3:
+            steps.append(f"result = result.dispersed({added.gdd_fs2!r}, {added.tod_fs3!r})")
     if band := result.band:
         chosen = {name: getattr(band, name) for name in ("level", "seed", "kind", "members")}
         steps.append(_call("band = fw.error_band", ["result", *source.keywords(chosen, "")]))

@@ -17,9 +17,16 @@ from frogengine.values.trace import Trace
 from frogwidgets.export import plots
 from frogwidgets.export.apart import bytes_from_a_new_process
 from frogwidgets.export.drawing import BAD, FAINT, GOOD, INK, RULE, drawn
-from frogwidgets.present import figures
+from frogwidgets.present import figures, instrument
 from frogwidgets.present.optics import assumption
-from frogwidgets.present.wording import band_title, place_of, printable, quality, trace_facts
+from frogwidgets.present.wording import (
+    added_dispersion,
+    band_title,
+    place_of,
+    printable,
+    quality,
+    trace_facts,
+)
 
 # Lengths are in inches from the top left corner of an A4 page.
 _WIDTH, _HEIGHT, _MARGIN = 8.27, 11.69, 0.6
@@ -39,9 +46,7 @@ def page(result: Result) -> Figure:
     _heading(figure, result)
     _figures(figure, result)
 
-    images = [_axes(figure, 1.1 + 2.22 * column, 3.0, 2.12, 1.7) for column in range(3)]
-    bars = [_axes(figure, 2.32 + 2.22 * column, 2.88, 0.9, 0.055) for column in range(3)]
-    plots.traces(images, bars, result)
+    _traces(figure, result)
     shown = _worth_showing(result)
     place = place_of(shown)
     plots.pulse_of(_axes(figure, 1.1, 5.45, 2.6, 1.75), _axes(figure, 4.68, 5.45, 2.6, 1.75), shown)
@@ -63,6 +68,15 @@ def page(result: Result) -> Figure:
     return figure
 
 
+def _traces(figure: Figure, result: Result) -> None:
+    count = 3 if result.fit.ideal is None else 4
+    pitch = 6.66 / count
+    lefts, bar = [1.1 + pitch * column for column in range(count)], pitch - 1.2
+    images = [_axes(figure, left, 3.0, pitch - 0.1, 1.7) for left in lefts]
+    bars = [_axes(figure, left + pitch - 0.1 - bar, 2.88, bar, 0.055) for left in lefts]
+    plots.traces(images, bars, result)
+
+
 def _input_hash(trace: Trace) -> str:
     if of_file := trace.source.get("sha256"):
         return f"SHA-256 of the file: {printable(of_file)}"
@@ -72,7 +86,8 @@ def _input_hash(trace: Trace) -> str:
 
 def _worth_showing(result: Result) -> Result:
     """A scan through glass is shown at its best insertion, unless it has a band or was moved."""
-    return result.at_insertion() if insertion_of(result) == 0 and not result.band else result
+    is_untouched = insertion_of(result) == 0 and not (result.band or result.dispersions)
+    return result.at_insertion() if is_untouched else result
 
 
 def _heading(figure: Figure, result: Result) -> None:
@@ -82,8 +97,9 @@ def _heading(figure: Figure, result: Result) -> None:
     title = name if len(name) <= 56 else f"{name[:27]}…{name[-28:]}"
     size = min(16, 480 / max(len(title), 1))
     _text(figure, _MARGIN, 0.75, title, size=size, weight="bold")
-    facts = f"{trace_facts(result.trace)} · method {settings.method} · seed {settings.seed}"
-    _text(figure, _MARGIN, 1.03, printable(facts), color=FAINT)
+    facts = trace_facts(result.trace, len(result.other_traces))
+    facts += f" · method {settings.method} · seed {settings.seed}"
+    _text(figure, _MARGIN, 1.03, printable(facts), size=min(7.5, 600 / len(facts)), color=FAINT)
     verdict, colour = ("Converged", GOOD) if result.converged else ("NOT CONVERGED", BAD)
     badge = {"boxstyle": "round,pad=0.45", "facecolor": colour, "linewidth": 0}
     look = {"size": 10, "weight": "bold", "color": "white", "ha": "right", "bbox": badge}
@@ -110,6 +126,10 @@ def _figures(figure: Figure, result: Result) -> None:
 def _remarks(figure: Figure, result: Result, top: float, bottom: float) -> None:
     """Warnings first, in the largest type at which everything fits."""
     remarks = [("Warnings", BAD, tuple(filter(None, (assumption(result.trace), *result.warnings))))]
+    if added := added_dispersion(result):
+        remarks.insert(0, ("Added", BAD, (f"This is the measured pulse with {added} added.",)))
+    terms = (f"{label} {amount}." for label, amount in instrument.rows(result))
+    remarks.append(("Instrument", FAINT, (*terms, instrument.effect(result))))
     if result.band:
         title = band_title(result.band, place_of(result))
         remarks.append(("Band", FAINT, (f"{title}.", *result.band.warnings)))

@@ -7,8 +7,9 @@ import re
 from frogengine.basics.arrays import RealArray
 from frogengine.basics.units import LIGHT_NM_THZ
 from frogengine.light.pulse import Pulse
-from frogengine.values.result import Result
+from frogengine.values.result import Result, insertion_of
 from frogwidgets.export.curves import Curve, in_frequency, in_time, per_wavelength
+from frogwidgets.present import instrument
 from frogwidgets.present.optics import assumption, optics
 from frogwidgets.present.wording import CONVENTION, band_title, place_of, printable
 
@@ -87,7 +88,8 @@ def _header(result: Result) -> list[str]:
     ]
     if glass := optics(result.trace):
         lines.append(f"optics: {glass}. {assumption(result.trace)}".rstrip())
-    if place := place_of(result):
+    place = place_of(result)
+    if insertion_of(result) is not None:
         lines.append(
             f"insertion: The columns, and all figures but best_*, are of the pulse{place}. "
             "best_insertion_mm is counted from there."
@@ -99,4 +101,5 @@ def _header(result: Result) -> list[str]:
     for name, value in summary.items():
         if name != "warnings":
             lines.append(f"{name}: {value:.6g}" if isinstance(value, float) else f"{name}: {value}")
+    lines += [f"instrument: {label} {amount}" for label, amount in instrument.rows(result)]
     return lines + [f"warning: {warning}" for warning in result.warnings]

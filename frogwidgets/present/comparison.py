@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from frogengine.values.result import Result
+from frogengine.values.result import Result, insertion_of
 from frogwidgets.present.figures import LABELS, WITH_INTERVALS
-from frogwidgets.present.wording import place_of, to_step
+from frogwidgets.present.wording import can_flip, to_step
 
 
 class Difference(NamedTuple):
@@ -47,9 +47,9 @@ def obstacle(first: Result, second: Result) -> str:
 def differences(first: Result, second: Result) -> list[Difference]:
     """For two results without an obstacle. An unknown direction of time is no difference."""
     pairs = [(first, second)]
-    if second.trace.scheme.reversible:
+    if can_flip(second):
         pairs.append((first, second.reversed()))
-    elif first.trace.scheme.reversible:
+    elif can_flip(first):
         pairs.append((first.reversed(), second))
     ways = [[_difference(key, *pair) for key in WITH_INTERVALS] for pair in pairs]
     return min(ways, key=lambda way: sum((it.amount / (it.reach or 1)) ** 2 for it in way))
@@ -62,10 +62,12 @@ def conclusion(first: Result, second: Result) -> str:
         said = f"They differ by more than their intervals: {', '.join(real)}."
     else:
         said = "They agree within their intervals."
-    if first.trace.scheme.reversible or second.trace.scheme.reversible:
+    if can_flip(first) or can_flip(second):
         said += " The direction of time is unknown, so the closer one is compared."
-    if place_of(first) != place_of(second):
+    if insertion_of(first) != insertion_of(second):
         said += " They are not at the same insertion."
+    if first.dispersions != second.dispersions:
+        said += " They differ in the dispersion that was added afterwards."
     return said
 
 

@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 from frogengine.basics.errors import FrogError
+from frogengine.light.dispersion import Dispersion
 from frogengine.light.pulse import Pulse
 from frogwidgets.present.ticks import round_step
-from frogwidgets.present.wording import to_step
+from frogwidgets.present.wording import number, to_step
 
 
 class Reach(NamedTuple):
@@ -36,3 +37,8 @@ def compression_explained(pulse: Pulse, best_fs2: float) -> str:
         "is the phase's curvature at the centre of the spectrum. The best compression flattens "
         "the phase over all of it, so it also trades against TOD and higher orders."
     )
+
+
+def other_direction(pulse: Pulse, added: Dispersion) -> str:
+    width = number(added.applied_to(pulse.reversed()).fwhm_fs)
+    return f"The direction of time is unknown. The other direction would give {width} fs."

@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 from frogengine.light.pulse import Pulse
+from frogengine.schemes.dscan import DispersionScan
 from frogengine.values.band import ErrorBand
 from frogengine.values.result import Result
 from frogwidgets.present.wording import (
-    best_insertion_mm,
     interval,
     is_at_best,
     number,
@@ -62,12 +62,14 @@ def of_pulse(pulse: Pulse, band: ErrorBand | None = None, place: str = "") -> di
 
 
 def of_result(result: Result, band: ErrorBand | None = None) -> dict[str, Figure]:
-    """Those of its pulse, and for a scan through glass those of the best insertion."""
+    """Those of its pulse, and for a dispersion scan those of its best setting."""
     found, summary = of_pulse(result.pulse, band or result.band, place_of(result)), result.summary()
-    if "best_insertion_mm" not in summary:
+    scheme = result.trace.scheme
+    if not isinstance(scheme, DispersionScan):
         return found
-    insertion = Figure("Best insertion", number(best_insertion_mm(summary)), "mm")
+    best = summary[scheme.best_name] + summary.get("counted_from_mm", 0.0)
+    setting = Figure(f"Best {scheme.scan_name}", number(best), scheme.scan_unit)
     if is_at_best(summary):  # Then the best duration is the duration, which has the interval.
-        return {"fwhm_fs": found["fwhm_fs"], "best_insertion_mm": insertion} | found
+        return {"fwhm_fs": found["fwhm_fs"], "best_setting": setting} | found
     duration = Figure("Best duration", number(summary["best_fwhm_fs"]), "fs")
-    return {"best_fwhm_fs": duration, "best_insertion_mm": insertion} | found
+    return {"best_fwhm_fs": duration, "best_setting": setting} | found

@@ -7,7 +7,7 @@ from frogengine.light.pulse import Pulse
 from frogengine.values.band import ErrorBand
 from frogengine.values.progress import Progress
 from frogengine.values.result import Result
-from frogwidgets.present import figures, wording
+from frogwidgets.present import figures, instrument, wording
 from frogwidgets.present.figures import Figure
 from frogwidgets.present.wording import number
 
@@ -42,11 +42,14 @@ def result_facts(result: Result) -> str:
         ("Regularisation", number(result.regularisation, 2)),
         ("Signal centre", f"{number(result.summary()['signal_centre_nm'], 4)} nm"),
     ]
-    for name, value in result.instrument.items():
-        words, _, unit = name.rpartition("_")
-        rows.append((words.replace("_", " ").capitalize(), f"{number(value)} {unit}"))
-    caveat = wording.direction_caveat(result)
-    return table(rows) + hint(caveat and f"{caveat} Flip it under Use.")
+    flip = " Flip it under Use." * wording.can_flip(result)
+    return table([*rows, *instrument.rows(result)]) + hint(wording.direction(result) + flip)
+
+
+def instrument_facts(result: Result | None) -> str:
+    if result is None:
+        return hint("It is fitted together with the pulse: press Retrieve.")
+    return table(instrument.rows(result)) + hint(instrument.effect(result))
 
 
 def band_table(band: ErrorBand) -> str:
@@ -64,7 +67,8 @@ def tiles(shown: Result | Progress | Pulse | None, band: ErrorBand | None = None
     if isinstance(shown, Pulse):
         return _row(_pulse_tiles(figures.of_pulse(shown, band), band))
     error = Figure("Trace error G", number(100 * shown.fit.g_error, 2), "%")
-    fit = _tile(error, f"G′ {number(100 * shown.fit.g_prime, 2)} %")
+    floor = f", noise {number(100 * shown.fit.noise_floor, 2)} %" * isinstance(shown, Result)
+    fit = _tile(error, f"G′ {number(100 * shown.fit.g_prime, 2)} %{floor}")
     if isinstance(shown, Progress):
         so_far = _pulse_tiles(figures.of_pulse(shown.pulse), None)
         return _row([*so_far, fit, _verdict("busy", "Working…", shown.stage)], "fw-waiting")
@@ -87,7 +91,7 @@ def _pulse_tiles(shown: dict[str, Figure], band: ErrorBand | None) -> list[str]:
         _tile(shown["gdd_fs2"], f"TOD {shown['tod_fs3'].amount}"),
     ]
     if "best_fwhm_fs" in shown:
-        found.insert(0, _tile(shown["best_fwhm_fs"], f"at {shown['best_insertion_mm'].amount}"))
+        found.insert(0, _tile(shown["best_fwhm_fs"], f"at {shown['best_setting'].amount}"))
     return found
 
 

@@ -118,13 +118,19 @@ def fit_as_measured(result: Result) -> TraceFit:
 
 
 def fit_pixels(fit: TraceFit) -> tuple[Pixels, Pixels, Pixels]:
-    """The measured trace, the retrieved one and their difference, as shares of the peak."""
+    """The measured trace, the retrieved one and their difference, as fractions of the peak."""
     difference = np.where(fit.valid, fit.measured - fit.retrieved, 0.0)
     return (
         _per_wavelength(fit.measured, fit.measured, fit, ~fit.valid),
         _per_wavelength(fit.retrieved, fit.measured, fit, None),
         _per_wavelength(difference, fit.measured, fit, None),
     )
+
+
+def ideal_pixels(fit: TraceFit) -> tuple[Pixels, Pixels]:
+    """The pulse's trace in a perfect instrument, and how the measured one departs from it."""
+    ideal = fit.retrieved if fit.ideal is None else fit.ideal
+    return fit_pixels(replace(fit, retrieved=ideal))[1:]
 
 
 def intensity_picture(raster: Raster, colour_scale: str) -> Picture:
@@ -137,8 +143,8 @@ def intensity_picture(raster: Raster, colour_scale: str) -> Picture:
     return _picture(shade, raster.masked, "inferno", (low, middle, high))
 
 
-def difference_picture(raster: Raster) -> Picture:
-    reach = float(f"{max(abs(raster.values).max(), 1e-9):.1e}")
+def difference_picture(raster: Raster, least_reach: float = 1e-9) -> Picture:
+    reach = float(f"{max(abs(raster.values).max(), least_reach):.1e}")
     percent = f"{100 * reach:.3g}"
     ticks = f"−{percent}", "0", f"+{percent} %"
     shade = (0.5 + raster.values / (2 * reach)).clip(0, 1)

@@ -5,6 +5,7 @@ import re
 from typing import Any
 
 from frogengine.basics.errors import FrogError
+from frogengine.light.dispersion import Dispersion
 from frogengine.light.materials import is_written_out
 from frogengine.schemes import Scheme
 from frogengine.values.band import ErrorBand, Interval
@@ -52,9 +53,17 @@ def supported(value: float, limits: Interval | None, digits: int = 3) -> str:
 
 
 def place_of(result: Result | None) -> str:
-    """Such as " at 0 mm" for a scan through glass, to follow a noun. Otherwise empty."""
-    at_mm = insertion_of(result) if result else None
-    return "" if at_mm is None else f" at {number(at_mm)} mm"
+    """Such as " at 0 mm" for a scan through glass, to follow a noun. Usually empty."""
+    if result is None:
+        return ""
+    at_mm = insertion_of(result)
+    place = "" if at_mm is None else f" at {number(at_mm)} mm"
+    return place + " after dispersion" * bool(result.dispersions)
+
+
+def added_dispersion(result: Result) -> str:
+    """Such as "5 mm of bk7, then -200 fs² of GDD". Empty for a pulse as it was measured."""
+    return result.summary().get("added_dispersion", "") if result.dispersions else ""
 
 
 def best_insertion_mm(summary: dict[str, Any]) -> float:
@@ -79,21 +88,31 @@ def sentence(error: BaseException) -> str:
 
 
 def scan_label(scheme: Scheme) -> str:
-    return f"{scheme.scan_name.capitalize()} ({scheme.scan_unit})"
+    return f"{scan_title(scheme)} ({scheme.scan_unit})"
+
+
+def scan_title(scheme: Scheme) -> str:
+    return scheme.scan_name[0].upper() + scheme.scan_name[1:]
 
 
 def scheme_title(name: str) -> str:
-    return name.upper() if name.endswith("frog") else name
+    return name.upper() if name.endswith(("frog", "miips")) else name.replace("gdd", "GDD")
 
 
-def trace_facts(trace: Trace) -> str:
-    """The scheme and the size, as plain text."""
+def trace_facts(trace: Trace, others: int = 0) -> str:
+    """The scheme and the size, and how many other traces go with it, as plain text."""
     rows, columns = trace.intensity.shape
     extras = [name for name in ("spectrum", "dark") if getattr(trace, name) is not None]
     glass = "your own material" if is_written_out(optics(trace)) else optics(trace)
     facts = [scheme_title(trace.scheme.name), glass, f"{rows} × {columns}"]
     facts += [f"with {' and '.join(extras)}"] * bool(extras)
+    facts += [f"behind {glass_of(trace)}"] * bool(trace.glass)
+    facts += [f"fitted with {others} more trace{'s' * (others > 1)}"] * bool(others)
     return " · ".join(filter(None, facts))
+
+
+def glass_of(trace: Trace) -> str:
+    return " and ".join(str(Dispersion(0, 0, *each)) for each in trace.glass)
 
 
 def interval(limits: Interval) -> str:
@@ -124,7 +143,18 @@ def verdict(result: Result) -> str:
     return "Converged" if result.converged else "Not converged"
 
 
-def direction_caveat(result: Result) -> str:
-    """Empty for a scheme that fixes the direction of time."""
-    caveat = "This trace cannot tell the direction of time, and so not the signs of GDD and TOD."
-    return caveat * result.trace.scheme.reversible
+def direction(result: Result) -> str:
+    """What is known of the direction of time. Empty for a scheme that always fixes it."""
+    if (odds := result.direction_log10_odds) is not None:
+        how = f"by odds of 10^{odds:.0f} to 1" if odds < 12 else "by odds of over 10^12 to 1"
+        return f"Together, the traces fix the direction of time, {how}."
+    subject = "These traces" if result.other_traces else "This trace"
+    caveat = f"{subject} cannot tell the direction of time, and so not the signs of GDD and TOD."
+    return caveat * result.is_reversible
+
+
+direction_caveat = direction
+
+
+def can_flip(result: Result) -> bool:
+    return result.is_reversible and not result.dispersions

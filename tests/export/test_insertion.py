@@ -99,8 +99,8 @@ def test_a_far_pedestal_does_not_tilt_the_spectral_phase():
 def test_the_measured_picture_shows_its_mask(found):
     valid = np.ones_like(found.fit.valid)
     valid[20:24, 20:24] = False
-    measured, retrieved, _ = pictures.fit_rasters(dataclasses.replace(found.fit, valid=valid))
-    assert measured.masked.any() and not retrieved.masked.any()
+    measured, retrieved, _ = pictures.fit_pixels(dataclasses.replace(found.fit, valid=valid))
+    assert measured.raster().masked.any() and not retrieved.raster().masked.any()
 
 
 @pytest.mark.parametrize(

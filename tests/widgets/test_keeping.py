@@ -109,7 +109,8 @@ def test_the_next_workbench_offers_the_work_back(shelf, banded):
     assert not shelf.exists()  # Nothing was done in that one.
     for _ in range(MOST_SHELVED + 1):
         fw.Workbench(banded, client=False).close()
-    assert len(indices := list(shelf.glob("*/workspace.json"))) == MOST_SHELVED + 1
+    indices = list(shelf.glob("*/workspace.json"))
+    assert len(indices) == MOST_SHELVED + 1
     for index in indices:
         os.utime(index, (1e9, 1e9))
     fw.Workbench(banded, client=False).close()

@@ -84,7 +84,7 @@ def test_a_band_is_drawn_to_scale_and_tightens_in_place(result):
 
 
 def test_clicking_the_l_curve_picks_its_result(result):
-    curve = fw.l_curve(result, regularisation=[1e-3, 1e-2, 0.1, 0.3, 1], repeats=1)
+    curve = fw.l_curve(result, regularisation=[1e-4, 1e-3, 1e-2, 0.03, 0.1], repeats=1)
     view = fw.LCurveView(curve)
     assert view.result is curve.corner
     click_point(view._chart, 4)

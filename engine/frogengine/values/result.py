@@ -11,6 +11,7 @@ from frogengine.basics.arrays import BoolArray, RealArray, require_finite, set_f
 from frogengine.basics.errors import FrogError
 from frogengine.basics.units import LIGHT_NM_THZ
 from frogengine.light.alignment import normalised
+from frogengine.light.dispersion import Dispersion
 from frogengine.light.pulse import Pulse
 from frogengine.light.spectrum import Spectrum
 from frogengine.light.widths import full_width
@@ -24,6 +25,7 @@ from frogengine.values.trace import Trace
 _AnyResult = TypeVar("_AnyResult", bound="Result")
 _COUNTED_FROM = "counted_from_mm"
 _FRAGILE = "fragile-width"
+_TWO_WAYS = "dispersed-either-way"
 
 
 class PathStep(NamedTuple):
@@ -141,6 +143,8 @@ class Result:
     """True if `reversed` has turned it from the direction that the retrieval chose."""
     insertions_mm: tuple[float, ...] = ()
     """The argument of each call of `at_insertion` since the retrieval."""
+    dispersions: tuple[Dispersion, ...] = ()
+    """What `through` and `dispersed` have added to the measured pulse."""
 
     def __post_init__(self) -> None:
         set_frozen(self, warnings=tuple(finding.text for finding in self.findings))
@@ -175,6 +179,7 @@ class Result:
             "strehl_ratio": pulse.strehl_ratio,
             **self._scheme_figures,
             **({_COUNTED_FROM: at_mm} if (at_mm := insertion_of(self)) else {}),
+            **({"added_dispersion": added} if (added := _listed(self.dispersions)) else {}),
             **self.instrument,
             **({} if odds is None else {"direction_log10_odds": odds}),
             **(self.band.summary() if self.band else {}),
@@ -197,6 +202,8 @@ class Result:
 
     def reversed(self) -> Self:
         """The result with time running the other way, for a scheme that cannot tell."""
+        if self.dispersions:
+            raise FrogError("Reverse the pulse first, and add its dispersion then.")
         if self.direction_log10_odds is not None:
             raise FrogError("Together, these traces fix the direction of time.")
         if not self.trace.scheme.reversible:
@@ -284,6 +291,37 @@ def insertion_of(result: Result) -> float | None:
     return 0.0 - raw_mm if result.settings.cleaning.reverse_scan else raw_mm
 
 
+def with_dispersion(result: _AnyResult, added: Dispersion) -> _AnyResult:
+    if not added:
+        return result
+    dispersions = (*result.dispersions, added)
+    findings = [finding for finding in result.findings if finding.code != _TWO_WAYS]
+    sent = _sent_through(result, [added])
+    if result.is_reversible:
+        other = as_measured(result).pulse.reversed()
+        for each in dispersions:
+            other = each.applied_to(other)
+        fact = (
+            "The trace cannot tell the direction of time, and what dispersion does depends on "
+            f"it: the width is {sent.pulse.fwhm_fs:.3g} fs as shown, and {other.fwhm_fs:.3g} fs "
+            "if the measured pulse runs the other way."
+        )
+        advice = "A second trace behind known glass settles the direction."
+        findings.append(Finding(_TWO_WAYS, fact, advice))
+    return with_width_warning(
+        dataclasses.replace(sent, dispersions=dispersions, findings=tuple(findings))
+    )
+
+
+def as_measured(result: _AnyResult) -> _AnyResult:
+    """Without the dispersion that was added after the retrieval."""
+    if not result.dispersions:
+        return result
+    back = _sent_through(result, [each.opposite() for each in result.dispersions])
+    findings = tuple(finding for finding in result.findings if finding.code != _TWO_WAYS)
+    return with_width_warning(dataclasses.replace(back, dispersions=(), findings=findings))
+
+
 def with_width_warning(result: _AnyResult) -> _AnyResult:
     """Judge the FWHM afresh. A d-scan's belongs to one insertion, so the finding says which."""
     findings = [finding for finding in result.findings if finding.code != _FRAGILE]
@@ -296,6 +334,20 @@ def with_width_warning(result: _AnyResult) -> _AnyResult:
         )
         findings.append(Finding(_FRAGILE, fact, "Quote the pulse's shape too."))
     return dataclasses.replace(result, findings=tuple(findings))
+
+
+def _sent_through(result: _AnyResult, dispersions: list[Dispersion]) -> _AnyResult:
+    def sent(pulse: Pulse) -> Pulse:
+        for each in dispersions:
+            pulse = each.applied_to(pulse)
+        return normalised(pulse, keep_time=bool(result.trace.scheme.known_thz))
+
+    rivals = tuple(dataclasses.replace(each, pulse=sent(each.pulse)) for each in result.rivals)
+    return dataclasses.replace(result, pulse=sent(result.pulse), rivals=rivals, band=None)
+
+
+def _listed(dispersions: tuple[Dispersion, ...]) -> str:
+    return ", then ".join(map(str, dispersions))
 
 
 def _moved(finding: Finding, by: float) -> Finding:

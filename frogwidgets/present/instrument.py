@@ -1,0 +1,114 @@
+"""The fitted instrument as a table, and where on the trace a finding lies."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from frogengine.basics.arrays import RealArray
+from frogengine.basics.units import LIGHT_NM_THZ
+from frogengine.light.spectrum import Spectrum
+from frogengine.schemes import Scheme
+from frogengine.values.finding import Finding
+from frogengine.values.instrument import Medium, deviation_of, value_of
+from frogengine.values.result import Result, TraceFit, insertion_of
+from frogwidgets.present.wording import number, to_step
+
+_FAINT = 0.01
+_PERCENT = "%"
+_TERMS = {
+    "smearing_fs": ("Smearing", "fs"),
+    "resolution_nm": ("Resolution", "nm"),
+    "feet": ("Feet of the line", _PERCENT),
+    "response": ("Response", _PERCENT),
+    "stripes": ("Stripes", _PERCENT),
+    "nonlinearity": ("Nonlinearity", _PERCENT),
+    "scan_scale": ("Scan scale", ""),
+    "angle_zero_deg": ("Zero of angle", "°"),
+    "retardance_shift_rad": ("Retardance shift", "rad"),
+    "medium": ("Medium", "µm"),
+    "flicker": ("Flicker", _PERCENT),
+    "jitter": ("Jitter", None),
+    "overlap": ("Loss of overlap", _PERCENT),
+    "shear_nm_per_fs": ("Shear", "nm/fs"),
+    "turn_fs_per_nm": ("Turn", "fs/nm"),
+    "scatter": ("Scatter", _PERCENT),
+    "glow": ("Glow", _PERCENT),
+    "instability_rad": ("Instability", "rad"),
+}
+"""Each term's label and unit. None is the scan's unit."""
+
+
+def rows(result: Result) -> list[tuple[str, str]]:
+    """The zero of delay, and each term that is not absent. ± is one standard deviation."""
+    stated, found = result.settings.instrument, []
+    if (zero_fs := result.instrument.get("zero_delay_fs")) is not None:
+        # A stage may count from far away, so the digits follow the step and not the size.
+        step_fs = float(np.median(np.diff(result.fit.scan)))
+        found.append(("Zero of delay", f"{to_step(zero_fs, step_fs / 100)} fs"))
+    for name, term in result.fitted_instrument.terms().items():
+        label, unit = _TERMS.get(name, (name, ""))
+        if isinstance(term, Spectrum):
+            _, curve = efficiency(term, result.fit, to_peak=name == "response")
+            lowest, rms = f"{100 * curve.min():.0f}", number(100 * curve.std(), 2)
+            found.append((label, f"{lowest} to 100 %" if name == "response" else f"{rms} % rms"))
+        elif term:
+            shown = _amount(term, result.trace.scheme.scan_unit if unit is None else unit)
+            is_stated = getattr(stated, name, None) == term
+            found.append((label, shown + " (as stated)" * is_stated))
+    return found
+
+
+def label_of(name: str) -> str:
+    return _TERMS.get(name, (name,))[0]
+
+
+def efficiency(curve: Spectrum, fit: TraceFit, to_peak: bool = True) -> tuple[RealArray, RealArray]:
+    """A fitted curve against wavelength, only where there is signal enough to fix it."""
+    signal, order = fit.retrieved.max(axis=0), np.argsort(curve.frequency_thz)
+    first, last = np.flatnonzero(signal > _FAINT * signal.max())[[0, -1]]
+    at_thz = fit.frequency_thz[first : last + 1]
+    values = np.interp(at_thz, curve.frequency_thz[order], curve.intensity[order])
+    return LIGHT_NM_THZ / at_thz, values / (values.max() if to_peak else values.mean())
+
+
+def effect(result: Result) -> str:
+    fit = result.fit
+    errors = fit.g_prime, fit.g_prime_ideal, fit.noise_floor
+    fitted, ideal, floor = (f"{number(100 * each, 2)} %" for each in errors)
+    if fit.ideal is None:
+        return f"No fault of the instrument was fitted. G′ is {fitted}; noise alone gives {floor}."
+    return (
+        f"G′ is {fitted} with the instrument, and {ideal} for the same pulse without it. "
+        f"Noise alone gives {floor}."
+    )
+
+
+def findings_as_measured(result: Result) -> tuple[Finding, ...]:
+    """With their places on the scan as it was measured, which is how the traces are drawn."""
+    at_mm = insertion_of(result) or 0.0
+    return tuple(
+        replace(each, scan=(each.scan[0] + at_mm, each.scan[1] + at_mm)) if each.scan else each
+        for each in result.findings
+    )
+
+
+def where(finding: Finding, scheme: Scheme) -> str:
+    """Such as "40 to 90 fs, 395 to 398 nm". Empty if it is not in one place."""
+    parts = []
+    for span, unit in (finding.scan, scheme.scan_unit), (finding.wavelength_nm, "nm"):
+        if span is not None:
+            ends = dict.fromkeys(to_step(end, abs(span[1] - span[0]) / 5) for end in sorted(span))
+            parts.append(f"{' to '.join(ends)} {unit}")
+    return ", ".join(parts)
+
+
+def _amount(term: Any, unit: str) -> str:
+    if isinstance(term, Medium):
+        return f"{_amount(term.thickness_um, unit)} of {term.material}"
+    factor = 100 if unit == _PERCENT else 1
+    value, error = factor * value_of(term), factor * deviation_of(term)
+    if not error:
+        return f"{number(value)} {unit}".rstrip()
+    step = max(error, 1e-4 * abs(value)) / 2
+    return f"{to_step(value, step)} ± {to_step(max(error, 2 * step), step)} {unit}".rstrip()
