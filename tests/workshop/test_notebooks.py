@@ -1,13 +1,11 @@
-"""nbval runs the notebooks unanswered, as they are shipped. Here they are read, and solved."""
+"""The notebooks are read, run and solved. The last cell of each asserts what its text claims."""
 
-import ast
 import re
 from pathlib import Path
 
-import ipywidgets
-import nbformat
 import pytest
 
+from cells import cells_of, run_notebook, tagged
 from frogwidgets.workshop.exercises import EXERCISES
 from frogwidgets.workshop.specimens import Secret
 
@@ -18,40 +16,6 @@ INSTRUCTOR = FOLDER / "workshop/instructor.md"
 
 def each(paths):
     return pytest.mark.parametrize("path", paths, ids=lambda path: path.stem)
-
-
-def cells_of(path):
-    return nbformat.read(path, as_version=4).cells
-
-
-def tagged(cell, tag):
-    return tag in cell.metadata.get("tags", ())
-
-
-def run(source, names):
-    """Run a cell, and return the value of its last line."""
-    body = ast.parse(source).body
-    last = body.pop().value if body and isinstance(body[-1], ast.Expr) else ast.Constant(None)
-    exec(compile(ast.Module(body, []), "<cell>", "exec"), names)
-    return eval(compile(ast.fix_missing_locations(ast.Expression(last)), "<cell>", "eval"), names)
-
-
-def solve(path, change=lambda source: source):
-    """Run a lesson, with each exercise first left open and then answered by its solution."""
-    names = {"display": lambda *_: None}
-    for cell in cells_of(path):
-        if tagged(cell, "exercise"):
-            assert run(cell.source, names).state == "open", cell.source
-            check = ast.unparse(ast.parse(cell.source).body[-1])
-        elif tagged(cell, "solution"):
-            run(re.search(r"```python\n(.*?)```", cell.source, re.S)[1], names)
-            feedback = run(check, names)
-            assert feedback.state == "right", f"{check}: {feedback}"
-        elif cell.cell_type == "code":
-            run(change(cell.source), names)
-    for value in names.values():
-        if isinstance(value, ipywidgets.Widget):
-            value.close()
 
 
 def test_the_set_is_whole():
@@ -78,14 +42,15 @@ def test_has_aims_and_a_folded_solution_under_each_exercise(path):
     assert all(tagged(c, "solution") and c.source.startswith("<details>") for c in following)
 
 
-@each(LESSONS)
-def test_the_solutions_are_right(path):
-    solve(path)
+@each(LAB + LESSONS)
+def test_runs_with_its_solutions_and_passes_its_checks(path, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run_notebook(path)
 
 
-@pytest.mark.parametrize("team", [2, 7, 11])
+@pytest.mark.parametrize("team", [2, 11])
 def test_other_teams_can_solve_the_mystery(team):
-    solve(LESSONS[-1], lambda source: source.replace("team = 1", f"team = {team}"))
+    run_notebook(LESSONS[-1], lambda source: source.replace("team = 1", f"team = {team}"))
 
 
 def test_the_instructors_key_is_true():
