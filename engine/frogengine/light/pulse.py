@@ -41,6 +41,15 @@ class Pulse:
 
     The spectrum is ∫E(t) exp(+iωt) dt, so positive GDD brings red first. Between its samples
     the field is band-limited, and outside them it is zero.
+
+    Args:
+        field: The complex envelope, in any unit.
+        time_fs: Its times. Uneven ones are resampled.
+        carrier_thz: The frequency about which the envelope is taken.
+
+    Example:
+        >>> time_fs = np.linspace(-200, 200, 401)
+        >>> pulse = fw.Pulse(np.exp(-((time_fs / 25) ** 2)), time_fs, carrier_thz=375)
     """
 
     field: ComplexArray
@@ -57,7 +66,13 @@ class Pulse:
 
     @classmethod
     def from_spectrum(cls, spectrum: ArrayLike, frequency_thz: ArrayLike) -> "Pulse":
-        """The pulse with this complex spectral amplitude at these absolute frequencies."""
+        """The pulse with this complex spectral amplitude at these absolute frequencies.
+
+        Example:
+            >>> frequency_thz = np.linspace(330, 420, 256)
+            >>> amplitude = np.exp(-(((frequency_thz - 375) / 12) ** 2))
+            >>> pulse = fw.Pulse.from_spectrum(amplitude, frequency_thz)
+        """
         values = frozen_array(spectrum, "spectrum", 1, complex)
         if len(values) < 4:
             raise FrogError("The spectrum needs at least four points.")
@@ -68,6 +83,11 @@ class Pulse:
         return cls(to_field(values) / step_fs, step_fs * centred_index(size), axis_thz[size // 2])
 
     def field_at(self, time_fs: ArrayLike) -> ComplexArray:
+        """The complex envelope at any times.
+
+        Example:
+            >>> intensity = abs(pulse.field_at(np.linspace(-200, 200, 401))) ** 2
+        """
         times_fs = np.asarray(time_fs, dtype=float)
         size, flat_fs = len(self.field), times_fs.ravel()
         inside = abs(flat_fs - self.time_fs.mean()) <= size * self._step_fs / 2
@@ -81,7 +101,11 @@ class Pulse:
         return values.reshape(times_fs.shape)
 
     def spectrum_at(self, frequency_thz: ArrayLike) -> ComplexArray:
-        """The complex spectral amplitude per frequency, at absolute frequencies."""
+        """The complex spectral amplitude per frequency, at absolute frequencies.
+
+        Example:
+            >>> phase_rad = np.angle(pulse.spectrum_at(np.linspace(360, 390, 100)))
+        """
         omega = RAD_PER_FS_PER_THZ * (np.asarray(frequency_thz, dtype=float) - self.carrier_thz)
         inside = abs(omega) <= np.pi / self._step_fs
         values = np.zeros(omega.shape, complex)
@@ -95,7 +119,7 @@ class Pulse:
 
     @cached_property
     def spectral_fwhm_nm(self) -> float:
-        """The same for the spectral density per wavelength."""
+        """The FWHM of the spectral density per wavelength, between its outermost crossings."""
         frequency_thz, density = self._fine_density
         real = frequency_thz > 0
         return full_width(LIGHT_NM_THZ / frequency_thz[real], (density * frequency_thz**2)[real])
@@ -128,6 +152,7 @@ class Pulse:
 
     @property
     def tod_fs3(self) -> float:
+        """The third-order dispersion, from the same parabola as `gdd_fs2`."""
         return self._dispersion[1]
 
     @property
@@ -148,11 +173,15 @@ class Pulse:
 
     @property
     def strehl_ratio(self) -> float:
-        """The peak power as a share of that with a flat spectral phase."""
+        """The peak power as a fraction of that with a flat spectral phase."""
         return min(self.peak_power_w_per_j / self._flat_phase.peak_power_w_per_j, 1.0)
 
     def autocorrelation(self, delay_fs: ArrayLike) -> RealArray:
-        """The background-free intensity autocorrelation, with peak 1."""
+        """The background-free intensity autocorrelation, with peak 1.
+
+        Example:
+            >>> signal = pulse.autocorrelation(np.linspace(-200, 200, 401))
+        """
         time_fs, intensity = self._fine_intensity
         size = len(intensity)
         overlap = fft.irfft(abs(fft.rfft(intensity, 2 * size)) ** 2)[:size].clip(min=0)
@@ -160,11 +189,19 @@ class Pulse:
         return np.interp(lag_fs, time_fs - time_fs[0], overlap / overlap[0], right=0.0)
 
     def reversed(self) -> "Pulse":
-        """E*(−t): the same spectrum with the opposite phase. SHG-FROG cannot tell the two apart."""
+        """E*(−t): the same spectrum with the opposite phase. SHG-FROG cannot tell the two apart.
+
+        Example:
+            >>> print(pulse.gdd_fs2, pulse.reversed().gdd_fs2)
+        """
         return Pulse(self.field[::-1].conj(), -self.time_fs[::-1], self.carrier_thz)
 
     def dispersed(self, gdd_fs2: float = 0.0, tod_fs3: float = 0.0) -> "Pulse":
-        """The pulse with this dispersion added about its mean frequency."""
+        """The pulse with this dispersion added about its mean frequency.
+
+        Example:
+            >>> print(pulse.dispersed(gdd_fs2=-200, tod_fs3=1000).fwhm_fs)
+        """
         require_finite(gdd_fs2, "gdd_fs2")
         require_finite(tod_fs3, "tod_fs3")
         centre_thz = LIGHT_NM_THZ / self.centre_nm
@@ -180,6 +217,9 @@ class Pulse:
 
         `material` is a name such as "sf11", or your own coefficients with each C in µm²:
         `pulse.through("sellmeier B1=1.0396 C1=0.0060007 B2=0.23179 C2=0.020018", 5.0)`.
+
+        Example:
+            >>> print(pulse.through("fused-silica", thickness_mm=5).fwhm_fs)
         """
         require_finite(thickness_mm, "thickness_mm")
         glass, centre_thz = material_named(material), LIGHT_NM_THZ / self.centre_nm
@@ -190,7 +230,11 @@ class Pulse:
         )
 
     def best_compression(self) -> tuple[float, "Pulse"]:
-        """The added GDD in fs² that gives the highest peak power, and the pulse that it gives."""
+        """The added GDD in fs² that gives the highest peak power, and the pulse that it gives.
+
+        Example:
+            >>> added_fs2, compressed = pulse.best_compression()
+        """
         spread = RAD_PER_FS_PER_THZ * rms_width(*self._fine_density)
         reach_fs2 = 2 * rms_width(*self._fine_intensity) / spread
         gdd_fs2 = brightest(self.dispersed, -reach_fs2, reach_fs2)

@@ -53,7 +53,17 @@ class OnSpectralAxis:
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Spectrum(OnSpectralAxis):
-    """A spectral intensity, as a density on the axis given."""
+    """A spectral intensity, as a density on the axis given.
+
+    Args:
+        intensity: The counts, in any unit.
+        wavelength_nm: The axis, for a density per wavelength. It may be uneven.
+        frequency_thz: Or the axis for a density per frequency.
+
+    Example:
+        >>> wavelength_nm = np.linspace(740, 860, 300)
+        >>> spectrum = fw.Spectrum(np.exp(-(((wavelength_nm - 800) / 19) ** 2)), wavelength_nm)
+    """
 
     intensity: RealArray
 
@@ -70,7 +80,11 @@ class Spectrum(OnSpectralAxis):
         set_frozen(self, intensity=values)
 
     def density_at(self, frequency_thz: ArrayLike) -> RealArray:
-        """The density per frequency, with peak 1, and zero outside the measured range."""
+        """The density per frequency, with peak 1, and zero outside the measured range.
+
+        Example:
+            >>> density = spectrum.density_at(np.linspace(360, 390, 100))
+        """
         order = np.argsort(self.frequency_thz)
         density = (self.intensity * self._per_frequency_factor())[order]
         at_thz = np.asarray(frequency_thz, dtype=float)

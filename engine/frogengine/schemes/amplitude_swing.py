@@ -25,9 +25,15 @@ _FAST_AND_SLOW = {"quartz": ("quartz", "quartz-e"), "sapphire": ("sapphire-e", "
 class AmplitudeSwing(Filter):
     """The scan is the angle θ of the plate's fast axis from the polariser, in degrees.
 
-    10 µm of quartz is 0.7 rad, so the thickness alone seldom fixes the retardance φ_slow − φ_fast.
-    Give it as `retardance_rad`, or set `fit_retardance`. It holds at `retardance_at_nm`, or at
-    the carrier if that is None.
+    Args:
+        material: "quartz" or "sapphire".
+        thickness_mm: Of the plate.
+        retardance_rad: φ_slow − φ_fast. The thickness seldom fixes it: 10 µm of quartz is 0.7 rad.
+        retardance_at_nm: Where that holds. By default at the carrier.
+        fit_retardance: Always fit it with the pulse.
+
+    Example:
+        >>> scheme = fw.AmplitudeSwing("quartz", thickness_mm=2.0, fit_retardance=True)
     """
 
     name = "amplitude-swing"

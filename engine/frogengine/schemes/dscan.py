@@ -66,7 +66,12 @@ class DispersionScan(Filter):
 
 @dataclass(frozen=True, eq=False)
 class DScan(DispersionScan):
-    """The scan is mm of glass a pass or, with a wedge angle, mm of the wedge's travel.
+    """A dispersion scan: mm of glass a pass or, with a wedge angle, mm of the wedge's travel.
+
+    Args:
+        material: The glass, by name or by its Sellmeier coefficients. BK7 if it is not stated.
+        wedge_angle_deg: The apex angle of the wedge, if the scan is its travel.
+        passes: How often the beam crosses that glass.
 
     Example:
         >>> scheme = fw.DScan("fused-silica", wedge_angle_deg=4, passes=2)

@@ -14,6 +14,19 @@ _NUDGE_THZ = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class Filter(Scheme):
+    """The base of a collinear scheme of your own: a scanned spectral filter, and then a harmonic.
+
+    Args:
+        harmonic: 2 for SHG or 3 for THG. Every scheme that derives from this takes it.
+
+    Example:
+        >>> class TodScan(fw.Filter):
+        ...     name, scan_name, scan_unit = "tod-scan", "TOD", "fs³"
+        ...     def transfer(self, scan, frequency_thz, tuning):
+        ...         omega = 2e-3 * np.pi * (frequency_thz - 375)
+        ...         return np.exp(1j * np.outer(scan, omega**3) / 6)
+    """
+
     harmonic: int = field(default=2, kw_only=True)
 
     def __post_init__(self) -> None:

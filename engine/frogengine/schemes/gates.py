@@ -15,7 +15,14 @@ from frogengine.schemes.base import Arm, Power, Scheme
 
 @dataclass(frozen=True, eq=False)
 class Gate(Scheme):
-    """A positive delay τ makes the gate arrive later than the probe."""
+    """The base of a FROG of your own, whose signal is probe(E(t)) · gate(E(t − τ)).
+
+    The scan is τ in fs. A positive delay makes the gate arrive later than the probe.
+
+    Example:
+        >>> class FourthHarmonicFrog(fw.Gate):
+        ...     name, probe_power, gate_power = "fhg-frog", (3, 0), (1, 0)
+    """
 
     scan_name = "delay"
     scan_unit = "fs"

@@ -16,6 +16,17 @@ class SpectralFilter(Filter):
 
     The phase must not be wrapped. It is a table, not a function, so that a result can be saved
     and opened again without running code. Beyond its frequencies, the table's edge values hold.
+
+    Args:
+        scan: The table's scan points, in any unit. They must span the trace's.
+        frequency_thz: Its frequencies, at the fundamental.
+        phase_rad: The phase that the filter adds.
+        amplitude: Its transmission of the field. By default 1.
+
+    Example:
+        >>> steps, frequency_thz = np.linspace(-1, 1, 64), np.linspace(300, 450, 200)
+        >>> cubic = np.outer(steps, ((frequency_thz - 375) / 10) ** 3)
+        >>> scheme = fw.SpectralFilter(steps, frequency_thz, phase_rad=cubic)
     """
 
     name = "spectral-filter"

@@ -15,7 +15,14 @@ from frogengine.schemes.gates import Gate
 
 @dataclass(frozen=True, eq=False)
 class XFrog(Gate):
-    """Sum-frequency mixing with the pulse `gate`: E(t) G(t − τ)."""
+    """Sum-frequency mixing with the pulse `gate`: E(t) G(t − τ).
+
+    Args:
+        gate: The known pulse, such as the `pulse` of an SHG-FROG result.
+
+    Example:
+        >>> scheme = fw.XFrog(fw.simulate.gaussian(40, centre_nm=1030))
+    """
 
     name = "xfrog"
     gate_power = (0, 0)
@@ -61,7 +68,11 @@ class XFrog(Gate):
 
 @dataclass(frozen=True, eq=False)
 class DfgXFrog(XFrog):
-    """Difference-frequency mixing, E(t) G*(t − τ): the pulse is bluer than its `gate`."""
+    """Difference-frequency mixing, E(t) G*(t − τ): the pulse is bluer than its `gate`.
+
+    Example:
+        >>> scheme = fw.DfgXFrog(fw.simulate.gaussian(40, centre_nm=1600))
+    """
 
     name = "dfg-xfrog"
 

@@ -20,11 +20,21 @@ from frogengine.light.widths import rms_width
 
 
 def gaussian(fwhm_fs: float = 30.0, centre_nm: float = 800.0) -> Pulse:
+    """A Gaussian with a flat phase, whose intensity has this FWHM.
+
+    Example:
+        >>> pulse = fw.simulate.gaussian(fwhm_fs=30, centre_nm=800)
+    """
     time_fs = _times_fs(fwhm_fs, reach=5)
     return _pulse(_bell(time_fs, fwhm_fs), time_fs, centre_nm)
 
 
 def sech2(fwhm_fs: float = 30.0, centre_nm: float = 800.0) -> Pulse:
+    """A soliton: its intensity is a sech² with this FWHM, and its phase is flat.
+
+    Example:
+        >>> pulse = fw.simulate.sech2(fwhm_fs=100, centre_nm=1560)
+    """
     time_fs = _times_fs(fwhm_fs, reach=10)
     return _pulse(1 / np.cosh(2 * math.acosh(math.sqrt(2)) * time_fs / fwhm_fs), time_fs, centre_nm)
 
@@ -32,7 +42,11 @@ def sech2(fwhm_fs: float = 30.0, centre_nm: float = 800.0) -> Pulse:
 def chirped(
     fwhm_fs: float = 30.0, centre_nm: float = 800.0, gdd_fs2: float = 500.0, tod_fs3: float = 0.0
 ) -> Pulse:
-    """A Gaussian whose transform limit is `fwhm_fs`, with this dispersion."""
+    """A Gaussian whose transform limit is `fwhm_fs`, with this dispersion.
+
+    Example:
+        >>> pulse = fw.simulate.chirped(30, gdd_fs2=400, tod_fs3=8000)
+    """
     return gaussian(fwhm_fs, centre_nm).dispersed(gdd_fs2, tod_fs3)
 
 
@@ -43,7 +57,13 @@ def double(
     ratio: float = 0.5,
     phase_rad: float = 0.0,
 ) -> Pulse:
-    """A Gaussian, and a copy `separation_fs` later with `ratio` of its intensity."""
+    """A Gaussian, and a copy `separation_fs` later with `ratio` of its intensity.
+
+    `phase_rad` is added to the copy's envelope.
+
+    Example:
+        >>> pulse = fw.simulate.double(30, separation_fs=80, ratio=0.2)
+    """
     require_finite(separation_fs, "separation_fs")
     require_positive(fwhm_fs, "fwhm_fs")
     require_not_negative(ratio, "ratio")
@@ -55,6 +75,11 @@ def double(
 def self_phase_modulated(
     fwhm_fs: float = 30.0, centre_nm: float = 800.0, peak_phase_rad: float = 3.0
 ) -> Pulse:
+    """A Gaussian whose phase follows its intensity, and reaches `peak_phase_rad` (the B integral).
+
+    Example:
+        >>> pulse = fw.simulate.self_phase_modulated(60, peak_phase_rad=2.5)
+    """
     require_finite(peak_phase_rad, "peak_phase_rad")
     time_fs = _times_fs(fwhm_fs, reach=5, per_width=8 + 2 * abs(peak_phase_rad))
     bell = _bell(time_fs, fwhm_fs)
@@ -67,6 +92,9 @@ def random_pulse(
     """Noise under Gaussian envelopes in frequency and time, with this rms time-bandwidth product.
 
     `bandwidth_thz` is the FWHM of the spectral envelope.
+
+    Example:
+        >>> pulse = fw.simulate.random_pulse(tbp=2, seed=7)
     """
     require_positive(bandwidth_thz, "bandwidth_thz")
     require_positive(tbp, "tbp")

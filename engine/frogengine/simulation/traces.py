@@ -33,10 +33,18 @@ def trace(
     frequency_thz: ArrayLike | None = None,
     instrument: Instrument | None = None,
 ) -> Trace:
-    """The pulse's trace with peak 1, plus white noise of deviation `noise`.
+    """The pulse's trace with peak 1, from a perfect or a faulty instrument.
 
-    An axis that is not given has `size` points and holds the whole signal. Each term of
-    `instrument` is a fault of that size, and `seed` draws its pattern too.
+    Args:
+        pulse: The pulse to measure.
+        scheme: A name such as "pg-frog", or a scheme such as `DScan("bk7")`.
+        noise: The standard deviation of white noise, as a fraction of the peak.
+        seed: Draws the noise, and the pattern of each fault.
+        size: The number of points on an axis that is not given. It holds the whole signal.
+        scan: The scan points, in the scheme's unit: fs for a FROG, mm for a d-scan.
+        wavelength_nm: The signal's wavelengths, for a density per wavelength.
+        frequency_thz: Or its frequencies, for a density per frequency.
+        instrument: Each of its terms is a fault of that size.
 
     Example:
         >>> faults = fw.Instrument(flicker=0.02, resolution_nm=0.8, smearing_fs=10)
