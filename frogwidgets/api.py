@@ -27,6 +27,7 @@ from frogwidgets import export as exports
 from frogwidgets.export.profile import Instrument
 from frogwidgets.parallel import opened
 from frogwidgets.parallel.bar import with_bar
+from frogwidgets.parallel.by_cost import ByCost
 from frogwidgets.recipe import Recipe
 
 _WARM_START = "The retrieval was offered an earlier result as its start."
@@ -41,16 +42,25 @@ class Result(engine_values.Result):
     fitted_instrument: Instrument
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the whole result as HDF5, for `load_result`."""
+        """Write the whole result as HDF5, for `load_result`.
+
+        Example:
+            >>> result.save("run.h5")
+        """
         exports.save(self, path)
 
     def export(self, path: str | os.PathLike[str], convention: str = "femtosoft") -> None:
         """Write the pulse for other programs, in the format that the name calls for.
 
-        `.csv` is a table of the pulse in time and in spectrum, and `.png` or `.pdf` a one-page
-        report. A `.dat` file is an `Ek.dat`, or a `Speck.dat` if its name holds "speck", with the
-        signs of `convention`: "femtosoft" or "trebino". A `.py` file is a script that gives this
-        result again.
+        Args:
+            path: `.csv` is a table of the pulse in time and in spectrum, `.png` or `.pdf` a
+                one-page report, and `.py` a script that gives this result again. A `.dat` file is
+                an `Ek.dat`, or a `Speck.dat` if its name holds "speck". The names `lasy.npz`,
+                `luna.txt` and `shaper.txt` are for LASY, Luna.jl and pulse shapers.
+            convention: The signs in a `.dat` file: "femtosoft" or "trebino".
+
+        Example:
+            >>> result.export("report.pdf")
         """
         exports.export(self, path, convention)
 
@@ -90,6 +100,7 @@ def retrieve(
         spectrum: The fundamental spectrum, measured apart. It replaces one held by the trace.
         client: Where the trials run: None for this process, "local" for a Dask cluster that lasts
             for this call, a scheduler's address, a `distributed.Client` or an open `Cluster`.
+            Trials that cost less than sending them stay in this process.
         instrument: What is known of the instrument. Terms that it leaves out are fitted if needed.
         cleaning: How to mask, crop and subtract the background. By default the data decide.
         start: The result for a similar pulse, such as the last shot, to start from.
@@ -103,7 +114,7 @@ def retrieve(
         fit_response: Always, or never, fit a smooth efficiency along the spectrum.
         projection: How the paper squares its system: "rademacher", "hadamard" or "none".
         p_up_stop: For the paper's method, the fraction of up paths that ends the last run.
-        delta_threshold: For the paper's method, the penalty's share above which λ is lowered.
+        delta_threshold: For the paper's method, the penalty's part of the misfit that lowers λ.
         zero_boundary: For the paper's method, pull the field to zero outside the window.
         pulse_shape: For the paper's method, piecewise "constant" or "linear" fields.
 
@@ -140,7 +151,7 @@ def follow(
     stop: threading.Event | None = None,
 ) -> Result:
     """`retrieve`, with a recipe's settings, for traces of one pulse that it has read."""
-    with _running("Trials", client, progress, stop) as how:
+    with _running("Trials", client, progress, stop, by_cost=True) as how:
         result = retrieved(traces, recipe.settings, start=start, **how)
     return (
         result if start is None else dataclasses.replace(result, notes=(*result.notes, _WARM_START))
@@ -172,13 +183,19 @@ def error_band(
     `result.with_band(band)` is the result that is summarised, saved and exported with them.
 
     Args:
-        level: The share of the points at which the band should hold the truth.
+        result: From `retrieve` or `load_result`.
+        level: The fraction of the points at which the band should hold the truth.
+        seed: One seed gives one band, wherever the work runs.
+        client: Where the members run, as for `retrieve`.
         kind: "confidence" resamples the noise and allows for the penalty's bias. "offsets" is the
             paper's band, the spread of the offset retrievals alone, which is much narrower.
         members: How many retrievals make up the band.
         progress: Called on this thread with the band so far.
         stop: Set it from another thread to get the band of the members that have finished.
-        seed, client: As for `retrieve`.
+
+    Example:
+        >>> summary = result.with_band(fw.error_band(result)).summary()
+        >>> print(summary["fwhm_fs_low"], summary["fwhm_fs_high"])
     """
     from frogengine.uncertainty import bands
 
@@ -202,10 +219,16 @@ def l_curve(
     `curve.corner` and `curve.result_at(λ)` are results, ready to adopt.
 
     Args:
-        regularisation: The values of λ. By default they span the one that the result ended on.
+        result: From `retrieve` or `load_result`.
+        client: Where the retrievals run, as for `retrieve`.
+        regularisation: The values of λ, which has no unit. By default they span the result's.
         repeats: How many retrievals to make at each λ.
+        seed: One seed gives one curve, wherever the work runs.
         progress: Called on this thread with the number of retrievals done, and their total.
-        seed, client, stop: As for `retrieve`.
+        stop: Set it from another thread to get the curve of those that have finished.
+
+    Example:
+        >>> print(fw.l_curve(result).corner.pulse.fwhm_fs)
     """
     from frogengine.uncertainty import sweep
 
@@ -218,7 +241,11 @@ def l_curve(
 
 
 def load_result(path: str | os.PathLike[str]) -> Result:
-    """Open a file that `Result.save` wrote, in this release or any earlier one."""
+    """Open a file that `Result.save` wrote, in this release or any earlier one.
+
+    Example:
+        >>> result = fw.load_result("run.h5")
+    """
     from frogwidgets.export.archive import load
 
     return _public(load(path))
@@ -231,13 +258,17 @@ def settings_from(**keywords: Any) -> Settings:
 
 @contextmanager
 def _running(
-    label: str, client: Any, progress: Callable[..., None] | None, stop: threading.Event | None
+    label: str,
+    client: Any,
+    progress: Callable[..., None] | None,
+    stop: threading.Event | None,
+    by_cost: bool = False,
 ) -> Iterator[dict[str, Any]]:
     """The engine's keywords for where to run, whom to tell and when to stop."""
     require_callback(progress)
     should_stop = stop_check(stop)
     try:
-        with _runner(client) as runner:
+        with _runner(client, by_cost) as runner:
             announce_compiling()
             shown = with_bar(runner, label) if progress is None else runner
             yield {"runner": shown, "progress": progress, "should_stop": should_stop}
@@ -247,12 +278,12 @@ def _running(
 
 
 @contextmanager
-def _runner(client: Any) -> Iterator[Runner]:
+def _runner(client: Any, by_cost: bool) -> Iterator[Runner]:
     if client is None:
         yield run_in_process
         return
     with opened(client) as cluster:
-        yield cluster.run
+        yield ByCost(cluster.run) if by_cost else cluster.run
 
 
 def require_callback(progress: object) -> None:

@@ -22,7 +22,12 @@ class Cluster:
             borrowed, and never closed.
         workers: How many to start here. By default, as many as the cores and free memory allow.
         wait_s: How long a call waits while no worker can work, as in a job queue. `math.inf` waits
-            until it is stopped.
+            until it is stopped. In seconds.
+
+    Example:
+        >>> from frogwidgets.parallel import Cluster
+        >>> with Cluster(workers=2) as cluster:
+        ...     band = fw.error_band(result, client=cluster)
     """
 
     def __init__(

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from distributed import Future, KilledWorker
 
 from frogengine.basics.errors import FrogError
-from frogengine.basics.jobs import Job, StopCheck
+from frogengine.basics.jobs import Job, Live, StopCheck
 from frogwidgets.parallel import link as links
 from frogwidgets.parallel.staff import Staff
 from frogwidgets.parallel.waiting import Wait
@@ -30,6 +30,7 @@ class _Batch(NamedTuple):
     indices: list[int]
     worker: str | None
     future: Future
+    parcel_key: str
     is_spare: bool = False
     """Its tasks have been sent again, and whichever copy finishes first counts."""
 
@@ -45,7 +46,10 @@ class FanOut:
         wait_s: float,
         on_crash: Callable[[int], Any] | None = None,
     ) -> None:
-        self._link, self._job, self._tasks, self._on_crash = link, job, tasks, on_crash
+        self._link, self._tasks, self._on_crash = link, tasks, on_crash
+        self._job = job.job if isinstance(job, Live) else job
+        self._show = job.show if isinstance(job, Live) else None
+        self._glimpse: concurrent.futures.Future[Any] | None = None
         self._wait_s = wait_s
         self._unsent = 0
         self._unfinished: set[int] = set()
@@ -72,6 +76,7 @@ class FanOut:
                 for arrived in [each for each in self._out if each.done()]:
                     yield from self._results(arrived)
                 self._drop_the_needless()
+                self._show_a_glimpse()
         finally:
             self._unfinished.clear()
             self._drop_the_needless()
@@ -79,6 +84,19 @@ class FanOut:
     @property
     def _waiting(self) -> int:
         return len(self._again) + len(self._tasks) - self._unsent
+
+    def _show_a_glimpse(self) -> None:
+        """Of the oldest batch, so that the charts follow one task to its end."""
+        if self._show is None or (self._glimpse and not self._glimpse.done()):
+            return
+        state = self._glimpse.result() if self._glimpse and not self._glimpse.cancelled() else None
+        self._glimpse = None
+        for batch in self._out.values():
+            if batch.worker and not batch.is_spare:
+                self._glimpse = self._link.glimpse(batch.parcel_key, batch.worker)
+                break
+        if isinstance(state, bytes):
+            self._show(lambda: pickle.loads(state))
 
     def _avoid_the_ailing(self, staff: Staff) -> Iterator[tuple[int, Any]]:
         """Send again all that is out, since any of it may wait for what an ailing worker holds.
@@ -114,14 +132,17 @@ class FanOut:
             if is_last_try and load.total() >= sum(places.values()):
                 return
             worker = min(places, key=lambda place: load[place] / places[place])
-            if load[worker] >= _BATCHES_A_THREAD * places[worker]:
+            # The last long tasks wait for whichever worker is free first.
+            is_long = self._link.seconds_a_task.get(self._job, math.inf) > _SHORTEST_BATCH_S
+            is_last = is_long and self._waiting <= sum(places.values())
+            if load[worker] >= (1 if is_last else _BATCHES_A_THREAD) * places[worker]:
                 return
             load[worker] += 1
             indices, order = self._next_order(sum(places.values()))
             name = getattr(self._job, "__name__", "job").strip("_")
             parcel = self._link.parcel(shared, self._only)
             future = self._link.submit(name, parcel, order, worker, indices[0])
-            self._out[self._link.fetch(future)] = _Batch(indices, worker, future)
+            self._out[self._link.fetch(future)] = _Batch(indices, worker, future, parcel.key)
 
     def _next_order(self, threads: int) -> tuple[list[int], bytes]:
         if self._again:
@@ -134,7 +155,7 @@ class FanOut:
                 parts.append(links.pickled(self._tasks[self._unsent]))
                 self._unsent += 1
             self._unfinished.update(indices)
-        return indices, links.pickled((self._job, parts))
+        return indices, links.pickled((self._job, self._show is not None, parts))
 
     def _batch_size(self, threads: int) -> int:
         cost_s = self._link.seconds_a_task.get(self._job)

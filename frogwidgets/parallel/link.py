@@ -15,7 +15,7 @@ from distributed import Client, Future
 
 from frogengine.basics.errors import FrogError
 from frogwidgets.parallel.staff import Roll, Staff
-from frogwidgets.parallel.worker import entry_point
+from frogwidgets.parallel.worker import entry_point, take_glimpse
 
 SILENT_SCHEDULER_S = 60.0
 _CENSUS_EVERY_S, _CENSUS_S_A_WORKER = 0.5, 0.02
@@ -113,6 +113,15 @@ class Link:
             if future.status in ("error", "cancelled"):
                 return error
             return await self.client.gather(future, asynchronous=True)
+
+        return self._in_background(value)
+
+    def glimpse(self, parcel_key: str, worker: str) -> concurrent.futures.Future[Any]:
+        """The pickled state of a live job on this worker. Anything but bytes means no news."""
+
+        async def value() -> Any:
+            how: dict[str, Any] = {"workers": [worker], "on_error": "ignore", "asynchronous": True}
+            return (await self.client.run(take_glimpse, parcel_key, **how)).get(worker)
 
         return self._in_background(value)
 

@@ -13,7 +13,10 @@ from typing import Any, NamedTuple
 import cloudpickle
 from distributed import get_worker
 
+_GLIMPSE_EVERY_S = 0.05
 _latest_shared: dict[str, Any] = {}
+_glimpses: dict[str, bytes] = {}
+"""The newest state of a live job, by the key of its shared input, until it is fetched."""
 
 
 class Outcome(NamedTuple):
@@ -52,7 +55,7 @@ def run_batch(shared_key: str, shared_pieces: list[bytes], order: list[bytes]) -
     _keep_freed_memory()
     worker = get_worker()
     state = worker.state.tasks.get(worker.get_current_task())
-    cancelled = False
+    cancelled, due_s = False, 0.0
 
     def should_stop() -> bool:
         # Dask cannot interrupt a task, but it tells the worker at once that nobody wants it.
@@ -60,13 +63,19 @@ def run_batch(shared_key: str, shared_pieces: list[bytes], order: list[bytes]) -
         cancelled = cancelled or state is None or state.state == "cancelled"
         return cancelled
 
+    def show(state: Callable[[], Any]) -> None:
+        nonlocal due_s
+        if (now_s := time.monotonic()) >= due_s:
+            _glimpses[shared_key] = cloudpickle.dumps(state())
+            due_s = now_s + max(_GLIMPSE_EVERY_S, 20 * (time.monotonic() - now_s))
+
     results, seconds, failure = [], 0.0, None
     try:
         shared = _unpickled(shared_key, shared_pieces)
-        job, tasks = pickle.loads(b"".join(order))
+        job, is_live, tasks = pickle.loads(b"".join(order))
         for task in tasks:
             began = time.perf_counter()
-            result = job(shared, pickle.loads(task), should_stop)
+            result = job(shared, pickle.loads(task), should_stop, *[show] * is_live)
             if should_stop():
                 break
             results.append(result)
@@ -75,7 +84,12 @@ def run_batch(shared_key: str, shared_pieces: list[bytes], order: list[bytes]) -
         failure = error
         with suppress(AttributeError):
             error.add_note(f"On the worker at {worker.address}:\n{traceback.format_exc()}")
+    _glimpses.pop(shared_key, None)
     return cloudpickle.dumps(Outcome(results, seconds, failure))
+
+
+def take_glimpse(shared_key: str) -> bytes | None:
+    return _glimpses.pop(shared_key, None)
 
 
 @functools.cache

@@ -29,7 +29,12 @@ def result(trace):
     return fw.retrieve(trace)
 
 
-def test_one_seed_gives_one_result_anywhere(rig, trace):
+@pytest.fixture
+def all_trials_are_costly(monkeypatch):
+    monkeypatch.setattr("frogwidgets.parallel.by_cost.LONGEST_HERE_S", -1.0)
+
+
+def test_one_seed_gives_one_result_anywhere(rig, trace, all_trials_are_costly):
     def numbers(client):
         result = fw.retrieve(trace, seed=5, client=client)
         band = fw.error_band(result, seed=2, client=client, members=8)
@@ -51,7 +56,7 @@ def test_a_band_outlives_a_killed_worker(rig, result):
     assert band.summary() == fw.error_band(result, members=40).summary()
 
 
-def test_a_scheme_defined_in_a_notebook_reaches_the_workers(rig, trace):
+def test_a_scheme_defined_in_a_notebook_reaches_the_workers(rig, trace, all_trials_are_costly):
     @dataclass(frozen=True, eq=False)
     class Mine(fw.Gate):
         name, gate_power, reversible = "mine-for-the-cluster", (1, 0), True

@@ -4,6 +4,7 @@ import socket
 import threading
 import time
 import tracemalloc
+import types
 from contextlib import ExitStack, contextmanager
 
 import numpy as np
@@ -11,7 +12,8 @@ import psutil
 import pytest
 
 import frogwidgets as fw
-from frogwidgets.parallel import Cluster, link, staff, waiting
+from frogengine.basics.jobs import Live, never_stop
+from frogwidgets.parallel import Cluster, by_cost, link, staff, waiting
 from parallel.rig import add, nap, size, until
 
 
@@ -31,6 +33,54 @@ def test_small_tasks_travel_in_batches_and_each_comes_back_once(rig):
         assert dask_tasks(rig.client) - before < 40
         assert cluster.describe() == f"2 workers at {rig.address}"
         assert list(cluster.run(add, 5, [])) == []
+
+
+def test_a_live_job_is_shown_here_while_it_runs_there(rig):
+    def until_it_is_seen(shared, task, should_stop, show):
+        while not should_stop():
+            show(os.getpid)
+            time.sleep(0.005)
+
+    seen, deadline = [], time.monotonic() + 60
+    live = Live(until_it_is_seen, lambda state: seen.append(state()))
+    with Cluster(rig.address) as cluster:
+        list(cluster.run(live, None, [0], lambda: len(seen) > 2 or time.monotonic() > deadline))
+    assert len(seen) > 2 and os.getpid() not in seen
+
+
+@pytest.mark.parametrize(
+    ("rounds_s", "places"),
+    [
+        ([[0.01] * 3, [0.01] * 20], "hhh" + "h" * 20),
+        ([[0.02] * 3, [0.02] * 20], "hhh" + "a" * 20),
+        ([[0.08] * 5], "haaaa"),
+        ([[0.01, 3, 3], [3, 3], [3]], "haa" + "aa" + "h"),
+    ],
+)
+def test_only_work_that_is_worth_sending_leaves_the_process(rounds_s, places, monkeypatch):
+    now_s = [0.0]
+    monkeypatch.setattr(by_cost, "time", types.SimpleNamespace(thread_time=lambda: now_s[0]))
+
+    def work(shared, cost_s, should_stop, show):
+        for _ in range(100):
+            now_s[0] += cost_s / 100
+            show(lambda: None)
+            if should_stop():
+                return "cut"
+        return "h"
+
+    def draw(state):
+        now_s[0] += 1.0
+
+    def away(job, shared, tasks, should_stop):
+        yield from ((index, "a") for index in reversed(range(len(tasks))))
+
+    runner = by_cost.ByCost(away)
+    found = [sorted(runner(Live(work, draw), None, tasks, never_stop)) for tasks in rounds_s]
+    assert [[index for index, _ in each] for each in found] == [
+        list(range(len(r))) for r in rounds_s
+    ]
+    assert "".join(place for each in found for _, place in each) == places
 
 
 def test_a_large_shared_input_is_sent_once_and_both_workers_get_work(rig):
