@@ -12,7 +12,7 @@ from frogengine.schemes import Scheme, as_scheme
 from frogengine.values.trace import FEWEST_POINTS, Trace
 from frogwidgets.formats import axes
 from frogwidgets.formats.evidence import is_monotonic, lit_area, runs_through_zero
-from frogwidgets.formats.labels import SCAN, SPECTRAL, scheme_in, unit_in
+from frogwidgets.formats.labels import SCAN, SPECTRAL, gdd_unit_in, scheme_in, unit_in
 from frogwidgets.formats.limits import MOST_SCAN_POINTS, require_within_limit
 from frogwidgets.formats.options import ReadOptions
 from frogwidgets.formats.orientation import orient
@@ -28,6 +28,8 @@ def assemble(stored: StoredTrace, scheme: str | Scheme | None, options: ReadOpti
         said = stored.scheme or scheme_in(stored.labels, options.scan_unit or said_unit)
         scheme = said or "shg-frog"
     scheme = as_scheme(scheme)
+    if axes.own_unit(scheme) == "fs2":
+        said_unit = gdd_unit_in(stored.labels) or said_unit
     if all(border is None for border in stored.borders):
         axes.require_axes(stored.scan, stored.spectral, options)
     orient(stored, options.orientation, scheme.reversible)

@@ -12,6 +12,7 @@ from frogwidgets.formats.plausibility import are_time_stamps
 from frogwidgets.formats.stored import Axis, stepped
 from frogwidgets.formats.units import (
     DEGREES_PER_UNIT,
+    FS2_PER_UNIT,
     FS_PER_UNIT,
     NM_PER_UNIT,
     SPECTRAL_UNITS,
@@ -152,7 +153,7 @@ def spectral_keyword(axis: Axis, density: str | None) -> dict[str, RealArray]:
 
 def own_unit(scheme: Scheme) -> str | None:
     """The unit of the scheme's scan, unless it is one that no file is converted to."""
-    return {"fs": "fs", "mm": "mm", "°": "deg"}.get(scheme.scan_unit)
+    return {"fs": "fs", "mm": "mm", "°": "deg", "rad": "rad", "fs²": "fs2"}.get(scheme.scan_unit)
 
 
 def guess_delay_unit(values: RealArray, area: float, passes: float | None) -> str:
@@ -181,12 +182,18 @@ def guess_delay_unit(values: RealArray, area: float, passes: float | None) -> st
 
 
 def guess_scan_unit(values: RealArray, target: str) -> str:
-    """The unit of a scan of glass or of angle."""
+    """The unit of a scan of glass, of angle or of GDD."""
     if are_time_stamps(values):
         raise FrogError(f"Its scan axis holds time stamps. Give {flag('scan_step')}.")
     span = np.ptp(values)
     if target == "deg":
         return "deg" if span > 13 else "rad"
+    if target == "rad":  # MIIPS scans half a turn at least, and a few turns at most.
+        return "deg" if span > 90 else "rad"
+    if target == "fs2":
+        if span < 10:
+            raise FrogError(f"The GDD spans {span:g}, little for fs². Set {flag('scan_unit')}.")
+        return "fs2"
     if span > 300:
         raise FrogError(f"The insertion spans {span:g}, too much for mm. Set {flag('scan_unit')}.")
     return "mm" if span > 0.06 else "m"
@@ -211,7 +218,8 @@ def converted_scan(axis: Axis, scheme: Scheme, passes: float | None) -> RealArra
         )
     if target is None:
         return values
-    sizes = {"fs": FS_PER_UNIT, "mm": NM_PER_UNIT, "deg": DEGREES_PER_UNIT}[target]
+    kinds = FS_PER_UNIT, NM_PER_UNIT, DEGREES_PER_UNIT, FS2_PER_UNIT
+    sizes = next(kind for kind in kinds if target in kind)
     if unit not in sizes:
         raise FrogError(
             f"The scan is in {unit}, but {scheme.name} scans the {scheme.scan_name} in {target}. "

@@ -23,22 +23,46 @@ from frogwidgets.formats.stored import Axis, StoredTrace
 from frogwidgets.formats.through_zero import is_physical
 
 
-def load_dark(path: PathLike, trace: Trace, **overrides: Any) -> RealArray:
-    """A dark spectrum or frame on the axes of `trace`, for `trace.replace(dark=...)`.
+def load_dark(
+    path: PathLike,
+    trace: Trace,
+    *,
+    dataset: str | int | None = None,
+    spectral_unit: str | None = None,
+    orientation: str | None = None,
+    intensity_scale: str | None = None,
+    decimal: str | None = None,
+    **others: Any,
+) -> RealArray:
+    """Read a dark spectrum or frame, in counts, onto the axes of a trace.
 
-    A frame with another scan is averaged to one spectrum. The keywords are those of `load`;
-    a file in the trace's own format is read as the trace was.
+    A frame with another scan is averaged to one spectrum. A file in the trace's own format is
+    read as the trace was.
+
+    Args:
+        path: The file.
+        trace: The trace that it belongs to.
+        dataset: Which variable, sheet or column to read, if the file has several.
+        spectral_unit: Such as "nm", "um", "THz" or "1/cm", if the file does not say.
+        orientation: "scan-rows" if a frame has a row for each scan point, or "spectral-rows".
+        intensity_scale: "linear", or "dB" for levels in dB or dBm.
+        decimal: The decimal mark of a text file: "point" or "comma".
+        **others: Any further keyword of `load`, such as `signal_centre_nm` for an axis of offsets.
+
+    Example:
+        >>> trace = trace.replace(dark=fw.load_dark("blocked.txt", trace))
     """
+    options = ReadOptions.among(locals(), others)
     if not isinstance(trace, Trace):
         raise FrogError("load_dark needs the trace that the dark frame belongs to.")
-    options = ReadOptions.of(overrides)
     try:
         return _read(path, trace, options)
     except FrogError:
-        lent = {name: trace.source[name] for name in ("dataset", "decimal") if name in trace.source}
+        unset = (name for name in ("dataset", "decimal") if getattr(options, name) is None)
+        lent: dict[str, Any] = {name: trace.source[name] for name in unset if name in trace.source}
         with suppress(FrogError):  # It may be ambiguous in the way that the trace was.
             if lent:
-                return _read(path, trace, ReadOptions.of(lent | overrides))
+                return _read(path, trace, dataclasses.replace(options, **lent))
         raise
 
 

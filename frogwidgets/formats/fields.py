@@ -38,10 +38,16 @@ def load_pulse(
     centre_nm: float | None = None,
     index: int | None = None,
 ) -> Pulse:
-    """The pulse in an Ek.dat, a Speck.dat, a file of pypret or an exported CSV.
+    """Read the pulse in an Ek.dat, a Speck.dat, a file of pypret or an exported CSV.
 
-    `convention` is "femtosoft" or "trebino", and is otherwise read from the phase column.
-    `centre_nm` is the carrier of a text file in time. `index` picks one of several pulses, from 0.
+    Args:
+        path: The file.
+        convention: "femtosoft" or "trebino". By default the phase column tells.
+        centre_nm: The carrier's wavelength, which a text file in time may lack.
+        index: Which of several pulses, from 0.
+
+    Example:
+        >>> scheme = fw.XFrog(fw.load_pulse("Ek.dat", centre_nm=800))
     """
     if convention is not None:
         require_choice(convention, "convention", CONVENTIONS)

@@ -65,6 +65,12 @@ def unit_in(labels: Iterable[str], role: str) -> str | None:
     return None
 
 
+def gdd_unit_in(labels: Iterable[str]) -> str | None:
+    """Sought only for a scan of GDD, since any other file may state a GDD as a setting."""
+    found = re.findall(rf"(?<![^\W\d_])([fp]s)\^?2{_NO_SETTING}", "\n".join(map(_plain, labels)))
+    return f"{found[-1]}2" if len(set(found)) == 1 else None
+
+
 def x_unit_in(labels: Iterable[str]) -> str | None:
     """From a key such as "XAxisUnit". A unit that is not known stays as it is, to be refused."""
     keys = filter(None, (_AXIS_KEY.match(_plain(text)) for text in labels))
@@ -94,6 +100,12 @@ def scheme_in(labels: Iterable[str], scan_unit: str | None) -> str | None:
         named.add("d-scan")
     if re.search(r"amplitude[-_ ]swing", text):
         named.add("amplitude-swing")
+    if re.search(r"\bi-?frog\b|interferometric[-_ ](shg[-_ ]?)?frog", text):
+        named = named - {"shg-frog"} | {"ifrog"}
+    if re.search(r"\bgdd[-_ ]scan\b", text):
+        named = named - {"d-scan"} | {"gdd-scan"}
+    if re.search(r"\bmiips\b", text):
+        named.add("miips")
     if len(named) == 1:
         return named.pop()
     if scan_unit in DEGREES_PER_UNIT:

@@ -98,6 +98,12 @@ class ReadOptions:
             raise FrogError(f"Unknown option {unknown[0]}. Choose from: {', '.join(names)}.")
         return cls(**overrides)
 
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any], others: Mapping[str, Any]) -> "ReadOptions":
+        """From the named arguments of a call, and from the keywords that it does not name."""
+        named = {name: arguments[name] for name in cls.__dataclass_fields__ if name in arguments}
+        return cls.of({**named, **others})
+
 
 def flag(name: str) -> str:
     """An option as a message names it, for scripts and for the command line."""

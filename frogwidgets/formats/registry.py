@@ -64,13 +64,60 @@ class LeftOut(UserWarning):
     """Something of the file or folder is not in the trace. `trace.source` says the same."""
 
 
-def load(path: PathLike, scheme: str | Scheme | None = None, **overrides: Any) -> Trace:
-    """The trace in a lab's file, whose format is recognised by its content.
+def load(
+    path: PathLike,
+    scheme: str | Scheme | None = None,
+    *,
+    format: str | None = None,
+    orientation: str | None = None,
+    scan_unit: str | None = None,
+    stage_passes: float | None = None,
+    spectral_unit: str | None = None,
+    density: str | None = None,
+    intensity_scale: str | None = None,
+    scan_step: float | None = None,
+    spectral_step: float | None = None,
+    signal_centre_nm: float | None = None,
+    fourier_grid: bool = False,
+    scan_file: PathLike | None = None,
+    spectral_file: PathLike | None = None,
+    dataset: str | int | None = None,
+    decimal: str | None = None,
+    **misspelt: Any,
+) -> Trace:
+    """Read the trace in a lab's file, whose format is recognised by its content.
 
-    `scheme=None` means the scheme that the file names, or else SHG-FROG. `trace.source` records
-    what was guessed, and a keyword of the same name overrides it: see `ReadOptions`.
+    `trace.source` records what was guessed, and a keyword of the same name overrides it.
+
+    Args:
+        path: A file, perhaps gzipped, or a folder of one spectrum a scan point.
+        scheme: Such as "pg-frog" or `DScan("fused-silica")`. By default the one that the file
+            names, or else SHG-FROG.
+        format: The file's layout, such as "frg", "matrix", "stacked" or "image".
+        orientation: "scan-rows" if the file has a row for each scan point, or "spectral-rows".
+        scan_unit: Of the scan axis, such as "fs", "ps", "mm" or "deg".
+        stage_passes: For a delay axis of stage positions, the light's path per unit of travel:
+            2 for a retroreflector, and negative if the delay falls as the position grows.
+        spectral_unit: Of the spectral axis, such as "nm", "um", "THz" or "rad/fs".
+        density: "wavelength" or "frequency", if the counts are not per unit of their own axis.
+        intensity_scale: "linear", or "dB" for levels in dB or dBm.
+        scan_step: In `scan_unit`, or by default in fs, mm of glass or degrees.
+        spectral_step: In `spectral_unit`, or by default in nm.
+        signal_centre_nm: The signal's wavelength at the middle pixel: 400 for SHG of 800 nm.
+        fourier_grid: The spectral points are N frequencies, 1 / (N × the delay step) apart.
+        scan_file: A file that holds the scan axis.
+        spectral_file: A file that holds the spectral axis.
+        dataset: Which variable, sheet, page, colour or column to read, if there are several.
+        decimal: The decimal mark of a text file: "point" or "comma".
+
+    Raises:
+        FrogError: If the file is damaged, or leaves open something that a keyword must settle.
+
+    Example:
+        >>> trace = fw.load("run.frg")
+        >>> frame = fw.load("frame.tiff", scan_step=5.2, spectral_step=0.11, signal_centre_nm=400)
     """
-    options = ReadOptions.of(overrides)
+    options = ReadOptions.among(locals(), misspelt)
     scheme = None if scheme is None else as_scheme(scheme)
     with opened(path, options) as file:
         stored = read_stored(file)

@@ -27,13 +27,31 @@ from frogwidgets.formats.table import Block, Table
 _IS_A_TRACE = "It holds a trace, and no spectrum of the fundamental. Open it with fw.load."
 
 
-def load_spectrum(path: PathLike, **overrides: Any) -> Spectrum:
-    """The spectrum in a spectrometer's export, in a Speck.dat, or stored with a trace.
+def load_spectrum(
+    path: PathLike,
+    *,
+    dataset: str | int | None = None,
+    spectral_unit: str | None = None,
+    density: str | None = None,
+    intensity_scale: str | None = None,
+    decimal: str | None = None,
+    **others: Any,
+) -> Spectrum:
+    """Read the spectrum in a spectrometer's export, in a Speck.dat, or stored with a trace.
 
-    Of the keywords of `load`, those for the spectral axis, `intensity_scale`, `dataset` and
-    `decimal` apply.
+    Args:
+        path: The file.
+        dataset: Which variable, sheet or column to read, if the file has several.
+        spectral_unit: Such as "nm", "um", "THz" or "1/cm", if the file does not say.
+        density: "wavelength" or "frequency", if the counts are not per unit of their own axis.
+        intensity_scale: "linear", or "dB" for levels in dB or dBm.
+        decimal: The decimal mark of a text file: "point" or "comma".
+        **others: Any further keyword of `load`, such as `signal_centre_nm` for an axis of offsets.
+
+    Example:
+        >>> result = fw.retrieve(trace, spectrum=fw.load_spectrum("fundamental.csv"))
     """
-    options = ReadOptions.of(overrides)
+    options = ReadOptions.among(locals(), others)
     with opened(path, options) as file:
         format_name = recognise(file)
         if format_name in ("pypret", "pymodaq", "arrays") and not options.dataset:

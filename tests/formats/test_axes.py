@@ -198,3 +198,25 @@ def test_coarse_sampling_of_the_delay_is_not_taken_for_asymmetry(shift):
     scan = usual.scan + shift * (usual.scan[1] - usual.scan[0])
     trace = fw.simulate.trace(pulse, scan=scan, frequency_thz=usual.frequency_thz)
     assert mirror_axis(trace.intensity) != 1
+
+
+@pytest.mark.parametrize(
+    ("title", "scheme", "factor", "name"),
+    [
+        ("GDD scan\nGDD (ps²)", None, 1e-6, "gdd-scan"),
+        ("GDD [fs^2]", "gdd-scan", 1, "gdd-scan"),
+        ("", "gdd-scan", 1, "gdd-scan"),
+        ("Phase (deg)", fw.Miips(alpha_rad=4, gamma_fs=20), 180 / np.pi, "miips"),
+        ("", fw.Miips(alpha_rad=4, gamma_fs=20), 180 / np.pi, "miips"),
+        ("", fw.Miips(alpha_rad=4, gamma_fs=20), 1, "miips"),
+        ("Interferometric SHG FROG\nDelay (ps)", None, 1e-3, "ifrog"),
+    ],
+)
+def test_the_scans_of_shapers_and_interferometers(tmp_path, title, scheme, factor, name):
+    scan, path = np.linspace(-8, 8, 12), tmp_path / "scan.txt"
+    counts = np.random.default_rng(0).random((12, 16))
+    table = np.vstack([np.r_[0, np.linspace(380, 420, 16)], np.c_[factor * scan, counts]])
+    np.savetxt(path, table, header=title, encoding="utf-8")
+    trace = fw.load(path, scheme)
+    assert trace.scheme.name == name
+    np.testing.assert_allclose(trace.scan, scan)
