@@ -23,7 +23,7 @@ from frogengine.values.instrument import Medium
 from frogengine.values.trace import Trace
 from frogwidgets import simulate
 from frogwidgets.api import Result, error_band, l_curve, load_result, retrieve
-from frogwidgets.batches.run import batch
+from frogwidgets.batches.call import batch
 from frogwidgets.examples import example
 from frogwidgets.export.profile import Instrument, load_instrument
 from frogwidgets.formats.darks import load_dark

@@ -59,6 +59,18 @@ def test_the_record_is_complete():
     assert interface() == json.loads(RECORD.read_text())
 
 
+def test_the_keywords_that_are_handed_on_are_named_with_their_defaults():
+    for function, kinds in [
+        (fw.load, [ReadOptions]),
+        (fw.retrieve, [Settings]),
+        (fw.batch, [ReadOptions, Settings]),
+    ]:
+        named = inspect.signature(function).parameters
+        for field in (field for kind in kinds for field in dataclasses.fields(kind)):
+            default = None if field.name == "cleaning" else field.default
+            assert named[field.name].default == default, (function, field.name)
+
+
 if __name__ == "__main__":
     if RECORD.exists():
         test_every_recorded_name_and_argument_is_still_there()

@@ -6,7 +6,15 @@ from typing import Any
 
 from frogwidgets.present.wording import printable
 
-_TEXT_COLUMNS = ("file", "release", "warnings", "error", "fingerprint")
+_TEXT_COLUMNS: tuple[str, ...] = (
+    "file",
+    "other_files",
+    "findings",
+    "fitted_instrument",
+    "warnings",
+    "error",
+)
+_TEXT_COLUMNS += ("release", "fingerprint")
 _FORMULA_STARTS = ("=", "+", "-", "@")
 _TRUE = {"true", "1", "wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar", "sant", "sand"}
 _TRUE |= {"sann", "tosi", "prawda", "pravda", "igaz", "doğru", "истина"}

@@ -1,5 +1,6 @@
-"""One file's row, as a pure job for any runner."""
+"""One pulse's row, as a pure job for any runner."""
 
+import json
 import os
 import tempfile
 from pathlib import Path
@@ -7,27 +8,29 @@ from typing import Any
 
 from frogengine.basics.errors import FrogError
 from frogengine.basics.jobs import StopCheck
+from frogengine.light.spectrum import Spectrum
 from frogengine.uncertainty.bands import error_band
+from frogengine.values.instrument import Instrument
 from frogengine.values.trace import Trace
 from frogwidgets.api import retrieved
 from frogwidgets.batches.packet import Order, Packet
 from frogwidgets.present.wording import sentence
 
 
-def retrieve_file(
-    order: Order, packet: Packet | str, should_stop: StopCheck
+def retrieve_shot(
+    order: Order, packets: list[Packet] | str, should_stop: StopCheck
 ) -> dict[str, Any] | None:
     """The summary, or the reason why there is none. None if stopped.
 
-    In place of a packet there may be the reason why none could be made.
+    In place of the packets there may be the reason why one could not be made.
     """
-    if isinstance(packet, str):
-        return {"converged": False, "error": packet}
+    if isinstance(packets, str):
+        return {"converged": False, "error": packets}
     recipe = order.recipe
     try:
-        trace = _read(order, packet)
-        result = retrieved([trace], recipe.settings, should_stop=should_stop)
-        faults = [f"Left out: {trace.source['left_out']}."] if "left_out" in trace.source else []
+        traces = [_read(order, packet) for packet in packets]
+        result = retrieved(traces, recipe.settings, should_stop=should_stop)
+        faults = [f"Left out: {t.source['left_out']}." for t in traces if "left_out" in t.source]
         if recipe.band is not None:
             try:
                 result = result.with_band(
@@ -37,9 +40,18 @@ def retrieve_file(
                 faults.append(f"There is no band. {error}")
         row = result.summary() | {"warnings": " | ".join([*result.warnings, *faults])}
         row["findings"] = " ".join(row["findings"])
+        row["fitted_instrument"] = _as_json(result.fitted_instrument)
     except Exception as error:  # Whatever is wrong with one file, the rest must go on.
         row = {"converged": False, "error": sentence(error)}
     return None if should_stop() else row
+
+
+def _as_json(instrument: Instrument) -> str:
+    """One cell, since the terms differ from row to row."""
+    return json.dumps(
+        instrument.terms(),
+        default=lambda term: "curve" if isinstance(term, Spectrum) else vars(term),
+    )
 
 
 def _read(order: Order, packet: Packet) -> Trace:
@@ -48,7 +60,7 @@ def _read(order: Order, packet: Packet) -> Trace:
         files = {key: str(each.unpack(folder / key)) for key, each in order.files.items()}
         path = packet.unpack(folder / "trace")
         try:
-            return order.recipe.with_files(files).read(path)
+            return order.recipe.with_files(files).replace(glass=packet.glass).read(path)
         except FrogError as error:
             reason = str(error).replace(f"{path.parent}{os.sep}", "")
             if path.is_dir():

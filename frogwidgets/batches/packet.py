@@ -8,13 +8,14 @@ from frogengine.basics.errors import FrogError
 from frogwidgets.formats.lab_file import expanded
 from frogwidgets.formats.limits import MOST_BYTES
 from frogwidgets.formats.registry import companions
-from frogwidgets.recipe import Recipe
+from frogwidgets.recipe import Glass, Recipe
 
 
 class Packet(NamedTuple):
     name: str
     contents: dict[tuple[str, ...], bytes]
     """By their paths from the folder that holds the file."""
+    glass: Glass = ()
 
     def unpack(self, folder: Path) -> Path:
         for parts, content in self.contents.items():
@@ -31,7 +32,7 @@ class Order(NamedTuple):
     """The contents of `recipe.files`."""
 
 
-def pack(file: str) -> Packet:
+def pack(file: str, glass: Glass = ()) -> Packet:
     path = Path(os.path.abspath(expanded(file)))  # noqa: PTH100 (resolve would follow links)
     try:
         is_folder = path.is_dir()
@@ -47,4 +48,4 @@ def pack(file: str) -> Packet:
         raise FrogError(f"{path.name}: {error}") from None
     except OSError as error:
         raise FrogError(f"{path.name}: It cannot be read: {error.strerror or error}.") from None
-    return Packet(path.name, contents)
+    return Packet(path.name, contents, glass)

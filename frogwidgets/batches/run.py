@@ -1,102 +1,32 @@
 """Running a batch: what is left to do, where it runs, and the rows as they finish."""
 
-import dataclasses
-import os
-import threading
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import ExitStack, closing
 from importlib import metadata
 from typing import TYPE_CHECKING, Any, Self
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from frogengine.basics.arrays import frozen_array
+from frogengine.basics.arrays import require_choice
 from frogengine.basics.errors import FrogError
 from frogengine.basics.jobs import StopCheck, run_in_process
-from frogengine.light.spectrum import Spectrum
-from frogengine.schemes import Scheme, as_scheme
 from frogwidgets import api
 from frogwidgets.batches.digest import digest
 from frogwidgets.batches.inputs import apart_from_table, listed
 from frogwidgets.batches.lock import locked
 from frogwidgets.batches.packet import Order, Packet, pack
+from frogwidgets.batches.series import series_cells
+from frogwidgets.batches.shots import Behind, Files, Shot, glasses_of, grouped, in_numeric_order
 from frogwidgets.batches.table import Row, Table
 from frogwidgets.export.files import as_path
-from frogwidgets.formats.options import ReadOptions
+from frogwidgets.formats.lab_file import PathLike
 from frogwidgets.parallel import opened
 from frogwidgets.parallel.bar import counted
 from frogwidgets.recipe import Recipe
+from frogwidgets.series import TRENDS
 
 if TYPE_CHECKING:
     import pandas
 
-PathLike = str | os.PathLike[str]
 _CRASH = "Every worker that took this file died, perhaps for lack of memory."
-
-
-def batch(
-    files: PathLike | Iterable[PathLike],
-    out: PathLike | None = None,
-    client: Any = "local",
-    *,
-    scheme: str | Scheme | None = None,
-    spectrum: Spectrum | None = None,
-    dark: PathLike | ArrayLike | None = None,
-    band: bool = False,
-    overwrite: bool = False,
-    progress: Callable[[int, int], None] | None = None,
-    stop: threading.Event | None = None,
-    **options: Any,
-) -> "pandas.DataFrame":
-    """Retrieve many files, and return a table with a row for each, in the order given.
-
-    A row is the file's `summary()`. A bad file has its reason under "error", and the rest go on.
-
-    Args:
-        files: Paths, or patterns such as "shots/*.frg".
-        out: A CSV file, to which each row is written as it finishes. If it holds rows from an
-            earlier run with the same options, only new, changed and failed files are retrieved.
-            No finished row is lost, nor any that you added.
-        client: As for `retrieve`, but by default a local cluster. None runs in this process.
-        scheme, spectrum, dark: The same for every file. `dark` is an array or a path.
-        band: Add 95 % intervals for the FWHM, the bandwidth, GDD and TOD.
-        overwrite: Start `out` afresh.
-        progress: Called on this thread with the number of files done, and their total.
-        stop: Set it from another thread to get the rows that have finished.
-        **options: The keywords of `load` and of `retrieve`.
-
-    Raises:
-        FrogError: For bad options, or a lost cluster. Its `partial` then holds the rows so far.
-    """
-    reading = {field.name for field in dataclasses.fields(ReadOptions)} & set(options)
-    read_options = {name: options.pop(name) for name in reading}
-    ReadOptions.of(read_options)
-    settings, should_stop = api.settings_from(**options), api.stop_check(stop)
-    api.require_callback(progress)
-    if not isinstance(spectrum, Spectrum | None):
-        raise FrogError("spectrum must be a Spectrum, as from fw.load_spectrum.")
-    if band not in (True, False):
-        raise FrogError(f"band must be True or False, not {band!r}.")
-    recipe = Recipe(
-        scheme=None if scheme is None else as_scheme(scheme),
-        read_options=read_options,
-        spectrum=spectrum,
-        settings=settings,
-        band={"seed": settings.seed} if band else None,
-    )
-    if isinstance(dark, str | os.PathLike):
-        recipe = dataclasses.replace(recipe, dark_file=os.fspath(dark))
-    elif dark is not None:
-        recipe = dataclasses.replace(recipe, dark=frozen_array(dark, "dark frame", np.ndim(dark)))
-    work = Batch(files, out, recipe, overwrite)
-    try:
-        with work:
-            work.run(client, should_stop, progress)
-    except (FrogError, KeyboardInterrupt) as error:
-        error.partial = work.frame()  # type: ignore[union-attr]
-        raise
-    return work.frame()
 
 
 class Batch:
@@ -104,29 +34,49 @@ class Batch:
 
     Args:
         other_inputs: Files that went into the recipe, which the table must not replace.
+        repeats, behind, series: As for `batch`.
     """
 
     def __init__(
         self,
-        files: PathLike | Iterable[PathLike],
+        files: Files,
         out: PathLike | None,
         recipe: Recipe,
         overwrite: bool = False,
         other_inputs: Sequence[str | None] = (),
+        *,
+        repeats: int = 1,
+        behind: Behind = (),
+        series: str | None = None,
     ) -> None:
+        if series is not None:
+            require_choice(series, "series", TRENDS)
         path = None if out is None else as_path(out)
         if path is not None and path.suffix.lower() != ".csv":
             raise FrogError(f"The table is a CSV file, so end its name in .csv, not {path.name!r}.")
-        self.files = listed(files)
-        if path is not None:
-            others = [*other_inputs, *recipe.files.values()]
-            self.files = apart_from_table(self.files, path, others, overwrite)
-        if not self.files:
+        glasses, lists = glasses_of(behind), []
+        for glass, each in zip([(), *glasses], [files, *(each[2] for each in behind)], strict=True):
+            names = listed(each)
+            if path is not None:
+                names = apart_from_table(
+                    names, path, [*other_inputs, *recipe.files.values()], overwrite
+                )
+            if series or behind or repeats != 1:
+                names = in_numeric_order(names)
+            if names or glass:
+                lists.append((glass, names))
+        if not lists or not lists[0][1]:
             raise FrogError("There are no files to retrieve.")
+        self._shots = {shot[0].file: shot for shot in grouped(lists, repeats)}
+        self.files, self._series = list(self._shots), series
+        """Each row goes by the first of its files."""
         self.release = metadata.version("frogwidgets")
         self._order = Order(recipe, {key: pack(file) for key, file in recipe.files.items()})
         contents = {key: list(each.contents.values()) for key, each in self._order.files.items()}
-        self._options = digest((recipe.with_files(dict.fromkeys(contents, "")), contents))
+        grouping = [repeats, glasses] if behind or repeats > 1 else []
+        self._options = digest(
+            (recipe.with_files(dict.fromkeys(contents, "")), contents, *grouping)
+        )
         self.away: list[str] = []
         """The files that cannot be read now, and keep the rows that they have."""
         with ExitStack() as held:
@@ -142,6 +92,7 @@ class Batch:
             self.waiting = [file for file in self.files if not self._is_done(file)]
             self._unfinished = set(self.waiting)
             held.callback(self.table.close, self.files)
+            held.callback(self._sign_the_series)
             self._held = held.pop_all()
 
     def __enter__(self) -> Self:
@@ -153,7 +104,7 @@ class Batch:
     def run(
         self, client: Any, should_stop: StopCheck, progress: Callable[[int, int], None] | None
     ) -> None:
-        packets, total = _Packets(self.waiting), len(self.files)
+        packets, total = _Packets([self._shots[file] for file in self.waiting]), len(self.files)
         done = total - len(self.waiting)
         with ExitStack() as stack:
             rows = stack.enter_context(closing(self._rows(packets, client, should_stop)))
@@ -163,6 +114,8 @@ class Batch:
                 if row is not None:
                     fingerprint = f"{self._options}-{packets.digests.pop(index)}"
                     marks = {"release": self.release, "fingerprint": fingerprint}
+                    if others := self._shots[self.waiting[index]][1:]:
+                        marks["other_files"] = " | ".join(each.file for each in others)
                     self._unfinished.remove(self.waiting[index])
                     self.table.add(self.waiting[index], row | marks)
                     done += 1
@@ -183,26 +136,35 @@ class Batch:
     def _rows(
         self, packets: "_Packets", client: Any, should_stop: StopCheck
     ) -> Generator[tuple[int, Any], None, None]:
-        from frogwidgets.batches.job import retrieve_file  # With it comes the solver.
+        from frogwidgets.batches.job import retrieve_shot  # With it comes the solver.
 
         if not packets:
             return
         if client is None or client == "local":
             api.announce_compiling()
         if client is None:
-            yield from run_in_process(retrieve_file, self._order, packets, should_stop)
+            yield from run_in_process(retrieve_shot, self._order, packets, should_stop)
             return
         with opened(client) as cluster:
             crashed = {"converged": False, "error": _CRASH}
             yield from cluster.run(
-                retrieve_file, self._order, packets, should_stop, on_crash=lambda _: crashed
+                retrieve_shot, self._order, packets, should_stop, on_crash=lambda _: crashed
             )
+
+    def _sign_the_series(self) -> None:
+        if self._series is not None:
+            done = {
+                file: self.table.row_of(file) for file in self.files if file not in self._unfinished
+            }
+            rows = [done.get(file) or {} for file in self.files]
+            for file, cells in zip(self.files, series_cells(rows, self._series), strict=True):
+                self.table.amend(file, cells)
 
     def _is_done(self, file: str) -> bool:
         if (row := self.table.finished_row_of(file)) is None:
             return False
-        packet, content = _packed(file)
-        if isinstance(packet, str):
+        packets, content = _packed(self._shots[file])
+        if isinstance(packets, str):
             self.away.append(file)
         # A spreadsheet that takes the point for a thousands mark ruins the figures.
         elif isinstance(row.get("fwhm_fs"), str) or not row["fingerprint"].endswith(content):
@@ -211,24 +173,24 @@ class Batch:
         return True
 
 
-class _Packets(Sequence[Packet | str]):
+class _Packets(Sequence[list[Packet] | str]):
     """Each file is read only when its turn comes, which keeps the memory flat."""
 
-    def __init__(self, files: list[str]) -> None:
-        self._files = files
+    def __init__(self, shots: list[Shot]) -> None:
+        self._shots = shots
         self.digests: dict[int, str] = {}
 
     def __len__(self) -> int:
-        return len(self._files)
+        return len(self._shots)
 
     def __getitem__(self, index: Any) -> Any:
-        packet, self.digests[index] = _packed(self._files[index])
-        return packet
+        packets, self.digests[index] = _packed(self._shots[index])
+        return packets
 
 
-def _packed(file: str) -> tuple[Packet | str, str]:
+def _packed(shot: Shot) -> tuple[list[Packet] | str, str]:
     try:
-        packet = pack(file)
+        packets = [pack(*member) for member in shot]
     except FrogError as error:
         return str(error), digest(None)
-    return packet, digest(list(packet.contents.values()))
+    return packets, digest([content for each in packets for content in each.contents.values()])

@@ -17,6 +17,13 @@ Row = dict[str, Any]
 _FIRST = ["file", "converged", "fwhm_fs", "spectral_fwhm_nm", "centre_nm", "transform_limit_fs"]
 _FIRST += ["gdd_fs2", "tod_fs3", "g_error", "g_prime"]
 _LAST = ["warnings", "error", "release", "fingerprint"]
+SERIES_COLUMNS = ["series_sign", "series_gdd_fs2", "series_tod_fs3"]
+_IN_SOME_ROWS = [
+    "zero_delay_fs",
+    "scan_resolution",
+    "spectral_resolution_thz",
+    "direction_log10_odds",
+]
 _FINGERPRINT = re.compile(r"[0-9a-f]{8}-[0-9a-f]{8}")
 _UNRECORDED_RELEASE = "0.1.0"
 """The only one whose tables had no column for it."""
@@ -38,6 +45,7 @@ class Table:
     def __init__(self, path: Path | None, overwrite: bool = False) -> None:
         self.path = path
         self._added: dict[str, Row] = {}
+        self._amended: dict[str, Row] = {}
         self._adopt(Sheet([*_FIRST, *_LAST]))
         self._on_disk = self._version()
         self._is_saved = False
@@ -80,6 +88,15 @@ class Table:
         finally:
             self._added[file] = row
 
+    def amend(self, file: str, cells: Row) -> None:
+        """Set these cells of the file's finished row. They reach the disk when it is closed."""
+        self._amended[file], self._is_saved = cells, False
+        for row in filter(self._is_finished, self._own.get(key_of(file), [])):
+            for name, value in cells.items():
+                if name not in self._sheet.columns:
+                    self._sheet.insert_column(name, before="warnings")
+                self._sheet.set_cell(row, name, cell_of(name, value, self._decimal_mark))
+
     def forget_failures(self, file: str) -> None:
         own = self._own.get(key_of(file), [])
         if failed := {id(row) for row in own if not self._is_finished(row)}:
@@ -89,7 +106,7 @@ class Table:
 
     def close(self, files: Sequence[str]) -> None:
         """Put the rows in the order of these files, and see that all are on the disk."""
-        if self.path is None or not self._added:
+        if self.path is None or not (self._added or self._amended):
             return
         try:
             self._merge_changes()
@@ -118,7 +135,8 @@ class Table:
             own.append(cells := [])
             sheet.rows.append(cells)
         limits = [name for name in sheet.columns if name.endswith(("_low", "_high"))]
-        blank = dict.fromkeys([*_FIRST, *limits, *_LAST], "")  # The user's own columns stay.
+        # The user's own columns stay.
+        blank = dict.fromkeys([*_FIRST, *limits, *_IN_SOME_ROWS, *SERIES_COLUMNS, *_LAST], "")
         for name, value in (blank | row | {"file": file}).items():
             if name in sheet.columns:
                 sheet.set_cell(cells, name, cell_of(name, value, self._decimal_mark))
@@ -144,6 +162,8 @@ class Table:
             self._read()
             for file, row in self._added.items():
                 self._put(file, row)
+            for file, cells in self._amended.items():
+                self.amend(file, cells)
         self._on_disk = version
 
     def _read(self) -> None:

@@ -1,5 +1,6 @@
 """From parsed flags to the values that the Python calls take."""
 
+import dataclasses
 import itertools
 from argparse import Namespace
 from collections.abc import Iterator
@@ -10,11 +11,13 @@ from frogengine.basics.arrays import require_choice, require_positive, require_w
 from frogengine.basics.errors import FrogError
 from frogengine.light.pulse import Pulse
 from frogengine.light.spectrum import Spectrum
-from frogengine.schemes import as_scheme
+from frogengine.schemes import as_scheme, scheme_classes
 from frogengine.values.cleaning import Cleaning
 from frogengine.values.settings import Settings
 from frogwidgets.api import load_result
+from frogwidgets.batches.shots import Member, Shot, glasses_of, require_distinct
 from frogwidgets.cli import flags
+from frogwidgets.cli.instrument import instrument_of
 from frogwidgets.formats.fields import load_pulse
 from frogwidgets.formats.options import ReadOptions
 from frogwidgets.formats.spectra import load_spectrum
@@ -27,13 +30,18 @@ def recipe_of(given: Namespace) -> Recipe:
     ReadOptions.of(reading)
     if "calibration" in cleaning:
         cleaning["calibration"] = _spectrum(given.calibration, given)
-    settings = Settings(cleaning=Cleaning(**cleaning), **_set(given, flags.SETTINGS))
+    settings = Settings(
+        cleaning=Cleaning(**cleaning),
+        instrument=instrument_of(given),
+        **_set(given, flags.SETTINGS),
+    )
     name, options = given.scheme, _set(given, flags.SCHEME)
     if "gate" in options:
         name = name or "xfrog"
         options["gate"] = _gate(given.gate, options.pop("gate_centre_nm", None))
-    elif name == "xfrog":
+    elif name in ("xfrog", "dfg-xfrog"):
         raise FrogError("An XFROG needs its gate: give --gate FILE, a saved result or an Ek.dat.")
+    _require_needed(name, options)
     return Recipe(
         scheme=None if name is None else as_scheme(name, **options),
         scheme_options=options if name is None else {},
@@ -46,6 +54,33 @@ def recipe_of(given: Namespace) -> Recipe:
         band=_band(given, settings.seed),
         origins={"spectrum_file": given.spectrum} if given.spectrum else {},
     )
+
+
+def behind_of(given: Namespace) -> list[tuple[str, float, list[str]]]:
+    behind = []
+    for words in given.behind:
+        try:
+            material, thickness_mm, first, *rest = words
+            behind.append((material, float(thickness_mm), [first, *rest]))
+        except ValueError:
+            raise FrogError(
+                "--behind takes a material, its thickness in mm and a file, such as "
+                f"--behind bk7 3 second.frg, not {' '.join(words)!r}."
+            ) from None
+    if not (given.files or behind):
+        raise FrogError(
+            f"The following arguments are required: FILE. See frogwidgets {given.command} --help."
+        )
+    return behind
+
+
+def shot_of(given: Namespace) -> Shot:
+    """The traces of the one pulse."""
+    behind, shot = behind_of(given), list(map(Member, given.files))
+    for glass, (_, _, files) in zip(glasses_of(behind), behind, strict=True):
+        shot += [Member(file, glass) for file in files]
+    require_distinct(each.file for each in shot)
+    return tuple(shot)
 
 
 @contextmanager
@@ -65,6 +100,14 @@ def client_of(given: Namespace, by_default: str | None) -> Iterator[Any]:
 
 def _set(given: Namespace, names: flags.Flags) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(given, name)) is not None}
+
+
+def _require_needed(scheme: str | None, options: dict[str, Any]) -> None:
+    if kind := scheme_classes().get(scheme or ""):
+        needed = (f.name for f in dataclasses.fields(kind) if f.default is dataclasses.MISSING)
+        if lacking := [name for name in needed if name in flags.SCHEME and name not in options]:
+            named = " and ".join(f"--{name.replace('_', '-')}" for name in lacking)
+            raise FrogError(f"The scheme {scheme} needs {named}.")
 
 
 def _spectrum(path: str, given: Namespace, dataset: str | None = None) -> Spectrum:

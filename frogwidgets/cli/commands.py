@@ -5,6 +5,7 @@ import threading
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from typing import Any
 
 from frogengine.basics.arrays import require_choice
@@ -12,8 +13,9 @@ from frogengine.basics.errors import FrogError
 from frogengine.values.trace import Trace
 from frogwidgets import api, export
 from frogwidgets.batches.run import Batch
+from frogwidgets.batches.shots import Shot
 from frogwidgets.cli import output
-from frogwidgets.cli.choices import client_of, recipe_of
+from frogwidgets.cli.choices import behind_of, client_of, recipe_of, shot_of
 from frogwidgets.export.files import as_path, require_no_input, require_writable
 from frogwidgets.formats.registry import companions
 from frogwidgets.parallel import opened
@@ -24,11 +26,16 @@ INTERRUPTED = 130
 
 
 def retrieve(given: Namespace) -> int:
-    _check_outputs(given)
+    shot = shot_of(given)
+    _check_outputs(given, shot)
     recipe = recipe_of(given)
-    trace = recipe.read(given.file)
-    if left_out := trace.source.get("left_out"):
-        output.say(f"Left out: {left_out}.")
+    traces = [recipe.replace(glass=each.glass).read(each.file) for each in shot]
+    for each in traces:
+        if left_out := each.source.get("left_out"):
+            output.say(f"Left out: {left_out}.")
+    trace = traces[0]
+    if given.flip and given.behind:
+        raise FrogError("A trace behind glass fixes the direction of time: leave out --flip.")
     if given.flip and not trace.scheme.reversible:
         raise FrogError(
             f"A {trace.scheme.name} trace fixes the direction of time. If your scan runs against "
@@ -36,14 +43,14 @@ def retrieve(given: Namespace) -> int:
         )
     if given.at_insertion is not None and trace.scheme.scan_name != "insertion":
         raise FrogError(f"A {trace.scheme.name} trace scans no glass: leave out --at-insertion.")
-    trace = with_optics_given(trace, (name for name, value in vars(given).items() if value))
+    traces[0] = with_optics_given(trace, (name for name, value in vars(given).items() if value))
     results: list[api.Result] = []
     with ExitStack() as stack:
         client = stack.enter_context(client_of(given, None))
         client = None if client is None else stack.enter_context(opened(client))
         stop = stack.enter_context(_ctrl_c())
         try:
-            for result in _stages(trace, recipe, given, client, stop):
+            for result in _stages(traces, recipe, given, client, stop):
                 results.append(result)
         finally:
             if results:
@@ -52,7 +59,9 @@ def retrieve(given: Namespace) -> int:
 
 
 def batch(given: Namespace) -> int:
-    work = Batch(given.files, given.out, recipe_of(given), given.overwrite, _other_inputs(given))
+    grouping = {"repeats": given.repeats, "behind": behind_of(given), "series": given.series}
+    recipe, others = recipe_of(given), _other_inputs(given)
+    work = Batch(given.files, given.out, recipe, given.overwrite, others, **grouping)
     try:
         with work:
             output.resuming(work, given.out)
@@ -83,12 +92,12 @@ def notebooks(given: Namespace) -> int:
 
 
 def _stages(
-    trace: Trace, recipe: Recipe, given: Namespace, client: Any, stop: threading.Event
+    traces: list[Trace], recipe: Recipe, given: Namespace, client: Any, stop: threading.Event
 ) -> Iterator[api.Result]:
     """The result after each step, so that a failure in a later one loses nothing."""
     try:
         with output.status_line() as show:
-            result = api.follow(recipe, [trace], client, progress=show, stop=stop)
+            result = api.follow(recipe, traces, client, progress=show, stop=stop)
     except FrogError as error:
         if error.partial is not None:
             yield error.partial
@@ -107,26 +116,36 @@ def _stages(
             raise
 
 
-def _check_outputs(given: Namespace) -> None:
+def _check_outputs(given: Namespace, shot: Shot) -> None:
     require_choice(given.convention, "convention", export.CONVENTIONS)
-    for path in map(as_path, given.out):
+    paths = list(map(as_path, given.out))
+    for path in paths:
         export.format_of(path.name)
+    if given.save_instrument is not None:
+        paths.append(profile := as_path(given.save_instrument))
+        if profile.suffix.lower() != ".json":
+            raise FrogError(f"A profile is JSON, so end its name in .json, not {profile.name!r}.")
+    for path in paths:
         require_writable(path)
         if path.exists():
-            require_no_input(path, [given.file, *companions(given.file), *_other_inputs(given)])
+            for each in shot:
+                require_no_input(path, [each.file, *companions(each.file), *_other_inputs(given)])
 
 
 def _other_inputs(given: Namespace) -> list[str | None]:
-    names = ("spectrum", "dark", "gate", "calibration", "scan_file", "spectral_file")
+    names = ("spectrum", "dark", "gate", "calibration", "instrument", "scan_file", "spectral_file")
     return [getattr(given, name) for name in names]
 
 
 def _deliver(result: api.Result, given: Namespace) -> None:
     """The files come first, so that a closed pipe loses none of them."""
     failure, written = None, []
-    for name in given.out:
+    writers = {name: partial(result.export, convention=given.convention) for name in given.out}
+    if given.save_instrument is not None:
+        writers[given.save_instrument] = partial(_save_instrument, result)
+    for name, write in writers.items():
         try:
-            result.export(name, given.convention)
+            write(name)
             written.append(name)
         except FrogError as error:
             failure = error
@@ -136,6 +155,15 @@ def _deliver(result: api.Result, given: Namespace) -> None:
         output.as_text(result, written)
     if failure:
         raise failure
+
+
+def _save_instrument(result: api.Result, name: str) -> None:
+    if not result.converged:
+        raise FrogError(
+            f"{name} was not written: the instrument of a result that did not converge would "
+            "mislead every later retrieval."
+        )
+    result.fitted_instrument.save(name)
 
 
 @contextmanager

@@ -6,27 +6,19 @@ import os
 import shutil
 import sys
 import textwrap
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from frogengine.values.progress import Progress
-from frogengine.values.result import Result, insertion_of
+from frogengine.values.result import Result
 from frogwidgets.batches.run import Batch
-from frogwidgets.present import figures
+from frogwidgets.present.advice import IN_THE_TERMINAL, worded
 from frogwidgets.present.optics import assumption
-from frogwidgets.present.wording import (
-    band_title,
-    direction_caveat,
-    number,
-    place_of,
-    printable,
-    quality,
-    trace_facts,
-)
+from frogwidgets.present.terminal import Style, result_lines
+from frogwidgets.present.wording import number, printable
 
-_BOLD, _DIM, _GREEN, _YELLOW, _ALARM = "1", "2", "1;32", "1;33", "1;37;41"
-_PLAINER = str.maketrans({"−": "-", "′": "'", "×": "x"})
-_UNITS = {"scan_unit": "scan in {}", "spectral_unit": "spectral axis in {}"}
+_CODES = {"bold": "1", "dim": "2", "good": "1;32", "warning": "1;33", "alarm": "1;37;41"}
 _MOST_FAULTS = 5
 
 
@@ -58,47 +50,18 @@ def as_json(result: Result) -> None:
         for name, value in result.summary().items()
     }
     print(json.dumps(summary, indent=2, allow_nan=False))
-    if assumed := assumption(result.trace, as_flags=True):
-        say(assumed)
+    assumed = (each for each in result.findings if each.code == "assumed-glass")
+    for text in filter(None, [*worded(assumed, IN_THE_TERMINAL), assumption(result.trace, True)]):
+        say(text)
     if not result.converged:
         say("NOT CONVERGED: do not rely on this pulse. Its warnings say why.")
 
 
 def as_text(result: Result, written: list[str]) -> None:
-    trace, band = result.trace, result.band
-    units = [_UNITS[key].format(trace.source[key]) for key in _UNITS if key in trace.source]
-    reading = f"Read as {trace.source.get('format', 'a trace')}"
-    reading += f", with the file's own {' and '.join(units)}." if units else "."
-    lines = [_styled(printable(trace.source.get("file", "")), _BOLD)]
-    lines += [_styled(trace_facts(trace), _DIM), _styled(reading, _DIM), ""]
-    if assumed := assumption(trace, as_flags=True):
-        lines += [_styled(_wrapped(assumed), _YELLOW), ""]
-    if not result.converged:
-        lines += [_styled("  *** NOT CONVERGED: do not rely on these figures ***  ", _ALARM), ""]
-    shown = figures.of_result(result).values()
-    width = max(len(each.value) for each in shown)
-    room = max(18, *(len(each.label) + 2 for each in shown))
-    for index, each in enumerate(shown):
-        line = f"  {each.label:<{room}}{each.value:>{width}} {each.unit:<4}"
-        line += f"  [{each.interval}]" if each.interval else ""
-        lines.append(_styled(line.rstrip(), _BOLD) if index == 0 else line.rstrip())
-    verdict = _styled("Converged", _GREEN) if result.converged else _styled("NOT CONVERGED", _ALARM)
-    lines += ["", f"{verdict}: {quality(result)}."]
-    if caveat := direction_caveat(result):
-        lines.append(_styled(_wrapped(f"{caveat} --flip gives the other."), _DIM))
-    if insertion_of(result) == 0:
-        files = "Any band, CSV or .dat file is of the pulse at 0 mm. For the compressed pulse, "
-        lines.append(_styled(_wrapped(f"{files}give --at-insertion best."), _DIM))
-    if band:
-        title = band_title(band, place_of(result))
-        about = " ".join([f"In brackets: the {title}.", *band.warnings])
-        lines.append(_styled(_wrapped(about), _DIM))
-    if result.warnings:
-        lines += ["", _styled("Warnings", _YELLOW)]
-        lines += [_wrapped(warning, "  - ") for warning in result.warnings]
+    lines = [_styled(text, style) for style, text in result_lines(result, _columns())]
     if written:
         lines += ["", f"Wrote {printable(', '.join(written))}."]
-    print("\n".join(lines).translate(_PLAINER))
+    print("\n".join(lines))
 
 
 def resuming(work: Batch, out: str) -> None:
@@ -128,13 +91,18 @@ def tally(work: Batch, out: str) -> None:
     if left == len(work.files):
         return
     counts = [f"{len(widths_fs)} converged"]
-    counts += [_styled(f"{doubtful} NOT CONVERGED", _ALARM)] * bool(doubtful)
-    counts += [_styled(f"{len(faults)} failed", _YELLOW)] * bool(faults)
+    counts += [_styled(f"{doubtful} NOT CONVERGED", "alarm")] * bool(doubtful)
+    counts += [_styled(f"{len(faults)} failed", "warning")] * bool(faults)
     lines = [f"{printable(out)}: {', '.join(counts)}."]
     if widths_fs:
         ordered = sorted(widths_fs)
         low, middle, high = (number(ordered[at], 4) for at in (0, len(ordered) // 2, -1))
         lines.append(f"Converged durations: median {middle} fs, from {low} to {high} fs.")
+    if codes := Counter(code for row in rows for code in row.get("findings", "").split()):
+        tallied = ", ".join(f"{code} ({count})" for code, count in codes.most_common())
+        lines.append(_wrapped(f"Findings: {tallied}. The column warnings explains them."))
+    if signs := Counter(row["series_sign"] for row in rows if row.get("series_sign") in (1, -1)):
+        lines.append(f"series_gdd_fs2 reverses {signs[-1]} of {signs.total()} pulses in time.")
     for file, reason in faults[:_MOST_FAULTS]:
         is_named = reason.lstrip("'").startswith(os.path.basename(file))  # noqa: PTH119
         lines.append(_wrapped(reason.lstrip("'") if is_named else f"{file}: {reason}", "  - "))
@@ -142,7 +110,7 @@ def tally(work: Batch, out: str) -> None:
         lines.append(f"  The table gives the reasons for the other {len(faults) - _MOST_FAULTS}.")
     if left:
         lines.append(f"Stopped with {left} to go. The same command resumes.")
-    print("\n".join(lines).translate(_PLAINER))
+    print("\n".join(lines).replace("−", "-").replace("′", "'"))
 
 
 def copied(count: int, folder: str) -> None:
@@ -151,14 +119,17 @@ def copied(count: int, folder: str) -> None:
     print("To open them, run jupyter lab in that folder.")
 
 
+def _columns() -> int:
+    return min(max(shutil.get_terminal_size().columns, 40), 100)
+
+
 def _wrapped(text: str, bullet: str = "") -> str:
-    width = min(max(shutil.get_terminal_size().columns, 40), 100)
     indents = {"initial_indent": bullet, "subsequent_indent": " " * len(bullet)}
-    return textwrap.fill(printable(text), width - 1, break_on_hyphens=False, **indents)  # type: ignore[arg-type]
+    return textwrap.fill(printable(text), _columns() - 1, break_on_hyphens=False, **indents)  # type: ignore[arg-type]
 
 
-def _styled(text: str, code: str) -> str:
+def _styled(text: str, style: Style) -> str:
     has_colour = os.environ.get("TERM", "dumb") != "dumb" or "WT_SESSION" in os.environ
-    if sys.stdout.isatty() and has_colour and not os.environ.get("NO_COLOR"):
-        return f"\033[{code}m{text}\033[0m"
+    if style and sys.stdout.isatty() and has_colour and not os.environ.get("NO_COLOR"):
+        return f"\033[{_CODES[style]}m{text}\033[0m"
     return text

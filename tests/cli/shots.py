@@ -11,9 +11,13 @@ def write_shot(path, gdd_fs2=300, scheme="shg-frog", offset=0.0, **axes):
     """A matrix with its axes in the first row and column. Returns the true pulse."""
     pulse = fw.simulate.chirped(30, 800, gdd_fs2=gdd_fs2)
     trace = fw.simulate.trace(pulse, scheme, noise=0.005, size=48, **axes)
+    write_trace(path, trace, offset)
+    return pulse
+
+
+def write_trace(path, trace, offset=0.0):
     rows = np.c_[trace.scan, trace.intensity + offset]
     np.savetxt(path, np.vstack([np.r_[0, trace.wavelength_nm], rows]))
-    return pulse
 
 
 def write_shots(folder, count):

@@ -23,17 +23,6 @@ from frogwidgets.cli.flags import parser
 COMMAND = [sys.executable, "-m", "frogwidgets"]
 
 
-@pytest.fixture
-def run(capsys):
-    def run(line, status=0):
-        found = main(line.split())
-        printed = capsys.readouterr()
-        assert found == status, printed.err
-        return printed
-
-    return run
-
-
 def test_json_is_the_summary_that_a_script_gets(run):
     write_shot("a.txt")
     printed = run("retrieve a.txt --json --seed 2 --scan-range -150 150 --no-find-bad-pixels")
@@ -85,6 +74,20 @@ def test_the_options_of_a_scheme(run):
     summary = json.loads(run(f"retrieve d.txt --scheme d-scan {glass} --json").out)
     assert summary["gdd_fs2"] == pytest.approx(300, rel=0.05)
 
+    for scheme, options in [
+        (fw.GddScan(), ""),
+        (
+            fw.GratingScan(lines_per_mm=600, incidence_deg=20),
+            "--lines-per-mm 600 --incidence-deg 20",
+        ),
+        (fw.Miips(alpha_rad=4.7, gamma_fs=25), "--alpha-rad 4.7 --gamma-fs 25"),
+        ("ifrog", ""),
+    ]:
+        write_shot("s.txt", 200, scheme)
+        name = getattr(scheme, "name", scheme)
+        summary = json.loads(run(f"retrieve s.txt --scheme {name} {options} --json").out)
+        assert summary["converged"] and summary["gdd_fs2"] == pytest.approx(200, rel=0.05), name
+
     write_shot("gate.txt", 0)
     run("retrieve gate.txt --out gate.h5 --out Ek.dat")
     write_shot("x.txt", -400, fw.XFrog(fw.simulate.gaussian()))
@@ -97,7 +100,8 @@ def test_every_keyword_has_a_flag():
     def names(*kinds):
         return {field.name for kind in kinds for field in dataclasses.fields(kind)}
 
-    assert set(flags.SETTINGS) == names(Settings) - {"cleaning"}
+    assert set(flags.SETTINGS) == names(Settings) - {"cleaning", "instrument"}
+    assert set(flags.INSTRUMENT) >= names(fw.Instrument)
     assert set(flags.CLEANING) == names(fw.Cleaning) - {"mask"}
     ours = [kind for kind in scheme_classes().values() if kind.__module__.startswith("frogengine")]
     assert set(flags.SCHEME) >= names(*ours) - names(fw.SpectralFilter)
@@ -120,6 +124,23 @@ def test_every_keyword_has_a_flag():
         ("retrieve a.txt --out no/a.h5", "no folder"),
         ("retrieve b.dat --out ./b.dat", "overwrite an input"),
         ("retrieve a.txt --scheduler nonsense", "not a scheduler's address"),
+        ("retrieve a.txt --scheme miips --alpha-rad 4", "needs --gamma-fs"),
+        ("retrieve a.txt --smearing-fs 5+1", "such as 5+-1"),
+        ("retrieve a.txt --smearing-fs -5", "must not be negative"),
+        ("retrieve a.txt --smearing-fs 5 --smearing-from-beams 800 8 3", "not both"),
+        ("retrieve a.txt --smearing-from-beams 800 8 0", "diameter_mm"),
+        ("retrieve a.txt --medium bbo", "both --medium and"),
+        ("retrieve a.txt --medium bbo --medium-thickness-um -5", "thickness_um"),
+        ("retrieve a.txt --angle-zero-deg 3", "can have no"),
+        ("retrieve a.txt --instrument b.dat", "not an instrument's profile"),
+        ("retrieve a.txt --save-instrument b.dat", "end its name in .json"),
+        ("retrieve a.txt ./a.txt", "given twice"),
+        ("retrieve a.txt --behind bk7 b.dat", "its thickness in mm"),
+        ("retrieve a.txt --behind bk7 -3 b.dat", "thickness of the glass"),
+        ("retrieve a.txt --behind bk7 3 b.dat --flip", "leave out --flip"),
+        ("batch a.txt b.dat --repeats 3 --out t.csv", "groups of 3"),
+        ("batch a.txt --behind bk7 3 b.dat c.dat --out t.csv", "paired in order"),
+        ("batch a.txt --series up --out t.csv", "rising"),
         ("batch a.txt", "required: --out"),
         ("batch a.txt --out t.csv --workers 1 --scheduler x", "not both"),
         ("app gone.frg", "no file"),
@@ -198,7 +219,7 @@ def test_a_d_scan_names_its_glass_and_its_insertion(run):
     write_shot("d.txt", -300, fw.DScan("bk7"))
     command = "retrieve d.txt --scheme d-scan --scan-unit mm"
     plain = " ".join(run(command).out.split())
-    assert "bk7 (assumed)" in plain and "set --material" in plain
+    assert "bk7 (assumed)" in plain and "with --material" in plain
     assert "file's own scan in mm" in plain and "--at-insertion best" in plain
     assert "--material" in run(f"{command} --json").err
     best = run(f"{command} --material bk7 --at-insertion best --members 4").out

@@ -1,7 +1,12 @@
+from pathlib import Path
+
 import numpy as np
+import pandas
 import pytest
 
 import frogwidgets as fw
+from cli.shots import write_shot
+from frogwidgets.batches.shots import in_numeric_order
 from frogwidgets.series import Shot, smooth_signs
 
 
@@ -48,3 +53,38 @@ def test_retrieved_pulses_along_a_wedge():
     ]:
         with pytest.raises(fw.FrogError, match=reason):
             fw.continuous_series(results, **bad)
+
+
+def test_a_finished_table_gets_its_signs_without_a_new_retrieval(run):
+    true_fs2 = {f"wedge{mm}.txt": 100 * mm - 950 for mm in (4, 6, 8, 11, 13)}
+    for name, gdd_fs2 in true_fs2.items():
+        write_shot(name, gdd_fs2)
+    run("batch wedge*.txt --out t.csv --workers 0")
+    before = pandas.read_csv("t.csv", index_col="file")
+    assert "3 of 5" in run("batch wedge*.txt --out t.csv --series rising --scheduler x").out
+    after = pandas.read_csv("t.csv", index_col="file")
+    np.testing.assert_allclose(
+        after.series_gdd_fs2[list(true_fs2)], list(true_fs2.values()), atol=15
+    )
+    pandas.testing.assert_frame_equal(after[before.columns].sort_index(), before.sort_index())
+
+    Path("wedge12.txt").touch()
+    table = fw.batch("wedge*.txt", "t.csv", None, series="falling")
+    np.testing.assert_equal(table.series_sign.tolist(), [1, 1, 1, -1, np.nan, -1])
+    write_shot("wedge4.txt", 700)
+    assert np.isnan(fw.batch("wedge4.txt", "t.csv", None).series_sign[0])
+
+
+@pytest.mark.parametrize(
+    ("given", "taken"),
+    [
+        ("s1 s10 s2", "s1 s2 s10"),
+        ("s10.t s1.t s2.t", "s1.t s2.t s10.t"),
+        ("run-1 run-10 run-2", "run-1 run-2 run-10"),
+        ("z-1 z-2 z0 z1.25 z1.5", "z-2 z-1 z0 z1.25 z1.5"),
+        ("s3 s1 s2", "s3 s1 s2"),
+        ("a10 b2", "a10 b2"),
+    ],
+)
+def test_a_pattern_s_files_are_taken_by_their_numbers(given, taken):
+    assert in_numeric_order(given.split()) == taken.split()
