@@ -34,7 +34,7 @@ def value_of(column: str, cell: str) -> Any:
         return cell.strip().lower() in _TRUE
     for kind in (int, float):
         with suppress(ValueError):
-            return kind(cell.replace(",", ".") or "nan")
+            return kind(cell.replace(",", ".").replace("−", "-") or "nan")
     return cell
 
 

@@ -61,7 +61,7 @@ def behind_of(given: Namespace) -> list[tuple[str, float, list[str]]]:
     for words in given.behind:
         try:
             material, thickness_mm, first, *rest = words
-            behind.append((material, float(thickness_mm), [first, *rest]))
+            behind.append((flags.material(material), float(thickness_mm), [first, *rest]))
         except ValueError:
             raise FrogError(
                 "--behind takes a material, its thickness in mm and a file, such as "

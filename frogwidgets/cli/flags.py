@@ -43,6 +43,11 @@ def _insertion(text: str) -> float | str:
     raise argparse.ArgumentTypeError(f"give best or a number of mm, not {text!r}")
 
 
+def material(text: str) -> str:
+    """People write BK7 and BBO in capitals."""
+    return text.lower() if text.lower() in (*MATERIALS, *CRYSTALS) else text
+
+
 def _reader_flag(about: Any) -> dict[str, Any]:
     if about["choices"]:
         return _choice(about["choices"], about["help"])
@@ -55,7 +60,8 @@ SCHEME: Flags = {
     "material": _choice(
         MATERIALS,
         "A swing's plate, or a d-scan's glass, which may be \"sellmeier B1=X C1=X ...\".",
-    ),
+    )
+    | {"type": material},
     "wedge_angle_deg": _value(float, "X", "d-scan: the scan is the travel of a wedge this steep."),
     "passes": _value(int, "N", "How often the beam crosses the glass, or the grating pair."),
     "harmonic": _value(int, "N", "For a collinear scheme: 2 for SHG, or 3 for THG."),
@@ -124,7 +130,7 @@ _TERMS = {
 INSTRUMENT: Flags = {
     "instrument": _value(str, "FILE", "A saved profile. The flags below replace its terms."),
     "medium": _value(
-        str, "NAME", f"A thick crystal ({', '.join(CRYSTALS)}) or, for third order, a glass."
+        material, "NAME", f"A thick crystal ({', '.join(CRYSTALS)}) or, for third order, a glass."
     ),
     "medium_thickness_um": _value(stated, "X", "Its thickness."),
     "smearing_from_beams": {

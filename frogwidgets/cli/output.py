@@ -10,6 +10,8 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+import numpy as np
+
 from frogengine.values.progress import Progress
 from frogengine.values.result import Result
 from frogwidgets.batches.run import Batch
@@ -95,8 +97,7 @@ def tally(work: Batch, out: str) -> None:
     counts += [_styled(f"{len(faults)} failed", "warning")] * bool(faults)
     lines = [f"{printable(out)}: {', '.join(counts)}."]
     if widths_fs:
-        ordered = sorted(widths_fs)
-        low, middle, high = (number(ordered[at], 4) for at in (0, len(ordered) // 2, -1))
+        low, middle, high = (number(each, 4) for each in np.quantile(widths_fs, [0, 0.5, 1]))
         lines.append(f"Converged durations: median {middle} fs, from {low} to {high} fs.")
     if codes := Counter(code for row in rows for code in row.get("findings", "").split()):
         tallied = ", ".join(f"{code} ({count})" for code, count in codes.most_common())

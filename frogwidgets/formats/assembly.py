@@ -11,7 +11,7 @@ from frogengine.light.spectrum import Spectrum
 from frogengine.schemes import Scheme, as_scheme
 from frogengine.values.trace import FEWEST_POINTS, Trace
 from frogwidgets.formats import axes
-from frogwidgets.formats.evidence import is_monotonic, lit_area, runs_through_zero
+from frogwidgets.formats.evidence import bright_area, is_monotonic, runs_through_zero
 from frogwidgets.formats.labels import SCAN, SPECTRAL, gdd_unit_in, scheme_in, unit_in
 from frogwidgets.formats.limits import MOST_SCAN_POINTS, require_within_limit
 from frogwidgets.formats.options import ReadOptions
@@ -148,7 +148,7 @@ def _absolute_axes(
     spectral = drop_unphysical(stored, spectral)
 
     if unit is None and target == "fs":
-        area = lit_area(stored.values, scan, LIGHT_NM_THZ / axes.to_nm(spectral))
+        area = bright_area(stored.values, scan, LIGHT_NM_THZ / axes.to_nm(spectral))
         unit = axes.guess_delay_unit(scan, area, passes)
     elif unit is None and target:
         unit = axes.guess_scan_unit(scan, target)

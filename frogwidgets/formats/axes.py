@@ -20,7 +20,7 @@ from frogwidgets.formats.units import (
 )
 
 _LEAST_AREA = 0.5
-"""Well under the time-bandwidth area of any real trace: see `evidence.lit_area`."""
+"""Well under the time-bandwidth area of any real trace: see `evidence.bright_area`."""
 _FOURIER_TOLERANCE = 2e-3
 """It allows for axes that were written with four digits."""
 _USUAL_RANGES = {

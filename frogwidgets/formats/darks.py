@@ -131,6 +131,8 @@ def _on_spectral_axis(
                 f"It has {dark.shape[1]} spectral points and no wavelengths, but the trace has "
                 f"{len(wanted_nm)}."
             )
+        if np.allclose(np.sort(dark[0]), np.sort(wanted_nm), rtol=1e-4):
+            raise FrogError("It holds the trace's wavelengths, and no counts.")
         return dark
     said = axis.unit or unit_in(stored.labels, SPECTRAL)
     if said is None and np.ptp(axis.values) and (unit := trace.source.get("spectral_unit")):

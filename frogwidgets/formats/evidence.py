@@ -102,7 +102,7 @@ def row_length(stream: RealArray, lengths: tuple[int, int]) -> int | None:
     return None
 
 
-def lit_area(values: RealArray, scan: RealArray, frequency_thz: RealArray) -> float:
+def bright_area(values: RealArray, scan: RealArray, frequency_thz: RealArray) -> float:
     """The extent in scan times that in PHz, above a quarter of the peak.
 
     With the scan in fs it is 1.8 for SHG of an unchirped Gaussian, and no pulse gives much less.
@@ -110,9 +110,11 @@ def lit_area(values: RealArray, scan: RealArray, frequency_thz: RealArray) -> fl
     order = np.argsort(scan)[:: 1 + len(scan) // _MOST_POINTS]
     light = _despiked(_filled(values[order]))
     light -= np.quantile(light, 0.1, axis=0)
-    lit = light >= light.max() / 4
-    width = np.ptp(scan[order][lit.any(axis=1)]) + np.ptp(scan) / len(order)
-    band_thz = np.ptp(frequency_thz[lit.any(axis=0)]) + np.ptp(frequency_thz) / len(frequency_thz)
+    bright = light >= light.max() / 4
+    width = np.ptp(scan[order][bright.any(axis=1)]) + np.ptp(scan) / len(order)
+    band_thz = np.ptp(frequency_thz[bright.any(axis=0)]) + np.ptp(frequency_thz) / len(
+        frequency_thz
+    )
     return float(1e-3 * width * band_thz)
 
 

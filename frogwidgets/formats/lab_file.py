@@ -113,7 +113,7 @@ class LabFile:
         return parse_table(self._chunks(_PREVIEW_CHARACTERS), self.options.decimal)
 
     @property
-    def previewed_share(self) -> float:
+    def previewed_fraction(self) -> float:
         return 1.0 if self.sheets else min(1.0, _PREVIEW_CHARACTERS / max(self.size, 1))
 
     @cached_property

@@ -28,6 +28,8 @@ _UNITS = {SCAN: SCAN_UNITS, SPECTRAL: SPECTRAL_UNITS}
 _UNIT = "|".join(map(re.escape, sorted(SPELLINGS, key=len, reverse=True)))
 # "Delay (ps)" names the unit of an axis, but "Exposure time (s): 2" states a setting.
 _NO_SETTING = r"(?![^\W_])(?![)\]]?[ \t]*[:=][ \t]*[-+]?\d)"
+_ALSO_WORDS = "as", "second"
+"""As in "second harmonic". They are units only in brackets, or joined to a name."""
 _FILLERS = ("axis", "vector", "vec", "array", "list", "values", "vals", "scale", "data")
 _GLUED = re.compile(
     rf"(?<![^\W\d_])((?:{'|'.join(_WORDS.values())})s?)({'|'.join(_FILLERS)}|fs|ps|nm|thz)"
@@ -55,7 +57,7 @@ def unit_in(labels: Iterable[str], role: str) -> str | None:
         if (key := _AXIS_KEY.match(text)) and _role_of_unit(unit := _keyed(key[2])) == role:
             return unit
         for match in re.finditer(named + _NO_SETTING, text):
-            is_a_word = match[1] == "as" and text[match.start(1) - 1] not in "([_/"
+            is_a_word = match[1] in _ALSO_WORDS and text[match.start(1) - 1] not in "([_/"
             if SPELLINGS[match[1]] in _UNITS[role] and not is_a_word:
                 return SPELLINGS[match[1]]
         if not re.search(r"\d", text.replace("1/cm", "").replace("cm-1", "")):
@@ -128,7 +130,9 @@ def _lone_units(text: str) -> list[str]:
     """The units of a row of units, or of a corner such as nm/fs."""
     cells = [cell for cell in re.split(r"[\s\\]+", text) if cell]
     parts = [part for cell in cells for part in ([cell] if unit_named(cell) else cell.split("/"))]
-    units = [unit for part in parts if (unit := unit_named(part)) and part not in ("as", "s")]
+    units = [
+        unit for part in parts if (unit := unit_named(part)) and part not in (*_ALSO_WORDS, "s")
+    ]
     return units if 2 * len(units) >= len(set(parts)) else []
 
 

@@ -17,14 +17,14 @@ _STAMP = re.compile(r"\d\d?:\d\d|\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{2,4}")
 _THUMBNAIL, _APART = 32, 4
 
 
-def require_no_log(start: Table, share: float) -> None:
-    """Judge a whole text by its start, which is this share of it."""
+def require_no_log(start: Table, fraction: float) -> None:
+    """Judge a whole text by its start, which is this fraction of it."""
     rows = sum(len(block.values) for block in start.blocks)
     stamped = sum(bool(_STAMP.search(note.text, 0, 60)) for note in start.notes)
     is_log = 2 * stamped > max(rows, len(start.notes))
-    if is_log and (stamped > max(share * _MOST_STAMPED_ROWS, _MOST_TITLES) or not rows):
+    if is_log and (stamped > max(fraction * _MOST_STAMPED_ROWS, _MOST_TITLES) or not rows):
         raise FrogError("It is a table of time stamps, such as a logger writes, and no trace.")
-    if rows and len(start.notes) > max(share * 2 * MOST_TEXT_LINES, rows / 2):
+    if rows and len(start.notes) > max(fraction * 2 * MOST_TEXT_LINES, rows / 2):
         raise FrogError(f"More than {MOST_TEXT_LINES:,} of its lines hold text.")
 
 

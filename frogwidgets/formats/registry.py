@@ -167,7 +167,7 @@ def recognise(file: LabFile) -> str | None:
     require_no_result(file)
     if is_exported_pulse(file.preview) or is_field(file.preview):
         return None
-    require_no_log(file.preview, file.previewed_share)
+    require_no_log(file.preview, file.previewed_fraction)
     return next((name for name, reader in READERS.items() if reader.recognises(file)), None)
 
 

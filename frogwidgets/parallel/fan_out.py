@@ -164,10 +164,10 @@ class FanOut:
         if not self._round:
             # Batches shrink towards the end, and come in rounds of one size for every thread, so
             # that all workers finish together.
-            share = self._waiting / threads
-            batch_s = min(max(share * cost_s / 4, _SHORTEST_BATCH_S), _LONGEST_BATCH_S)
-            rounds = max(1, round(share * cost_s / batch_s))
-            self._round = [min(math.ceil(share / rounds), _MOST_TASKS)] * threads
+            each_thread = self._waiting / threads
+            batch_s = min(max(each_thread * cost_s / 4, _SHORTEST_BATCH_S), _LONGEST_BATCH_S)
+            rounds = max(1, round(each_thread * cost_s / batch_s))
+            self._round = [min(math.ceil(each_thread / rounds), _MOST_TASKS)] * threads
         return self._round.pop()
 
     def _results(self, arrived: concurrent.futures.Future[Any]) -> Iterator[tuple[int, Any]]:

@@ -24,7 +24,7 @@ def write_pair(name, gdd_fs2):
 def test_the_flags_give_the_instrument_that_python_does():
     fw.Instrument(resolution_nm=(0.4, 0.1), scan_scale=1.1).save("ours.json")
     flags = "--instrument ours.json --scan-scale 1.02±0.01 --flicker 0 --glow 1e-2+/-2e-3 "
-    flags += "--medium bbo --medium-thickness-um 50+-5 --smearing-from-beams 800 8+-0.24 3+-0.12"
+    flags += "--medium BBO --medium-thickness-um 50+-5 --smearing-from-beams 800 8+-0.24 3+-0.12"
     found = recipe_of(parser().parse_args(["retrieve", "a", *flags.split()])).settings.instrument
     terms, smearing_fs = found.terms(), fw.Instrument.smearing_from_beams(800, 8, 3)
     assert terms.pop("smearing_fs") == pytest.approx((smearing_fs, 0.05 * smearing_fs))
@@ -77,7 +77,7 @@ def test_repeats_of_different_pulses_are_told_apart_and_give_no_profile(run):
 def test_a_batch_pairs_its_files_with_those_behind_glass(run):
     for name, gdd_fs2 in ("2.txt", -300), ("10.txt", 250):
         write_pair(name, gdd_fs2)
-    run("batch bare/*.txt --behind bk7 5 glass/*.txt --out t.csv --workers 0")
+    run("batch bare/*.txt --behind BK7 5 glass/*.txt --out t.csv --workers 0")
     table = pandas.read_csv("t.csv")
     np.testing.assert_allclose(table.gdd_fs2, [-300, 250], rtol=0.05)
     assert [Path(each) for each in table.other_files] == [Path("glass/2.txt"), Path("glass/10.txt")]

@@ -205,6 +205,8 @@ def test_coarse_sampling_of_the_delay_is_not_taken_for_asymmetry(shift):
     [
         ("GDD scan\nGDD (ps²)", None, 1e-6, "gdd-scan"),
         ("GDD [fs^2]", "gdd-scan", 1, "gdd-scan"),
+        ("GDD (fs2)\nSecond harmonic", "gdd-scan", 1, "gdd-scan"),
+        ("Delay (ps)\nSecond harmonic", None, 1e-3, "shg-frog"),
         ("", "gdd-scan", 1, "gdd-scan"),
         ("Phase (deg)", fw.Miips(alpha_rad=4, gamma_fs=20), 180 / np.pi, "miips"),
         ("", fw.Miips(alpha_rad=4, gamma_fs=20), 180 / np.pi, "miips"),
@@ -212,7 +214,7 @@ def test_coarse_sampling_of_the_delay_is_not_taken_for_asymmetry(shift):
         ("Interferometric SHG FROG\nDelay (ps)", None, 1e-3, "ifrog"),
     ],
 )
-def test_the_scans_of_shapers_and_interferometers(tmp_path, title, scheme, factor, name):
+def test_a_title_gives_the_scheme_and_the_scan_s_unit(tmp_path, title, scheme, factor, name):
     scan, path = np.linspace(-8, 8, 12), tmp_path / "scan.txt"
     counts = np.random.default_rng(0).random((12, 16))
     table = np.vstack([np.r_[0, np.linspace(380, 420, 16)], np.c_[factor * scan, counts]])

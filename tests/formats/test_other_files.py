@@ -178,3 +178,10 @@ def test_what_a_result_exports_opens_again(tmp_path):
     for opener in (fw.load, fw.load_spectrum, fw.load_pulse):
         with pytest.raises(fw.FrogError, match=r"fw\.load_result"):
             opener(tmp_path / "run.h5")
+
+
+def test_a_dark_file_that_has_lost_its_counts_is_refused(tmp_path):
+    trace = fw.simulate.trace(fw.simulate.chirped(), size=16)
+    np.savetxt(tmp_path / "dark.txt", trace.wavelength_nm, "%.3f")
+    with pytest.raises(fw.FrogError, match="wavelengths, and no counts"):
+        fw.load_dark(tmp_path / "dark.txt", trace)
