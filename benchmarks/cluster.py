@@ -2,7 +2,7 @@
 
     python benchmarks/cluster.py
 
-It takes about two minutes. Run it on an idle machine with at least two cores.
+It takes about three minutes. Run it on an idle machine with at least two cores.
 """
 
 import argparse
@@ -20,26 +20,32 @@ import numpy as np
 import psutil
 
 import frogwidgets as fw
+from frogengine.basics.jobs import run_in_process
+from frogengine.values.settings import Settings
+from frogwidgets import api
 from frogwidgets.parallel import Cluster
+from frogwidgets.parallel.by_cost import ByCost
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--files", type=int, default=200, help="ten times as many test the memory")
+    parser.add_argument("--files", type=int, default=120, help="ten times as many test the memory")
     count = parser.parse_args().files
     print(f"{psutil.cpu_count()} cores, {platform.machine()}, load {psutil.getloadavg()[0]:.1f}\n")
-    pulse = fw.simulate.random_pulse(2.0, seed=0)
-    trace = fw.simulate.trace(pulse, noise=0.01, size=256)
+    trace = fw.simulate.trace(fw.simulate.random_pulse(4.0, seed=0), noise=0.01, size=256)
     result = fw.retrieve(trace)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         files = write_files(folder / "shots", count, size=128)
         jobs = {
-            "One retrieval, 256 x 256": (5, lambda at: fw.retrieve(trace, client=at)),
-            "A band of 64 members, 256 x 256": (3, lambda at: fw.error_band(result, client=at)),
+            "A band of 64 members, 256 x 256": (
+                3,
+                lambda at: fw.error_band(result, client=at).summary(),
+            ),
+            "An L-curve, 256 x 256": (3, lambda at: fw.l_curve(result, at).residual.tolist()),
             f"A batch of {count} files, 128 x 128": (
                 1,
-                lambda at: fw.batch(files, folder / "table.csv", at, overwrite=True),
+                lambda at: fw.batch(files, None, at).to_csv(),
             ),
         }
         with Cluster(workers=1) as cluster:
@@ -52,19 +58,69 @@ def main():
             print("| Work | One worker | Two workers | Speed-up | Client and scheduler CPU |")
             print("|---|---|---|---|---|")
             for job in jobs:
-                (one_s, _), (two_s, own_s) = one[job], two[job]
+                (one_s, _, first), (two_s, own_s, second) = one[job], two[job]
+                assert first == second, f"{job} depends on the number of workers."
                 cells = f"{one_s:.2f} s | {two_s:.2f} s | {one_s / two_s:.2f} | {own_s:.2f} s"
                 print(f"| {job} | {cells} |")
+            trials(cluster)
             print("\n| Cost | |\n|---|---|")
             print(f"| Starting two workers and loading their kernels | {start_s:.1f} s |")
-            for job in list(jobs)[:2]:
-                here_s = measured(3, lambda job=job: jobs[job][1](None))[0]
-                print(f"| {job}, without a cluster | {here_s:.2f} s |")
             overheads(cluster)
         for many in (count, 10 * count):
             write_files(folder / str(many), many, size=48)
             peak_mb = peak_memory_mb(folder / str(many))
             print(f"| The client's peak memory, {many} files of 48 x 48 | {peak_mb:.0f} MB |")
+
+
+def trials(cluster):
+    """Only a retrieval's coarse trials can run side by side, so they are timed apart."""
+    simple, complex_ = (fw.simulate.random_pulse(tbp, seed=0) for tbp in (2.0, 15.0))
+    cases = {
+        "A simple pulse": (simple, "shg-frog", {}),
+        "A complex pulse": (complex_, "shg-frog", {}),
+        "A complex pulse, 32 trials": (complex_, "shg-frog", {"trials": 32}),
+        "A d-scan, 32 trials": (
+            fw.simulate.random_pulse(5.0, seed=0),
+            fw.DScan("bk7"),
+            {"trials": 32},
+        ),
+        "The paper's method": (simple, "shg-frog", {"method": "paper"}),
+        "The paper's method, 16 trials": (simple, "shg-frog", {"method": "paper", "trials": 16}),
+    }
+    print("\n| Retrieval, 256 x 256 | Trials here | With two workers | Speed-up | ", end="")
+    print("Whole run here | With two workers | Updates a second |\n|---|---|---|---|---|---|---|")
+    for name, (pulse, scheme, options) in cases.items():
+        trace = fw.simulate.trace(pulse, scheme, noise=0.01, size=256)
+        here_s, whole_here_s, first = retrieval(trace, options, run_in_process)
+        away_s, whole_away_s, second = retrieval(trace, options, ByCost(cluster.run))
+        assert np.array_equal(first, second), f"{name} depends on where it runs."
+        updates = []
+        shown_s = retrieval(trace, options, ByCost(cluster.run), updates)[0]
+        rate = f"{len(updates) / shown_s:.0f}" if shown_s > 0.3 else ""
+        print(
+            f"| {name} | {here_s:.2f} s | {away_s:.2f} s | {here_s / away_s:.2f} | "
+            f"{whole_here_s:.2f} s | {whole_away_s:.2f} s | {rate} |"
+        )
+
+
+def retrieval(trace, options, runner, updates=None):
+    """The wall time of its trials and of the whole, and the field."""
+    rounds_s, is_in_round = [], False
+
+    def timing(*call):
+        nonlocal is_in_round
+        began_s, is_in_round = time.perf_counter(), True
+        yield from runner(*call)
+        is_in_round = False
+        rounds_s.append(time.perf_counter() - began_s)
+
+    def progress(now):
+        if is_in_round:
+            updates.append(now.stage)
+
+    began_s, listener = time.perf_counter(), None if updates is None else progress
+    result = api.retrieved([trace], Settings(**options), runner=timing, progress=listener)
+    return sum(rounds_s), time.perf_counter() - began_s, result.pulse.field
 
 
 def write_files(folder, count, size):
@@ -92,14 +148,14 @@ def timed(jobs, cluster, files):
 
 
 def measured(repeats, work):
-    """The median wall time, and the CPU time of this process, which holds the scheduler too."""
+    """The median wall time and CPU time of this process, with its scheduler, and the answer."""
     walls_s, cpus_s = [], []
     for _ in range(repeats):
         wall_s, cpu_s = time.perf_counter(), time.process_time()
-        work()
+        answer = work()
         walls_s.append(time.perf_counter() - wall_s)
         cpus_s.append(time.process_time() - cpu_s)
-    return statistics.median(walls_s), statistics.median(cpus_s)
+    return statistics.median(walls_s), statistics.median(cpus_s), answer
 
 
 def overheads(cluster):
@@ -119,7 +175,7 @@ def overheads(cluster):
         f"| Client and scheduler CPU for one Dask task of 256 jobs | {1e3 * cpu_s / tasks:.1f} ms |"
     )
     wall_s = measured(1, lambda: list(cluster.run(ten_ms_of_sleep, None, range(400))))[0]
-    print(f"| The share of the time that two workers spend in 10 ms jobs | {2 / wall_s:.0%} |")
+    print(f"| The fraction of the time that two workers spend in 10 ms jobs | {2 / wall_s:.0%} |")
 
 
 def peak_memory_mb(folder):

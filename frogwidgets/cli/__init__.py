@@ -1,5 +1,7 @@
 """The command line: thin, over the functions that a script calls."""
 
+import atexit
+import gc
 import io
 import logging
 import os
@@ -17,6 +19,11 @@ _BAD_INPUT, _PIPE_CLOSED = 2, 141
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if arguments is None:  # The process is ours.
+        # Searching numba's and scipy's many objects for cycles takes a sixth of a short run,
+        # mostly as the interpreter exits.
+        gc.set_threshold(20_000)
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # Not every console has Greek letters.
