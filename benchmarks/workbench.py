@@ -26,9 +26,10 @@ REPEATS = 5
 LIVE_S = 5
 
 
-def open_simulated(bench, folder, delays, wavelengths):
+def open_simulated(bench, folder, delays, wavelengths, faults=None):
     pulse, wavelength_nm = fw.simulate.random_pulse(2), np.linspace(360, 440, wavelengths)
-    trace = fw.simulate.trace(pulse, noise=0.01, size=delays, wavelength_nm=wavelength_nm)
+    axes = {"size": delays, "wavelength_nm": wavelength_nm}
+    trace = fw.simulate.trace(pulse, noise=0.002 if faults else 0.01, instrument=faults, **axes)
     bench.tab("Load")
     bench.upload("Upload a file", stage.write_matrix(trace, folder / f"{delays}.txt"))
     expect(bench.title).to_contain_text(f"{delays} × {wavelengths}")
@@ -65,18 +66,24 @@ def report(what, values, unit, target):
 
 
 def measure(bench, folder):
-    print("| | Median (range) | Target |\n|---|---|---|")
     open_simulated(bench, folder, 256, 256)
     clicks = [seconds_from_click(bench, "Retrieve", "Converged") for _ in range(REPEATS)]
     report("Click to width, 256 x 256", clicks, "s", "under 2 s")
+
+    faults = fw.Instrument(resolution_nm=0.8, flicker=0.02, smearing_fs=8)
+    open_simulated(bench, folder, 128, 256, faults)
+    clicks = [seconds_from_click(bench, "Retrieve", "onverged") for _ in range(REPEATS)]
+    report("Click to width, 128 x 256, with the instrument fitted", clicks, "s", "under 2 s")
 
     open_simulated(bench, folder, 512, 1024)
     bench.tab("Retrieve")
     bench.field("Method").select_option("paper")
     bench.root.get_by_text("Expert settings").click()
-    bench.type("Trials", "5000")
-    for place, on_cluster in (("in the kernel", False), ("on the cluster", True)):
-        bench.field("Run trials on the cluster").set_checked(on_cluster)
+    # The many trials go to the workers. One trial stays, and so do the fine grids after it.
+    runs = ("on the cluster", "5000", ""), ("in the kernel", "1", "24, 32, 40, 48, 56, 64, 96, 128")
+    for place, trials, grids in runs:
+        bench.type("Trials", trials)
+        bench.type("Grids", grids)
         rates, stops = zip(*(long_run(bench) for _ in range(REPEATS)), strict=True)
         report(f"Chart updates, 512 x 1024, {place}", rates, "a second", "at least 5")
         report(f"Stop to the best pulse, {place}", stops, "s", "under 1 s")
@@ -90,7 +97,13 @@ def measure(bench, folder):
     report(what, [time.monotonic() - started], "s", "works")
 
 
-def photograph(bench, path):
+def photograph(bench, folder, path):
+    pulse = fw.simulate.double(30, 800, 65, 0.25, 1.0).dispersed(250, 4000)
+    faults = fw.Instrument(resolution_nm=1.0, flicker=0.02, overlap=0.2)
+    axes = {"scan": np.linspace(-220, 220, 128), "wavelength_nm": np.linspace(378, 424, 192)}
+    trace = fw.simulate.trace(pulse, noise=0.002, instrument=faults, **axes)
+    bench.upload("Upload a file", stage.write_matrix(trace, folder / "simulated.txt"))
+    expect(bench.title).to_contain_text("simulated.txt")
     bench.button("Retrieve").click()
     expect(bench.verdict).to_have_text("✓ Converged")
     bench.tab("Trust")
@@ -100,11 +113,14 @@ def photograph(bench, path):
     bench.tab("Retrieve")
     bench.page.wait_for_timeout(2000)
     bench.page.screenshot(path=path)
+    bench.tab("Instrument")
+    bench.page.wait_for_timeout(3000)
+    bench.page.screenshot(path=Path(path).with_stem("workbench-instrument"))
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--screenshot", help="take the README's picture instead")
+    parser.add_argument("--screenshot", help="take the docs' pictures instead")
     screenshot = parser.parse_args().screenshot
     chromium = os.environ.get("CHROMIUM") or shutil.which("chromium")
     with (
@@ -112,12 +128,19 @@ def main():
         stage.app(folder) as (url, _),
         stage.browser_page(chromium) as page,
     ):
+        started = time.monotonic()
         page.goto(url)
         bench = stage.Bench(page)
+        drawn_s = time.monotonic() - started
+        expect(bench.status).to_contain_text("Solver ready")
+        ready_s = time.monotonic() - started
         bench.wait_until_warm()
         if screenshot:
-            photograph(bench, screenshot)
+            photograph(bench, Path(folder), screenshot)
         else:
+            print("| | Median (range) | Target |\n|---|---|---|")
+            report("Open the page to its first chart", [drawn_s], "s", "")
+            report("Open the page to a ready solver", [ready_s], "s", "")
             measure(bench, Path(folder))
 
 

@@ -9,7 +9,17 @@ import numpy as np
 from frogengine import simulation
 from frogengine.basics.arrays import RealArray, require_choice
 from frogengine.light.pulse import Pulse
-from frogengine.schemes import AmplitudeSwing, DScan, Scheme, XFrog, as_scheme
+from frogengine.schemes import (
+    AmplitudeSwing,
+    DfgXFrog,
+    DScan,
+    GratingScan,
+    Miips,
+    Scheme,
+    XFrog,
+    as_scheme,
+)
+from frogengine.values.instrument import Instrument
 from frogengine.values.trace import Trace
 
 SKETCH_FWHM_FS = 30.0
@@ -62,6 +72,29 @@ EXAMPLES = {
         lambda: simulation.chirped(50, 800, gdd_fs2=900, tod_fs3=30_000),
         lambda: AmplitudeSwing("quartz", 2.0),
     ),
+    "ifrog": Example(
+        "A few-cycle oscillator, measured with collinear beams.",
+        lambda: simulation.chirped(8, 800, gdd_fs2=20, tod_fs3=150),
+    ),
+    "dfg-xfrog": Example(
+        "A chirped blue pulse, mixed down with a known 50 fs pulse at 800 nm.",
+        lambda: simulation.chirped(40, 400, gdd_fs2=700, tod_fs3=12_000),
+        lambda: DfgXFrog(simulation.gaussian(50, 800)),
+    ),
+    "miips": Example(
+        "A pulse with GDD and TOD, behind a shaper that adds a sinusoidal phase.",
+        lambda: simulation.chirped(25, 800, gdd_fs2=250, tod_fs3=5_000),
+        lambda: Miips(alpha_rad=4.7, gamma_fs=22, centre_nm=800),
+    ),
+    "gdd-scan": Example(
+        "A pulse with TOD, behind a shaper that scans the GDD.",
+        lambda: simulation.chirped(30, 800, gdd_fs2=-300, tod_fs3=12_000),
+    ),
+    "grating-scan": Example(
+        "A stretched pulse, as the gratings of its compressor are moved apart.",
+        lambda: simulation.chirped(40, 800, gdd_fs2=3_000, tod_fs3=20_000),
+        lambda: GratingScan(lines_per_mm=600, incidence_deg=20),
+    ),
 }
 
 
@@ -90,7 +123,9 @@ def recorded(
     counts = rng.poisson(peak_counts * ideal.intensity) + _DARK_COUNTS * (1 + 0.2 * pixel)
     counts += rng.normal(0, _READ_NOISE_COUNTS, counts.shape)
     counts.flat[rng.choice(counts.size, _HOT_PIXELS)] += 0.4 * peak_counts
-    scan = survey.scan + scheme.scans_delay * 1.3 * (survey.scan[1] - survey.scan[0])
+    scan = survey.scan + (scheme.scans_delay or scheme.has_fringes) * 1.3 * (
+        survey.scan[1] - survey.scan[0]
+    )
     source = {"format": "simulated"}
     return Trace(counts.round(), scan, wavelength_nm, scheme=scheme, source=source)
 
@@ -103,6 +138,7 @@ def sketch_frame() -> Pulse:
 
 def sketch(
     scheme: str,
+    faults: Callable[[Scheme, float], Instrument | None],
     *,
     gdd_fs2: float,
     tod_fs3: float,
@@ -111,7 +147,10 @@ def sketch(
     spm_rad: float,
     noise: float,
 ) -> tuple[Pulse, Trace]:
-    """The simulator's pulse and trace: self-phase modulation, then a satellite, then dispersion."""
+    """The simulator's pulse and trace: self-phase modulation, then a satellite, then dispersion.
+
+    `faults` gives the instrument for the scheme and the step of its scan.
+    """
     main = simulation.self_phase_modulated(SKETCH_FWHM_FS, 800, spm_rad)
     step_fs = main.time_fs[1] - main.time_fs[0]
     time_fs = np.arange(main.time_fs[0], main.time_fs[-1] + separation_fs, step_fs)
@@ -119,11 +158,13 @@ def sketch(
     pulse = Pulse(field, time_fs, main.carrier_thz).dispersed(gdd_fs2, tod_fs3)
     chosen, size = _scheme(scheme), 128 if pulse.rms_tbp < 3 else 256
     # Axes that followed the pulse would hide what a slider does to the trace.
-    scan = _steady(*(chosen.typical_scan(each, size) for each in (pulse, sketch_frame())))
+    needed, usual = (chosen.typical_scan(each, size) for each in (pulse, sketch_frame()))
+    scan = max(needed, usual, key=len) if chosen.has_fringes else _steady(needed, usual)
     axis_thz = _steady(*(_signal_axis_thz(each, chosen) for each in (pulse, sketch_frame())))
     frequency_thz = np.linspace(max(axis_thz[0], axis_thz[-1] / 10), axis_thz[-1], size)
+    instrument = faults(chosen, abs(scan[1] - scan[0]))
     return pulse, simulation.trace(
-        pulse, chosen, noise=noise, scan=scan, frequency_thz=frequency_thz
+        pulse, chosen, noise=noise, scan=scan, frequency_thz=frequency_thz, instrument=instrument
     )
 
 

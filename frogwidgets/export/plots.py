@@ -31,8 +31,8 @@ def traces(images: list[Axes], bars: list[Axes], result: Result) -> None:
     )
     reach = float(f"{max(np.quantile(abs(difference.compressed()), 0.999), 1e-9):.1g}")
     light = "inferno", PowerNorm(0.5, 0, 1), {0: "0", 0.25: "0.25", 1: "1"}
-    share = f"{100 * reach:g}"
-    signed = "RdBu_r", Normalize(-reach, reach), {-reach: f"−{share}", 0: "0", reach: f"{share} %"}
+    percent = f"{100 * reach:g}"
+    signed = "RdBu_r", Normalize(-reach, reach), {-reach: f"−{percent}", reach: f"{percent} %"}
     panels = [
         ("Measured", measured.clip(min=0), *light),
         ("Retrieved", retrieved, *light),
@@ -129,18 +129,16 @@ def response(axes: Axes, result: Result) -> None:
     axes.set(ylim=(0, 1.1), yticks=[0, 1], xmargin=0)
 
 
-def wings(axes: Axes, result: Result, place: str) -> None:
+def wings(axes: Axes, result: Result) -> None:
     """The pulse on a log scale, where pedestals and satellites show."""
     pulse = result.pulse
-    lit_fs = pulse.time_fs[abs(pulse.field) > 0.005 * abs(pulse.field).max()]
-    margin_fs = 0.15 * np.ptp(lit_fs) + pulse.fwhm_fs / 2
-    time_fs = np.linspace(lit_fs[0] - margin_fs, lit_fs[-1] + margin_fs, 1200)
+    time_fs = curves.time_axis_fs(pulse, log=True)
     profile = curves.in_time(pulse, time_fs)
     axes.plot(time_fs, profile.intensity, BLUE, lw=0.9)
     if result.band:
         limits = curves.time_limits(result.band, profile).intensity.clip(min=1e-9)
         axes.fill_between(time_fs, *limits, color=BLUE, alpha=0.35, lw=0)
-    axes.set(title=f"Pulse{place}, log scale", xlabel="Time (fs)")
+    axes.set(title="Pulse, log scale", xlabel="Time (fs)")
     axes.set(yscale="log", ylim=(1e-4, 1.5))
     axes.set_yticks([1e-4, 1e-2, 1], ["10⁻⁴", "10⁻²", "1"])
     axes.set_xmargin(0)

@@ -19,10 +19,10 @@ from frogengine.values.trace import Trace
 from frogwidgets.examples import example
 from frogwidgets.export.parts import fingerprint, parts_of, same
 from frogwidgets.formats.darks import load_dark
-from frogwidgets.formats.options import ReadOptions
 from frogwidgets.formats.registry import load
 from frogwidgets.formats.spectra import load_spectrum
 from frogwidgets.present.wording import printable
+from frogwidgets.recipe import Recipe
 
 _MOST_NUMBERS = 8192
 """An array that is longer than this is taken from the saved result."""
@@ -174,10 +174,7 @@ def _ways_to_read(
         yield "example", [name], {}, partial(example, name)
     if not (path := trace.source.get("file")):
         return
-    recorded: dict[str, Any] = {"scheme": trace.scheme}
-    for field in dataclasses.fields(ReadOptions):
-        with suppress(KeyError, ValueError):
-            recorded[field.name] = field.metadata["type"](trace.source[field.name])
+    recorded = {"scheme": trace.scheme, **Recipe.recorded_in(trace).read_options}
     if os.path.exists(path):  # noqa: PTH110 (Path's version raises on a long name)
         for options in ({"scheme": trace.scheme}, recorded):
             yield "load", [path], options, partial(load, path, **options)

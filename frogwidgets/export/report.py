@@ -48,15 +48,14 @@ def page(result: Result) -> Figure:
 
     _traces(figure, result)
     shown = _worth_showing(result)
-    place = place_of(shown)
-    plots.pulse_of(_axes(figure, 1.1, 5.45, 2.6, 1.75), _axes(figure, 4.68, 5.45, 2.6, 1.75), shown)
-    last = plots.response if result.response else lambda axes, _: plots.wings(axes, shown, place)
+    plots.pulse_of(_axes(figure, 1.1, 5.2, 2.6, 1.6), _axes(figure, 4.68, 5.2, 2.6, 1.6), shown)
+    last = plots.response if result.response else lambda axes, _: plots.wings(axes, shown)
     checks = [plots.scan_marginal, plots.spectral_marginal, last]
     pitch = (_RIGHT - _MARGIN) / len(checks)
     for column, plot in enumerate(checks):
-        plot(_axes(figure, 1.1 + pitch * column, 8.15, pitch - 0.5, 0.8), result)
+        plot(_axes(figure, 1.1 + pitch * column, 7.72, pitch - 0.5, 0.8), result)
 
-    _remarks(figure, result, top=9.55, bottom=11.1)
+    _remarks(figure, result, top=9.12, bottom=11.1)
     _rule(figure, 11.18)
     convention = "Field Re[E(t) exp(−iω₀t)]; positive GDD brings red first. Phases are blank "
     convention += "below 1 % of the peak. G and G′ cover the region shown."
@@ -72,7 +71,7 @@ def _traces(figure: Figure, result: Result) -> None:
     count = 3 if result.fit.ideal is None else 4
     pitch = 6.66 / count
     lefts, bar = [1.1 + pitch * column for column in range(count)], pitch - 1.2
-    images = [_axes(figure, left, 3.0, pitch - 0.1, 1.7) for left in lefts]
+    images = [_axes(figure, left, 3.0, pitch - 0.1, 1.5) for left in lefts]
     bars = [_axes(figure, left + pitch - 0.1 - bar, 2.88, bar, 0.055) for left in lefts]
     plots.traces(images, bars, result)
 

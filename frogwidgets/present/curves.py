@@ -13,8 +13,8 @@ from frogengine.light.widths import centroid, lit_span
 from frogengine.values.band import Envelope, ErrorBand
 from frogwidgets.present.ticks import padded_range
 
-_LIT = 0.01
-"""Below this share of the peak, the phase means nothing and is left blank."""
+_PHASE_FLOOR = 0.01
+"""Below this fraction of the peak, the phase means nothing and is left blank."""
 _FRAMED = 0.004
 _POINTS = 400
 FAINTEST = 1e-5
@@ -72,7 +72,9 @@ def in_time(pulse: Pulse, time_fs: RealArray) -> Profile:
     return _profile(time_fs, pulse.field_at(time_fs) * np.exp(1j * detuning * time_fs))
 
 
-def in_wavelength(pulse: Pulse, wavelength_nm: RealArray, blank_below: float = _LIT) -> Profile:
+def in_wavelength(
+    pulse: Pulse, wavelength_nm: RealArray, blank_below: float = _PHASE_FLOOR
+) -> Profile:
     """The density per wavelength, as a spectrometer shows it."""
     frequency_thz = LIGHT_NM_THZ / wavelength_nm
     time_fs, intensity = pulse._fine_intensity
@@ -128,12 +130,14 @@ def _framing(edges: RealArray, samples: int) -> RealArray:
     return np.linspace(low, high, int(np.clip(2 * samples, _POINTS, 4 * _POINTS)))
 
 
-def _profile(axis: RealArray, amplitude: ComplexArray, blank_below: float = _LIT) -> Profile:
+def _profile(
+    axis: RealArray, amplitude: ComplexArray, blank_below: float = _PHASE_FLOOR
+) -> Profile:
     intensity = abs(amplitude) ** 2
     peak = float(intensity.max()) or 1.0
-    lit = intensity >= blank_below * peak
+    bright = intensity >= blank_below * peak
     phase_rad = np.full(len(axis), np.nan)
-    phase_rad[lit] = np.unwrap(np.angle(amplitude[lit]))
+    phase_rad[bright] = np.unwrap(np.angle(amplitude[bright]))
     return Profile(axis, intensity / peak, phase_rad - phase_rad[np.argmax(intensity)], peak)
 
 

@@ -41,17 +41,14 @@ _TERMS = {
 
 def rows(result: Result) -> list[tuple[str, str]]:
     """The zero of delay, and each term that is not absent. ± is one standard deviation."""
-    stated, found = result.settings.instrument, []
-    if (zero_fs := result.instrument.get("zero_delay_fs")) is not None:
-        # A stage may count from far away, so the digits follow the step and not the size.
-        step_fs = float(np.median(np.diff(result.fit.scan)))
-        found.append(("Zero of delay", f"{to_step(zero_fs, step_fs / 100)} fs"))
+    stated, found = result.settings.instrument, zero_of_delay(result)
     for name, term in result.fitted_instrument.terms().items():
         label, unit = _TERMS.get(name, (name, ""))
         if isinstance(term, Spectrum):
-            _, curve = efficiency(term, result.fit, to_peak=name == "response")
-            lowest, rms = f"{100 * curve.min():.0f}", number(100 * curve.std(), 2)
-            found.append((label, f"{lowest} to 100 %" if name == "response" else f"{rms} % rms"))
+            lowest = efficiency(term, result.fit)[1].min()
+            found.append(
+                (label, f"from {to_step(100 * lowest, min(20 * (1 - lowest), 1))} to 100 %")
+            )
         elif term:
             shown = _amount(term, result.trace.scheme.scan_unit if unit is None else unit)
             is_stated = getattr(stated, name, None) == term
@@ -59,17 +56,26 @@ def rows(result: Result) -> list[tuple[str, str]]:
     return found
 
 
+def zero_of_delay(result: Result) -> list[tuple[str, str]]:
+    """As a row, or none for a scheme that has no such zero."""
+    if (zero_fs := result.instrument.get("zero_delay_fs")) is None:
+        return []
+    # A stage may count from far away, so the digits follow the step and not the size.
+    step_fs = float(np.median(np.diff(result.fit.scan)))
+    return [("Zero of delay", f"{to_step(zero_fs, step_fs / 100)} fs")]
+
+
 def label_of(name: str) -> str:
     return _TERMS.get(name, (name,))[0]
 
 
-def efficiency(curve: Spectrum, fit: TraceFit, to_peak: bool = True) -> tuple[RealArray, RealArray]:
-    """A fitted curve against wavelength, only where there is signal enough to fix it."""
+def efficiency(curve: Spectrum, fit: TraceFit) -> tuple[RealArray, RealArray]:
+    """A fitted curve of peak 1 against wavelength, only where there is signal enough to fix it."""
     signal, order = fit.retrieved.max(axis=0), np.argsort(curve.frequency_thz)
     first, last = np.flatnonzero(signal > _FAINT * signal.max())[[0, -1]]
     at_thz = fit.frequency_thz[first : last + 1]
     values = np.interp(at_thz, curve.frequency_thz[order], curve.intensity[order])
-    return LIGHT_NM_THZ / at_thz, values / (values.max() if to_peak else values.mean())
+    return LIGHT_NM_THZ / at_thz, values / values.max()
 
 
 def effect(result: Result) -> str:

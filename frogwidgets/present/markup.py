@@ -43,7 +43,9 @@ def result_facts(result: Result) -> str:
         ("Signal centre", f"{number(result.summary()['signal_centre_nm'], 4)} nm"),
     ]
     flip = " Flip it under Use." * wording.can_flip(result)
-    return table([*rows, *instrument.rows(result)]) + hint(wording.direction(result) + flip)
+    return table([*rows, *instrument.zero_of_delay(result)]) + hint(
+        wording.direction(result) + flip
+    )
 
 
 def instrument_facts(result: Result | None) -> str:

@@ -3,6 +3,8 @@
 import time
 from collections.abc import Callable
 
+from frogengine.values.progress import Progress
+
 _QUIET_S = 1.5
 """A run that ends sooner than this needs no estimate."""
 
@@ -30,6 +32,15 @@ class Countdown:
         return f"about {max(round(left_s), 1) if left_s < 10 else 5 * round(left_s / 5)} s left"
 
     def after(self, stage: str, fraction_done: float | None) -> str:
-        """The stage, with the time left if that is known."""
-        left = self.left(fraction_done)
-        return f"{stage}, {left}" if left else f"{stage}…"
+        """The stage, with the time left or, while that is not known, the time taken."""
+        if left := self.left(fraction_done):
+            return f"{stage}, {left}"
+        taken_s = self._clock() - self._started_s
+        return f"{stage}…" if taken_s < 2 * _QUIET_S else f"{stage}, {taken_s:.0f} s so far"
+
+    def of_retrieval(self, now: Progress, trials_asked: int | None) -> str:
+        """Where the user asked for so many trials, their count tells more than the stage does."""
+        done = len(now.trials)
+        if trials_asked is None or done >= trials_asked:
+            return self.after(now.stage, now.fraction_done)
+        return self.after(f"{now.stage}: {done} of {trials_asked}", done / trials_asked)

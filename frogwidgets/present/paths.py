@@ -8,6 +8,7 @@ import numpy as np
 from frogengine.basics.arrays import RealArray
 from frogengine.values.progress import Progress
 from frogengine.values.result import PathStep, Result
+from frogwidgets.present.ticks import positive
 
 _MOST_STEPS, _MOST_POINTS = 6000, 600
 _LIVE_STEPS = 150
@@ -71,4 +72,4 @@ def path_of(steps: Sequence[PathStep]) -> Path:
 
 def lowest_so_far(steps: Sequence[PathStep], path: Path) -> RealArray:
     """The best residual at each point of the path of these steps."""
-    return np.fmin.accumulate([step.residual for step in steps])[path.step.astype(int) - 1]
+    return np.fmin.accumulate(positive([it.residual for it in steps]))[path.step.astype(int) - 1]

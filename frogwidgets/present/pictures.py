@@ -56,13 +56,13 @@ class Pixels:
 
         if self.masked is None:
             means = binned(self.values)
-            masked_share = np.zeros(means.shape)
+            masked_fraction = np.zeros(means.shape)
         else:
-            masked_share = binned(self.masked)
+            masked_fraction = binned(self.masked)
             means = binned(np.where(self.masked, 0.0, self.values))
-            means /= (1 - masked_share).clip(min=1e-9)
+            means /= (1 - masked_fraction).clip(min=1e-9)
         shades = (means - self.dark) / (self.bright - self.dark)
-        return Raster(shades, masked_share > 0, scan_span, span_nm, self)
+        return Raster(shades, masked_fraction > 0, scan_span, span_nm, self)
 
 
 @dataclass(frozen=True, eq=False)

@@ -26,9 +26,10 @@ def result_lines(result: Result, columns: int = 100) -> list[Line]:
         indent = "    " if text.startswith("  - ") else ""
         plain = printable(text).translate(_PLAINER)
         if len(plain) >= columns and style != "bold":
+            glued = plain.replace(" %", "\0%")  # A number stays on the line of its sign.
             plain = textwrap.fill(
-                plain, columns - 1, subsequent_indent=indent, break_on_hyphens=False
-            )
+                glued, columns - 1, subsequent_indent=indent, break_on_hyphens=False
+            ).replace("\0", " ")
         lines.append((style, plain))
     return lines
 

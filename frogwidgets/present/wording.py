@@ -107,7 +107,7 @@ def trace_facts(trace: Trace, others: int = 0) -> str:
     facts = [scheme_title(trace.scheme.name), glass, f"{rows} × {columns}"]
     facts += [f"with {' and '.join(extras)}"] * bool(extras)
     facts += [f"behind {glass_of(trace)}"] * bool(trace.glass)
-    facts += [f"fitted with {others} more trace{'s' * (others > 1)}"] * bool(others)
+    facts += [f"with {others} more trace{'s' * (others > 1)}"] * bool(others)
     return " · ".join(filter(None, facts))
 
 
@@ -151,9 +151,6 @@ def direction(result: Result) -> str:
     subject = "These traces" if result.other_traces else "This trace"
     caveat = f"{subject} cannot tell the direction of time, and so not the signs of GDD and TOD."
     return caveat * result.is_reversible
-
-
-direction_caveat = direction
 
 
 def can_flip(result: Result) -> bool:

@@ -17,6 +17,7 @@ from frogwidgets.widgets.charts.pacing import Pacer
 from frogwidgets.widgets.panels.base import Panel
 from frogwidgets.widgets.panels.compare import ComparePanel
 from frogwidgets.widgets.panels.header import Header
+from frogwidgets.widgets.panels.instrument import InstrumentPanel
 from frogwidgets.widgets.panels.load import LoadPanel
 from frogwidgets.widgets.panels.prepare import PreparePanel
 from frogwidgets.widgets.panels.retrieve import RetrievePanel
@@ -29,7 +30,7 @@ from frogwidgets.widgets.state.source import File
 from frogwidgets.widgets.views.base import View
 
 _STEPS = ("Load", "Prepare", "Retrieve", "Trust", "Use")
-_TABS = (*_STEPS, "Compare", "Watch", "Path", "Simulator")
+_TABS = (*_STEPS, "Instrument", "Compare", "Watch", "Path", "Simulator")
 _LIVE = frozenset({"progress", "band", "shots"})
 """A new value of these is a frame of a live run, which a slow page may skip."""
 
@@ -45,6 +46,13 @@ class Workbench(View):
         client: A `distributed.Client`, a `Cluster` or a scheduler's address. By default a local
             cluster starts in the background; False keeps all work in this process.
         truth: The pulse that a simulated trace came from, to draw over the retrieved one.
+
+    Example:
+        >>> workbench = fw.Workbench(fw.example("pg-frog"), client=False)
+        >>> workbench.retrieve()
+        >>> finished = workbench.wait()
+        >>> width_fs = workbench.result.pulse.fwhm_fs
+        >>> workbench.close()
     """
 
     result = traitlets.Instance(Result, allow_none=True, read_only=True)
@@ -103,7 +111,7 @@ class Workbench(View):
         """Start a retrieval in the background, as the button does."""
         with self._state.lock:
             self._controller.solving.retrieve()
-            if self._tab != "Path":
+            if self._tab not in ("Path", "Instrument"):
                 self._select("Retrieve")
 
     def watch(self, folder: str | os.PathLike[str], pattern: str = "*") -> None:
@@ -149,6 +157,7 @@ class Workbench(View):
             "Retrieve": RetrievePanel,
             "Trust": TrustPanel,
             "Use": UsePanel,
+            "Instrument": InstrumentPanel,
             "Compare": ComparePanel,
             "Watch": WatchPanel,
             "Path": PathPanel,
@@ -164,8 +173,6 @@ class Workbench(View):
         state = self._state
         for unseen in self._unseen.values():
             unseen |= changed
-        if "result" in changed and isinstance(use := self._panels.get("Use"), UsePanel):
-            use.withdraw_files()  # A hidden tab is redrawn late, and must not offer the old ones.
         is_reopened = "trace" in changed and state.result and "shots" not in changed
         if is_reopened and self._tab == "Load":
             self._select("Retrieve")

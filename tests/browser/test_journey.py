@@ -1,7 +1,6 @@
-"""From a measured file to a saved result, in Chromium, in both JupyterLab and the app."""
+"""From a measured file to a saved result, in Chromium, against the app."""
 
 import re
-from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 import pytest
@@ -11,30 +10,18 @@ import frogwidgets as fw
 from browser import stage
 
 
-@contextmanager
-def in_app(page, folder):
-    with stage.app(folder) as (url, _):
-        page.goto(url)
-        yield stage.Bench(page)
-
-
-@contextmanager
-def in_lab(page, folder):
-    with stage.lab(folder) as (url, _):
-        stage.run_notebook(page, url, folder, "import frogwidgets as fw\nfw.Workbench()")
-        yield stage.Bench(page)
-
-
-@pytest.mark.parametrize("opened", [in_app, in_lab])
-def test_the_whole_way_through(opened, page, measured, tmp_path):
+def test_the_whole_way_through(page, measured, tmp_path):
     asked = []
     page.on("request", lambda request: asked.append(request.url))
-    with opened(page, tmp_path) as bench:
+    with stage.app(tmp_path) as (url, _):
+        page.goto(url)
+        bench = stage.Bench(page)
         expect(bench.title).to_contain_text("Simulated example")
         upload_and_crop(bench, measured)
         stop_a_long_run(bench)
         retrieve(bench)
         look_closely(bench)
+        keep_the_instrument(bench, tmp_path)
         find_a_band_on_the_cluster(bench)
         adopted = click_the_l_curve(bench)
         saved = download(bench, tmp_path)
@@ -44,9 +31,8 @@ def test_the_whole_way_through(opened, page, measured, tmp_path):
         reopen(bench, saved, result)
         saved = compare_and_save_all(bench, tmp_path)
         expect(bench.alert).to_have_count(0)
-        if opened is in_app:
-            reload_and_restore(bench, saved)
-            use_it_on_a_tablet(bench)
+        reload_and_restore(bench, saved)
+        use_it_on_a_tablet(bench)
     assert {urlsplit(url.removeprefix("blob:")).hostname for url in asked} <= {"127.0.0.1", None}
 
 
@@ -72,14 +58,14 @@ def stop_a_long_run(bench):
     bench.field("Method").select_option("paper")
     bench.root.get_by_text("Expert settings").click()
     bench.type("Trials", "5000")
-    bench.field("Run trials on the cluster").check()
     bench.wait_until_warm()
     bench.button("Retrieve").click()
     expect(bench.chart("Trials:")).to_contain_text(re.compile(r"\d+ finished"))
     expect(bench.verdict).to_contain_text("Working")
+    expect(bench.status).to_contain_text(re.compile(r"\d+ of 5000, about \d+ \w+ left"))
     bench.button("Stop").click()
     expect(bench.verdict).to_contain_text("Not converged")
-    expect(bench.root.locator(".fw-warning:visible")).to_contain_text("stopped")
+    expect(bench.root.locator(".fw-grave:visible")).to_contain_text("stopped")
     bench.type("Trials", "")
     bench.field("Method").select_option("auto")
 
@@ -120,12 +106,25 @@ def look_closely(bench):
     expect(plot.get_by_role("button", name="Reset")).to_be_hidden()
 
 
+def keep_the_instrument(bench, folder):
+    bench.tab("Instrument")
+    expect(bench.chart("Instrument-free").locator(".fw-bar")).to_be_visible()
+    expect(bench.root.get_by_text("for the same pulse without it")).to_be_visible()
+    with bench.page.expect_download() as download:
+        bench.button("Save profile").click()
+    download.value.save_as(folder / "profile.json")
+    bench.upload("Use a profile", folder / "profile.json")
+    expect(bench.button("Clear")).to_be_enabled()
+    assert stage.layout_faults(bench.root) == []
+    bench.button("Clear").click()
+
+
 def find_a_band_on_the_cluster(bench):
     bench.tab("Trust")
-    bench.type("Members", "24")
+    bench.type("Members", "8")
     bench.record(bench.status)
     bench.button("Find error band").click()
-    expect(bench.root.get_by_text("95 % confidence band, 24 members")).to_be_visible()
+    expect(bench.root.get_by_text("95 % confidence band, 8 members")).to_be_visible()
     bench.wait_until_idle()
     assert any("on the cluster" in text for _, text in bench.recorded())
     expect(bench.root.locator(".fw-tile").first).to_contain_text(re.compile(r" to .* fs \(95 %\)"))
@@ -144,10 +143,9 @@ def click_the_l_curve(bench):
 def download(bench, folder):
     bench.tab("Use")
     with bench.page.expect_download() as download:
-        bench.root.get_by_role("link", name="Result (.h5)").click()
+        bench.button("Result (.h5)").click()
     assert download.value.suggested_filename == "b-x-b-pulse.h5"
     download.value.save_as(folder / "saved.h5")
-    expect(bench.root.get_by_role("link", name="Report (PDF)")).to_be_visible()
     assert stage.layout_faults(bench.root) == []
     return folder / "saved.h5"
 

@@ -2,6 +2,7 @@ import nbformat
 from playwright.sync_api import expect
 
 from browser import stage
+from browser.test_journey import look_closely, retrieve
 
 CELLS = (
     "import frogwidgets as fw\nfw.Workbench(client=False)",
@@ -39,6 +40,12 @@ def test_values_show_themselves_and_no_upload_vanishes(page, measured, tmp_path)
         expect(bench.alert).to_contain_text("big.frg (12.0 MB) has not arrived")
         bench.upload("Upload a file", measured)
         expect(bench.title).to_contain_text("042194.12HSHG-FROG")
+        retrieve(bench)
+        look_closely(bench)  # Lab has keys and a wheel of its own.
+        with page.expect_download() as download:
+            bench.tab("Use")
+            bench.button("CSV").click()
+        assert download.value.suggested_filename == "042194-pulse.csv"
 
         # Saved, and opened again without a kernel, the notebook still has its three pictures.
         expect(page.locator(".fw-still:visible")).to_have_count(0)

@@ -1,9 +1,8 @@
 """Works the workbench's own controls without a browser."""
 
-import base64
 import datetime
-import re
 import time
+from unittest import mock
 
 import numpy as np
 
@@ -47,8 +46,14 @@ class Driver:
         self.wait()
 
     def download(self, label):
-        links = "".join(link.value for link in self.tab("Use").links)
-        return base64.b64decode(re.search(rf'base64,([^"]*)">{re.escape(label)}', links)[1])
+        use = self.tab("Use")
+        return self.received(use, next(it for name, it in use.files.items() if label in name))
+
+    def received(self, panel, button):
+        """The file that a click on this button sends to the browser."""
+        with mock.patch.object(panel.download, "send") as send:
+            self.click(button)
+        return send.call_args.args[1][0]
 
     @property
     def error(self):
@@ -86,3 +91,7 @@ def matrix_text(trace):
 def drawn_width(line):
     above = line.x[line.y >= 0.5]
     return above.max() - above.min()
+
+
+def findings_text(findings):
+    return " ".join(item.children[0].value for item in findings.children)

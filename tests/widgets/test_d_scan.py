@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 import frogwidgets as fw
+from frogwidgets import recipe
 from frogwidgets.export import script
 from frogwidgets.widgets.state import source
-from widgets.driver import is_shown, matrix_text
+from widgets.driver import findings_text, is_shown, matrix_text
 
 
 def test_everything_follows_the_switch_of_insertion(bench):
@@ -38,14 +39,18 @@ def test_the_title_says_when_the_glass_was_assumed(bench, tmp_path):
     path.write_bytes(matrix_text(fw.example("d-scan")))
     bench.workbench.load(fw.load(path, "d-scan", scan_unit="mm"))
     assert "bk7" in bench.header.title.value and "assumed" in bench.header.title.value
-    bench.workbench._controller.loading.amend(scheme="d-scan", scheme_options={"material": "bk7"})
+    bench.retrieve().save(tmp_path / "scan.h5")
+    bench.workbench.load(tmp_path / "scan.h5")
     bench.wait()
+    bench.retrieve()
+    assert "Name it with “Material” under Load" in findings_text(bench.tab("Retrieve").findings)
+    bench.set(bench.tab("Load").scheme.material.names, "bk7")
     assert "bk7" in bench.header.title.value and "assumed" not in bench.header.title.value
 
 
 def test_the_script_leaves_an_uploads_own_spectrum_to_the_reader(result, tmp_path, monkeypatch):
     spectrum = fw.Spectrum(np.hanning(32), wavelength_nm=np.linspace(760, 840, 32))
-    monkeypatch.setattr(source, "load", lambda *given: result.trace.replace(spectrum=spectrum))
+    monkeypatch.setattr(recipe, "load", lambda *given: result.trace.replace(spectrum=spectrum))
     trace = source.Source("a.h5", source.File("a.h5", tmp_path / "a.h5", is_upload=True)).read()
     assert "np.array" not in script(dataclasses.replace(result, trace=trace))
     other = trace.replace(spectrum=fw.Spectrum(np.hamming(32), spectrum.wavelength_nm))

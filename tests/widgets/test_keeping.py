@@ -12,7 +12,9 @@ import frogwidgets as fw
 from frogengine.values.band import Interval
 from frogwidgets.present import comparison
 from frogwidgets.present.power import Beam
+from frogwidgets.present.series import phase_of
 from frogwidgets.widgets.state import downloads, entries
+from frogwidgets.widgets.state.folder import Shot
 from frogwidgets.widgets.state.shelf import MOST_SHELVED, Shelf
 from widgets.driver import Driver, is_shown, until
 
@@ -139,3 +141,23 @@ def test_a_shelf_that_cannot_be_written_is_reported(shelf, result):
     bench = Driver(fw.Workbench(result, client=False))
     until(lambda: "will not outlast this page" in bench.error)
     bench.workbench.close()
+
+
+def test_the_signs_along_a_compressor_are_made_continuous(bench, result):
+    true_fs2 = [700, 300, -100, -500]
+    for gdd_fs2 in true_fs2:
+        pulse = fw.simulate.chirped(gdd_fs2=gdd_fs2, tod_fs3=9000)
+        pulse = pulse.reversed() if gdd_fs2 < 0 else pulse
+        bench.workbench.load(dataclasses.replace(result, pulse=pulse))
+    compare, watch = bench.tab("Compare"), bench.tab("Watch")
+    phases = (phase_of(each) for _, each in bench.workbench.results)
+    bench.state.update(shots=tuple(Shot("a", 30, True, phase=each) for each in phases))
+    assert watch.gdd.converged.y == pytest.approx([700, 300, 100, 500], abs=2)
+    bench.set(watch.trend, "falling")
+    assert watch.gdd.converged.y == pytest.approx(true_fs2, abs=2)
+    bench.tab("Compare")
+    bench.click(compare.tick_all)
+    bench.click(compare.trends["falling"])
+    found = [each.pulse.gdd_fs2 for _, each in bench.workbench.results]
+    assert found == pytest.approx(true_fs2, abs=2)
+    assert bench.workbench.result.pulse.gdd_fs2 == found[-1]

@@ -31,11 +31,11 @@ def test_stop_keeps_the_best_pulse_and_says_not_to_rely_on_it(bench):
 @pytest.mark.parametrize("ending", ["result", "failure"])
 @pytest.mark.parametrize("next_step", ["retrieve", "load", "crop"])
 def test_a_late_run_never_overwrites_what_came_after(bench, result, monkeypatch, next_step, ending):
-    started, release, real = threading.Event(), threading.Event(), api.retrieve
+    started, release, real = threading.Event(), threading.Event(), api.follow
     slow, prepare = [], bench.tab("Prepare")
 
     def deaf(*_, **__):
-        monkeypatch.setattr(api, "retrieve", real)
+        monkeypatch.setattr(api, "follow", real)
         slow.append(threading.current_thread())
         started.set()
         release.wait(PATIENCE_S)
@@ -43,7 +43,7 @@ def test_a_late_run_never_overwrites_what_came_after(bench, result, monkeypatch,
             raise RuntimeError("too late")
         return result
 
-    monkeypatch.setattr(api, "retrieve", deaf)
+    monkeypatch.setattr(api, "follow", deaf)
     bench.header.retrieve.click()
     assert started.wait(PATIENCE_S)
     if next_step == "retrieve":
@@ -62,7 +62,7 @@ def test_a_failure_in_a_thread_or_in_drawing_is_a_sentence_and_work_goes_on(benc
     def broken(*_, **__):
         raise ZeroDivisionError("<i>oops</i>\nagain")
 
-    for owner, name in ((api, "retrieve"), (bench.tab("Retrieve").charts, "show")):
+    for owner, name in ((api, "follow"), (bench.tab("Retrieve").charts, "show")):
         with monkeypatch.context() as patch:
             patch.setattr(owner, name, broken)
             bench.click(bench.header.retrieve)
@@ -76,7 +76,7 @@ def test_what_had_finished_outlives_a_lost_cluster(bench, result, monkeypatch):
         error.partial = result
         raise error
 
-    monkeypatch.setattr(api, "retrieve", lost)
+    monkeypatch.setattr(api, "follow", lost)
     bench.click(bench.header.retrieve)
     assert "The scheduler is gone." in bench.error and bench.workbench.result is result
 

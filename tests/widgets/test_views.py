@@ -153,4 +153,5 @@ def test_the_time_left_follows_the_pace_after_the_start():
     said = []
     for now_s[0], fraction in [(10, 0.1), (15, 0.2), (115, 0.3), (116, None)]:
         said.append(countdown.after("Trial", fraction))
-    assert said == ["Trial…", "Trial, about 40 s left", "Trial, about 6 min left", "Trial…"]
+    ends = ["10 s so far", "about 40 s left", "about 6 min left", "116 s so far"]
+    assert said == [f"Trial, {end}" for end in ends]

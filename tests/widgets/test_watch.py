@@ -59,13 +59,13 @@ def test_identical_files_give_identical_widths(bench, tmp_path):
 def test_the_shot_before_serves_as_a_start_only_where_a_fresh_one_fails(
     bench, tmp_path, monkeypatch
 ):
-    starts, real = [], api.retrieve
+    starts, real = [], api.follow
 
-    def failing_once(trace, start=None, **how):
+    def failing_once(*given, start=None, **how):
         starts.append(start is not None)
-        return dataclasses.replace(real(trace, start=start, **how), converged=len(starts) != 2)
+        return dataclasses.replace(real(*given, start=start, **how), converged=len(starts) != 2)
 
-    monkeypatch.setattr(api, "retrieve", failing_once)
+    monkeypatch.setattr(api, "follow", failing_once)
     for number in range(2):
         (tmp_path / f"{number}.txt").write_bytes(shot(40))
     bench.workbench.watch(tmp_path)

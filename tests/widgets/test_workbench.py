@@ -14,7 +14,7 @@ from frogengine.values.result import Solution
 from frogwidgets.examples import EXAMPLES
 from frogwidgets.export import as_bytes
 from frogwidgets.present.pictures import MASK_COLOUR
-from widgets.driver import click_point, drawn_width, is_shown, matrix_text, place_on
+from widgets.driver import click_point, drawn_width, findings_text, is_shown, matrix_text, place_on
 
 
 def test_it_opens_on_an_example_and_gives_the_script_s_answer(bench):
@@ -37,7 +37,7 @@ def test_each_example_comes_back(bench, name):
     result = bench.retrieve()
     assert result.trace.scheme.name == name and result.converged
     assert result.pulse.fwhm_fs == pytest.approx(EXAMPLES[name].pulse().fwhm_fs, rel=0.03)
-    assert ("Best duration" in bench.header.figures.value) == (name == "d-scan")
+    assert ("Best duration" in bench.header.figures.value) == name.endswith("-scan")
 
 
 def test_a_guess_is_shown_and_can_be_corrected(bench, trace, tmp_path):
@@ -211,7 +211,7 @@ def test_prepare_shows_the_background_the_masks_and_the_diagnosis(bench):
     prepare = bench.tab("Prepare")
     assert prepare.background.background.y.mean() == pytest.approx(3.3, abs=0.4)
     bench.set(prepare.form.controls["saturation"], "20000")
-    assert "saturat" in prepare.diagnosis.value.lower()
+    assert "saturat" in findings_text(prepare.diagnosis).lower()
     picture = Image.open(io.BytesIO(prepare.cleaned.picture.image.value)).convert("RGB")
     assert MASK_COLOUR in {colour for _, colour in picture.getcolors()}
 
@@ -233,7 +233,9 @@ def test_a_fitted_response_is_shown(bench, result):
     bench.workbench.load(dataclasses.replace(result, response=response))
     charts = bench.tab("Retrieve").charts
     assert charts.response in charts.fit.children
-    assert charts.response.response.y == pytest.approx([0.1, 0.5, 1])
+    line = charts.response.response
+    expected = np.interp(line.x, [390, 400, 410], [0.2, 1, 2])
+    assert line.y == pytest.approx(expected / expected.max(), abs=0.02)
     bench.workbench.load(result)
     assert charts.response not in charts.fit.children
 
@@ -251,6 +253,8 @@ def test_glass_and_gdd_compress_the_preview_alone(bench, result):
     use = bench.tab("Use").compressor
     bench.click(use.best)
     assert use.sliders["gdd_fs2"].value == pytest.approx(-result.pulse.gdd_fs2, rel=0.2)
+    use.sliders["gdd_fs2"].value += use.sliders["gdd_fs2"].step / 2  # As the page rounds it.
+    assert "minus the GDD" in use.explanation.value
     shortest_fs = result.pulse.best_compression()[1].fwhm_fs
     assert drawn_width(use.charts.time.intensity) == pytest.approx(shortest_fs, rel=0.04)
     bench.click(use.zero)
@@ -322,9 +326,8 @@ def test_downloads_are_the_result_s_files_and_save_overwrites_nothing(bench, res
     assert fw.load_result(tmp_path / "run.h5").summary() == result.summary()
     bench.click(use.save)
     assert "exists already" in bench.error
-    bench.tab("Load")
     bench.workbench.load(fw.example())
-    assert not any("href" in link.value for link in use.links)
+    assert all(button.disabled for button in use.files.values())
 
 
 def test_the_simulator_hands_over_its_trace_with_the_truth(bench):

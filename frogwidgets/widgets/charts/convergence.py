@@ -69,23 +69,23 @@ class PathCharts(widgets.Box):
 
         self.unknowns = chart("Path of four unknowns", "Field (norm.)")
         self.residuals = chart("Distance to the trace", "Residual (rel.)", log=True)
-        self.shares = chart("Up paths and penalty", "Share (%)")
+        self.fractions = chart("Up paths and penalty", "Fraction (%)")
         self.penalty = chart("Tikhonov factor", "λ", log=True)
         self.samples = [self.unknowns.add_line(colour) for colour in _SEGMENT_COLOURS]
         self.reduced = self.residuals.add_line(GREY, name="Reduced", stroke_width=1)
         self.full = [self.residuals.add_line(colour, name="Full") for colour in _SEGMENT_COLOURS]
-        self.p_up = self.shares.add_line(BLUE, name="p_up (%)")
-        self.delta = self.shares.add_line(ORANGE, name="δ (%)", line_style="dotted")
+        self.p_up = self.fractions.add_line(BLUE, name="p_up (%)")
+        self.delta = self.fractions.add_line(ORANGE, name="δ (%)", line_style="dotted")
         self.regularisation = self.penalty.add_line(BLUE, name="λ")
-        self.shares.y.span(0, 104)
+        self.fractions.y.span(0, 104)
         upper = row(self.unknowns, self.residuals, css="fw-fill")
-        super().__init__([upper, row(self.shares, self.penalty, css="fw-fill")])
+        super().__init__([upper, row(self.fractions, self.penalty, css="fw-fill")])
         styled(self, "fw-column fw-fill")
 
     def show(self, shown: Result | Progress | None, run: int | None = None) -> None:
         path, colours = path_of(telling_steps(shown, run)), len(_SEGMENT_COLOURS)
         if not len(path.step):
-            for chart in (self.unknowns, self.residuals, self.shares, self.penalty):
+            for chart in (self.unknowns, self.residuals, self.fractions, self.penalty):
                 chart.clear()
             return
         distance, gap = path.distance, np.full((colours, 1), np.nan)
@@ -100,13 +100,13 @@ class PathCharts(widgets.Box):
         draw(self.regularisation, distance, positive(path.regularisation))
         self.unknowns.caption(extra_html='<span class="fw-key">a colour for each projection</span>')
         self.residuals.caption([("full", f"solid {BLUE}"), ("reduced", f"solid {GREY}")])
-        self.shares.caption([("p_up", f"solid {BLUE}"), ("δ", f"dotted {ORANGE}")])
+        self.fractions.caption([("p_up", f"solid {BLUE}"), ("δ", f"dotted {ORANGE}")])
         self.penalty.caption()
         self.unknowns.y.span(*padded_range(path.samples))
         low, high = decade_range(path.residual)
         self.residuals.y.span(max(decade_range(path.reduced_residual)[0], low / 10), high)
         self.penalty.y.span(*decade_range(np.outer(path.regularisation, (0.9, 1.1))))
-        for chart in (self.unknowns, self.residuals, self.shares, self.penalty):
+        for chart in (self.unknowns, self.residuals, self.fractions, self.penalty):
             chart.x.span(0, padded_range([0, distance.max()], least=0.1)[1])
 
 

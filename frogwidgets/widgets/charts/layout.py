@@ -24,6 +24,14 @@ def text(html: str = "", css: str = "") -> widgets.HTML:
     return styled(widgets.HTML(html), f"fw-text {css}")
 
 
+def folded(title: str, content: widgets.Widget) -> widgets.Box:
+    """Unlike an accordion's header, a button can be reached by keyboard."""
+    header = styled(widgets.ToggleButton(description=title), "fw-fold")
+    header.observe(lambda change: set_shown(content, change["new"]), "value")
+    set_shown(content, False)
+    return column(header, content)
+
+
 def styled(widget: Any, css: str) -> Any:
     widget._dom_classes = (*widget._dom_classes, *css.split())
     return widget

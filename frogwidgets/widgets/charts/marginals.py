@@ -8,7 +8,7 @@ from frogwidgets.present import marginals
 from frogwidgets.present.curves import FAINTEST
 from frogwidgets.present.marginals import Marginal
 from frogwidgets.present.ticks import decade_range, positive
-from frogwidgets.present.wording import scan_label
+from frogwidgets.present.wording import scan_label, scan_title
 from frogwidgets.widgets.charts.chart import DRAWING, Chart, draw
 from frogwidgets.widgets.charts.layout import BLUE, GREY, styled
 from frogwidgets.widgets.charts.ruler import Ruler
@@ -56,6 +56,6 @@ class MarginalFitCharts(widgets.Box):
     def show(self, fit: TraceFit | None, scheme: Scheme | None) -> None:
         if scheme is not None:
             self.scan.x.axis.label = scan_label(scheme)
-        title = f"{scheme.scan_name.capitalize()} marginal" if scheme else None
+        title = f"{scan_title(scheme)} marginal" if scheme else None
         self.scan.show(marginals.along_scan(fit) if fit else None, title)
         self.spectral.show(marginals.along_wavelength(fit) if fit else None)

@@ -7,7 +7,7 @@ from frogengine.values.progress import Progress
 from frogengine.values.result import Result
 from frogengine.values.trace import Trace
 from frogwidgets.present.pictures import fit_as_measured
-from frogwidgets.present.wording import best_insertion_mm, is_at_best, number, place_of
+from frogwidgets.present.wording import best_insertion_mm, can_flip, is_at_best, number, place_of
 from frogwidgets.widgets.charts.convergence import ConvergenceChart
 from frogwidgets.widgets.charts.instrument import ResponseChart
 from frogwidgets.widgets.charts.layout import row, styled
@@ -42,7 +42,7 @@ class ResultCharts(widgets.Box):
         place, summary = place_of(result), result.summary() if result else {}
         if shown is None:
             self.pulse.show(None)
-        elif result and place and not truth and not is_at_best(summary):
+        elif result and "best_insertion_mm" in summary and not (truth or is_at_best(summary)):
             self.pulse.show(
                 result.pulse,
                 band=result.band,
@@ -52,12 +52,13 @@ class ResultCharts(widgets.Box):
                 place=place,
             )
         else:
-            reversible, band = bool(scheme and scheme.reversible), result.band if result else None
+            reversible = can_flip(result) if result else bool(scheme and scheme.reversible)
+            band = result.band if result else None
             self.pulse.show_with_truth(shown.pulse, truth, reversible, spectrum, band, place)
         traces = [self.fit.measured, self.fit.retrieved, self.fit.difference]
         if result and result.response:
             self.response = self.response or ResponseChart()
-            self.response.show(result.response)
+            self.response.show(result)
             self.fit.children = [*traces, self.response]
         else:
             self.fit.children = traces

@@ -8,14 +8,18 @@ import ipywidgets as widgets
 import numpy as np
 
 from frogengine.schemes import Scheme
+from frogengine.values.finding import Finding
 from frogengine.values.result import TraceFit
 from frogwidgets.present import pictures
-from frogwidgets.present.pictures import Picture, Raster
+from frogwidgets.present.pictures import Picture, Raster, Span
 from frogwidgets.present.wording import number, scan_label
 from frogwidgets.widgets.charts.chart import BOTTOM_PX, DRAWING, LEFT_PX, Chart, draw, figure
 from frogwidgets.widgets.charts.layout import BLUE, styled
 from frogwidgets.widgets.charts.navigator import Readout
 from frogwidgets.widgets.charts.ruler import Ruler
+
+_OUTLINE_COLOUR = "#00d455"
+"""Neither colour map holds green."""
 
 
 class TraceChart(Chart):
@@ -32,7 +36,23 @@ class TraceChart(Chart):
         # The mark redraws only when it is handed another image, so two take turns.
         self._images = [widgets.Image(format="png"), widgets.Image(format="png")]
         self.picture = self.add(bq.Image, image=self._images[0], visible=False)
+        self.box = self.add_line(_OUTLINE_COLOUR, stroke_width=2)
         self._raster: Raster | None = None
+        self._outlined: Finding | None = None
+
+    def outline(self, finding: Finding | None) -> None:
+        """Draw a box around the place of this finding."""
+        with DRAWING:
+            self._outlined = finding
+            self._draw_box()
+
+    def _draw_box(self) -> None:
+        if (finding := self._outlined) is None or (raster := self._raster) is None:
+            draw(self.box)
+            return
+        left, right = _framing(finding.scan, raster.scan_span)
+        low, high = _framing(finding.wavelength_nm, raster.wavelength_span_nm)
+        draw(self.box, [left, right, right, left, left], [low, low, high, high, low])
 
     def show(self, raster: Raster, scheme: Scheme | None, colour_scale: str) -> None:
         self.paint(raster, scheme, partial(pictures.intensity_picture, colour_scale=colour_scale))
@@ -46,6 +66,7 @@ class TraceChart(Chart):
             self._raster, self._colouring = raster, colouring
             self.x.span(*raster.scan_span)
             self.y.span(*raster.wavelength_span_nm)
+            self._draw_box()
             self.redraw()
 
     def clear(self, placeholder: str = "") -> None:
@@ -82,6 +103,13 @@ class TraceChart(Chart):
             (self.y.axis.label, self.y.worded(y)),
             (pixels.quantity, shown),
         ]
+
+
+def _framing(span: Span | None, whole: Span) -> Span:
+    """A little wider than the span, so as not to hide a single row, but inside the picture."""
+    margin = 0.008 * (whole[1] - whole[0])
+    low, high = sorted(span or whole)
+    return max(low - margin, whole[0] + margin), min(high + margin, whole[1] - margin)
 
 
 def _is_within(value: float, span: np.ndarray) -> bool:

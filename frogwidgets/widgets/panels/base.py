@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 import ipywidgets as widgets
 
-from frogwidgets.widgets.charts.layout import column, set_shown, styled, text
+from frogwidgets.widgets.charts.layout import styled, text
 from frogwidgets.widgets.charts.trace import colour_switch
 from frogwidgets.widgets.state.controller import Controller
 
@@ -63,11 +63,3 @@ class Panel(widgets.Box):
 
 def heading(title: str) -> widgets.HTML:
     return text(title, "fw-heading")
-
-
-def folded(title: str, content: widgets.Widget) -> widgets.Box:
-    """Unlike an accordion's header, a button can be reached by keyboard."""
-    header = styled(widgets.ToggleButton(description=title), "fw-fold")
-    header.observe(lambda change: set_shown(content, change["new"]), "value")
-    set_shown(content, False)
-    return column(header, content)

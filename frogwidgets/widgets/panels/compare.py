@@ -1,12 +1,22 @@
 """The list of results: named, pinned, overlaid, judged against each other, and saved."""
 
+from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from html import escape
 
 import ipywidgets as widgets
 
-from frogwidgets.present import comparison, curves, figures, markup, wording
-from frogwidgets.widgets.charts.layout import COLOURS, close_all, column, row, styled, text
+from frogwidgets.present import comparison, curves, figures, markup, series, wording
+from frogwidgets.widgets.charts.layout import (
+    COLOURS,
+    close_all,
+    column,
+    row,
+    set_shown,
+    styled,
+    text,
+)
 from frogwidgets.widgets.charts.overlay import OverlayChart
 from frogwidgets.widgets.panels.base import Panel, heading
 from frogwidgets.widgets.panels.download import Download
@@ -16,6 +26,10 @@ from frogwidgets.widgets.state.controller import Controller
 from frogwidgets.widgets.state.entries import MOST_UNPINNED, Entry
 
 _COLUMNS = ("fwhm_fs", "spectral_fwhm_nm", "gdd_fs2")
+_SERIES = (
+    "Say how the GDD runs from the oldest ticked result to the newest, and their directions of "
+    "time are chosen to keep it smooth."
+)
 
 
 class EntryRow(widgets.Box):
@@ -70,10 +84,23 @@ class ComparePanel(Panel):
         kept = "It is also kept on the disk, and offered when the page opens again."
         if controller.keeping.shelf is None:
             kept = "Nothing is kept on this server: save before you leave the page."
+        self.tick_all = self.button("Tick all", self._tick_all, "Every result in the list")
+        self.trends = {
+            trend: self.button(
+                f"GDD {verb}", partial(controller.keeping.make_continuous, trend), series.TREND_HELP
+            )
+            for trend, verb in (("rising", "rises"), ("falling", "falls"))
+        }
+        self.series = column(
+            heading("Signs along a series"),
+            text(markup.hint(_SERIES)),
+            row(self.tick_all, *self.trends.values(), css="fw-wrap"),
+        )
         side = column(
             heading("Do they differ?"),
             self.verdicts,
             self.find_bands,
+            self.series,
             heading("Keep"),
             row(self.table, self.save, self.reopen, self.download, css="fw-wrap"),
             text(markup.hint(f"The list holds the last {MOST_UNPINNED}, and all that are pinned.")),
@@ -101,12 +128,19 @@ class ComparePanel(Panel):
             chart.show([(colours[each.key], each.name, each.result) for each in overlaid])
         self.find_bands.disabled = all(each.result.band for each in overlaid)
         self.table.disabled = not entries
+        set_shown(self.series, sum(wording.can_flip(each.result) for each in entries) > 1)
+        for button in self.trends.values():
+            button.disabled = len(overlaid) < 2
         said = "".join(_judged(overlaid[0], each) for each in overlaid[1:])
         if len(overlaid) < sum(each.overlaid for each in entries):
             said += markup.hint(f"Only the latest {len(COLOURS)} that are ticked are drawn.")
         self.verdicts.value = said or markup.hint(
             "Each retrieval joins the list. Tick two of them."
         )
+
+    def _tick_all(self) -> None:
+        ticked = (replace(each, overlaid=True) for each in self.state.entries)
+        self.state.update(entries=tuple(ticked))
 
     def _offer_table(self) -> None:
         entries, beam = self.state.entries, self.state.beam

@@ -1,6 +1,7 @@
 """Adds glass, GDD or TOD to the pulse, and gives its power in watts."""
 
 import dataclasses
+from functools import partial
 
 import ipywidgets as widgets
 
@@ -32,9 +33,9 @@ class Compressor(Panel):
         super().__init__(controller)
         self.charts, self.facts, self.explanation = PulseCharts(), text(), text()
         self._measured: Pulse | None = None
-        self._material = "fused-silica"
+        self._material, self._best_fs2, self._why_best = "fused-silica", 0.0, ""
         self.sliders = {
-            name: self.on_change(widgets.FloatSlider(description=label), lambda _: self._show())
+            name: self.on_change(widgets.FloatSlider(description=label), partial(self._slid, name))
             for name, label in _SLIDERS.items()
         }
         self.material = MaterialPicker(self, self._change_glass)
@@ -60,13 +61,14 @@ class Compressor(Panel):
         self.material.show(list(MATERIALS), self._material)
         for control in (*self.sliders.values(), self.material.names, self.best, self.zero):
             control.disabled = result is None
-        set_shown(self.flip, result and result.trace.scheme.reversible)
+        set_shown(self.flip, result and wording.can_flip(result))
         before, self._measured = self._measured, result.pulse if result else None
         if result is None:
             self.charts.show(None)
             self.facts.value = self.explanation.value = ""
             return
         if result.pulse is not before:  # A new band leaves the pulse, and so the preview.
+            self._why_best = ""
             for name, reach in dispersion.reach(result.pulse, self._material)._asdict().items():
                 _set_reach(self.sliders[name], reach)
         self._show()
@@ -84,6 +86,11 @@ class Compressor(Panel):
             raise FrogError("There is no pulse yet: press Retrieve first.")
         return self._measured
 
+    def _slid(self, name: str, _: float) -> None:
+        if name != "gdd_fs2":
+            self._why_best = ""
+        self._show()
+
     def _show(self) -> None:
         added = self._added()
         try:
@@ -91,13 +98,24 @@ class Compressor(Panel):
         except FrogError:  # The charts must not go on showing what the sliders no longer say.
             self.sliders["thickness_mm"].value = 0
             raise
-        other, place = self._pulse() if added else None, wording.place_of(self.state.result)
-        self.charts.show(pulse, other=other, other_name="as measured", place=place)
+        result, place = self.state.result, wording.place_of(self.state.result)
+        if added:
+            self.charts.show(pulse, other=self._pulse(), other_name="before", place=place)
+        else:
+            self.charts.show(pulse, band=result.band if result else None, place=place)
         self.facts.value = markup.pulse_table(pulse, *power.rows(pulse, self.state.beam))
-        self.explanation.value = ""
+        # The page rounds a slider to its step, and sends that back.
+        is_best = abs(added.gdd_fs2 - self._best_fs2) <= self.sliders["gdd_fs2"].step
+        self.explanation.value = self._either_way(added) + markup.hint(self._why_best * is_best)
+
+    def _either_way(self, added: Dispersion) -> str:
+        result = self.state.result
+        if result is None or not (added and wording.can_flip(result)):
+            return ""
+        return markup.bullets([dispersion.other_direction(result.pulse, added)], "warning")
 
     def _change_glass(self, material: str) -> None:
-        self._material, slider = material, self.sliders["thickness_mm"]
+        self._material, self._why_best, slider = material, "", self.sliders["thickness_mm"]
         kept_mm = slider.value
         _set_reach(slider, dispersion.reach(self._pulse(), material).thickness_mm)
         slider.value = kept_mm
@@ -109,8 +127,9 @@ class Compressor(Panel):
         if abs(best_fs2) > slider.max:
             _set_reach(slider, dispersion.round_step(abs(best_fs2)))
         slider.step = min(slider.step, dispersion.round_step(abs(best_fs2) / 2000 or 1))
-        slider.value = best_fs2
-        self.explanation.value = markup.hint(dispersion.compression_explained(pulse, best_fs2))
+        slider.value = float(f"{best_fs2:.5g}")
+        self._best_fs2, self._why_best = best_fs2, dispersion.compression_explained(pulse, best_fs2)
+        self._show()
 
     def _set_beam(self, name: str, value: float | None) -> None:
         others = ("power_w", "rate_khz") if name == "energy_uj" else ("energy_uj",)

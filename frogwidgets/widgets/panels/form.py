@@ -15,7 +15,11 @@ from frogwidgets.widgets.charts.layout import set_shown, styled
 from frogwidgets.widgets.panels.base import Panel
 
 _UNITS = {"fs": "fs", "nm": "nm", "mm": "mm", "thz": "THz", "deg": "°", "rad": "rad"}
-_LABELS = {"signal_centre_nm": "Signal at (nm)", "retardance_at_nm": "… at (nm)"}
+_LABELS = {
+    "signal_centre_nm": "Signal at (nm)",
+    "retardance_at_nm": "… at (nm)",
+    "lines_per_mm": "Lines a mm",
+}
 _WANTED = {int: "a whole number", tuple: "whole numbers, such as 25, 50"}
 
 
@@ -29,7 +33,7 @@ class Field:
     choices: Sequence[Any] = ()
     default: Any = None
     shown_per_unit: float = 1
-    """100 for a share that is typed in per cent."""
+    """100 for a fraction that is typed in per cent."""
     blank: str = "auto"
     """What leaving it empty means."""
 

@@ -7,7 +7,7 @@ import ipywidgets as widgets
 
 from frogengine.values.result import insertion_of
 from frogwidgets.present import markup, wording
-from frogwidgets.present.optics import assumption
+from frogwidgets.present.optics import assumed
 from frogwidgets.widgets.charts.layout import row, set_shown, styled, text
 from frogwidgets.widgets.panels.base import Panel
 from frogwidgets.widgets.panels.form import in_page_words
@@ -21,6 +21,7 @@ class Header(Panel):
     follows = _FIGURES | {
         "source",
         "trace",
+        "other_traces",
         "activities",
         "solver_status",
         "cluster_status",
@@ -57,9 +58,13 @@ class Header(Panel):
         self.error.value = f'<span role="alert">{error}</span>' if error else ""
         set_shown(self._banner, state.error)
         name = escape(state.source.name) if state.source else ""
-        facts = escape(wording.trace_facts(state.trace)) if state.trace else ""
-        if state.trace and assumption(state.trace):
-            facts = facts.replace("(assumed)", "<mark>(assumed: set it under Load)</mark>")
+        trace, result = state.trace, state.result
+        others = result.other_traces if result else state.other_traces
+        facts = escape(wording.trace_facts(trace, len(others))) if trace else ""
+        if trace and assumed(trace):
+            facts += " <mark>set it under Load</mark>"
+        if result and result.dispersions:
+            facts += f" <mark>with {escape(wording.added_dispersion(result))} added</mark>"
         self.title.value = f"<b>{name}</b><span>{facts}</span>"
         doing = escape(" ".join(filter(None, state.activities.values())))
         ready = escape(f"{state.solver_status} · {state.cluster_status}")

@@ -9,18 +9,19 @@ from frogwidgets.examples import EXAMPLES
 from frogwidgets.formats.options import ReadOptions
 from frogwidgets.present import markup, wording
 from frogwidgets.present.pictures import raw_raster
-from frogwidgets.widgets.charts.layout import column, row, set_shown, styled, text
+from frogwidgets.widgets.charts.layout import column, folded, row, set_shown, styled, text
 from frogwidgets.widgets.charts.trace import MarginalChart
 from frogwidgets.widgets.panels.base import Panel, heading
 from frogwidgets.widgets.panels.form import Field, Form, label_of
 from frogwidgets.widgets.panels.scheme import SchemeControls
+from frogwidgets.widgets.panels.together import TogetherControls
 from frogwidgets.widgets.panels.upload import Upload
 from frogwidgets.widgets.state.controller import Controller
 from frogwidgets.widgets.state.source import File, read_dark, read_spectrum
 
 
 class LoadPanel(Panel):
-    follows = SchemeControls.follows | {"colour_scale"}
+    follows = SchemeControls.follows | TogetherControls.follows | {"colour_scale"}
 
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
@@ -33,6 +34,7 @@ class LoadPanel(Panel):
         self.example = widgets.Dropdown(options=[("or pick an example", ""), *examples])
         self.on_change(self.example, lambda name: loading.open_example(name) if name else None)
         self.scheme = SchemeControls(controller)
+        self.together = TogetherControls(controller)
         self.spectrum = Upload(self, "Add spectrum…", self._add_spectrum)
         self.dark = Upload(self, "Add dark…", self._add_dark)
         self.remove = self.button("Remove", self._remove_extras, "Drop what was added here")
@@ -54,6 +56,7 @@ class LoadPanel(Panel):
             heading("Measurement"),
             self.scheme,
             row(self.spectrum, self.dark, self.remove, css="fw-wrap"),
+            folded("Several traces of one pulse", self.together),
             heading("Colour"),
             self.colour,
             css="fw-side",
@@ -64,6 +67,7 @@ class LoadPanel(Panel):
         pending, trace = self.state.pending, self.state.trace
         source = pending or self.state.source
         self.scheme.refresh(changed)
+        self.together.refresh(changed)
         self.colour.value = self.state.colour_scale
         if trace is None:
             self.chart.clear("No trace")
@@ -76,16 +80,18 @@ class LoadPanel(Panel):
         left_out = [f"Left out: {guesses['left_out']}."] if guesses.get("left_out") else []
         story = markup.hint(source.story if source else "")
         self.story.value = story + markup.bullets(left_out, "warning")
-        self.form.show(source.read_options if source else {}, guesses)
+        self.form.show(source.recipe.read_options if source else {}, guesses)
         set_shown(self.reading, source and isinstance(source.origin, File))
-        set_shown(self.remove, source and (source.spectrum or source.dark is not None))
+        set_shown(
+            self.remove, source and (source.recipe.spectrum or source.recipe.dark is not None)
+        )
 
     def _open_path(self) -> None:
         self._loading.open_file(File.at(self.path.value))
 
     def _override(self, name: str, value: Any) -> None:
         source = self.state.pending or self.state.source
-        options = {**(source.read_options if source else {}), name: value}
+        options = {**(source.recipe.read_options if source else {}), name: value}
         given = {key: each for key, each in options.items() if each not in (None, False)}
         ReadOptions.of({name: value})
         self._loading.amend(read_options=given)
@@ -98,7 +104,7 @@ class LoadPanel(Panel):
         self._loading.add("dark", file, lambda file: read_dark(file, trace))
 
     def _remove_extras(self) -> None:
-        self._loading.amend(spectrum=None, dark=None, added_files={})
+        self._loading.amend(spectrum=None, dark=None, origins={})
 
 
 def on_enter(box: widgets.Text, action: Any) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import ipywidgets as widgets
 
 from frogengine.light.materials import is_written_out, material_named
+from frogengine.schemes.dscan import Assumed
 from frogwidgets.present import markup
 from frogwidgets.widgets.charts.layout import column, set_shown, styled, text
 from frogwidgets.widgets.panels.base import Panel
@@ -32,6 +33,8 @@ class MaterialPicker(widgets.Box):
     def show(self, names: Sequence[str], material: str, takes_own: bool = True) -> None:
         self._shown, is_own = material, is_written_out(material)
         options = [(name, name) for name in [*names, *[_OWN] * takes_own]]
+        if isinstance(material, Assumed):  # Or the user could not pick it, to confirm it.
+            options, material = [(f"{material} (assumed)", ""), *options], ""
         choose(self.names, options, _OWN if is_own else material)
         set_shown(self._own, is_own)
         if is_own:

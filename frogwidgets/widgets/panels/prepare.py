@@ -2,11 +2,13 @@
 
 from frogengine.values.cleaning import BACKGROUNDS, Cleaning
 from frogwidgets.present import markup
+from frogwidgets.present.advice import ON_THE_PAGE
 from frogwidgets.present.pictures import clean_raster, raw_raster
-from frogwidgets.widgets.charts.instrument import BackgroundChart
-from frogwidgets.widgets.charts.layout import column, row, text
+from frogwidgets.widgets.charts.background import BackgroundChart
+from frogwidgets.widgets.charts.findings import FindingList
+from frogwidgets.widgets.charts.layout import column, folded, row, text
 from frogwidgets.widgets.charts.trace import MarginalChart, TraceChart
-from frogwidgets.widgets.panels.base import Panel, folded, heading
+from frogwidgets.widgets.panels.base import Panel, heading
 from frogwidgets.widgets.panels.form import Field, Form
 from frogwidgets.widgets.panels.region import RegionControls
 from frogwidgets.widgets.panels.upload import Upload
@@ -16,7 +18,7 @@ from frogwidgets.widgets.state.source import File, read_spectrum
 _FIELDS = (
     Field("background", "Background", "How the dark level is found", str, BACKGROUNDS, "auto"),
     Field("saturation", "Saturated at", "The raw count at and above which a pixel is left out"),
-    Field("noise", "Noise (%)", "White noise as a share of the peak", shown_per_unit=100),
+    Field("noise", "Noise (%)", "White noise as a fraction of the peak", shown_per_unit=100),
     Field(
         "find_bad_pixels",
         "Mask bad pixels",
@@ -47,7 +49,8 @@ class PreparePanel(Panel):
         self.form = Form(self, _FIELDS, lambda name, value: self._set(**{name: value}))
         reset = self.button("Reset all", self._reset, "Leave every choice to the data")
         self.calibration = Upload(self, "Calibration curve…", self._calibrate)
-        self.calibrated, self.diagnosis, self.notes = text(), text(), text()
+        self.calibrated, self.sound, self.notes = text(), text(), text()
+        self.diagnosis = FindingList(self.cleaned, ON_THE_PAGE)
         side = column(
             self.region,
             heading("Cleaning"),
@@ -57,6 +60,7 @@ class PreparePanel(Panel):
             self.colour,
             heading("Diagnosis"),
             self.diagnosis,
+            self.sound,
             folded("What was done", self.notes),
             css="fw-side",
         )
@@ -79,13 +83,15 @@ class PreparePanel(Panel):
         self.background.show(clean)
         if clean is None:
             self.cleaned.clear()
-            self.diagnosis.value = self.notes.value = ""
+            self.diagnosis.show((), None)
+            self.sound.value = self.notes.value = ""
             if changed & {"trace", "cleaning"}:
                 self.controller.loading.preview_cleaning()
         else:
             self.cleaned.show(clean_raster(clean), clean.scheme, state.colour_scale)
-            sound = markup.hint("✓ Nothing wrong was found with this measurement.")
-            self.diagnosis.value = markup.bullets(clean.warnings, "warning") or sound
+            self.diagnosis.show(clean.findings, clean.scheme)
+            sound = "✓ Nothing wrong was found with this measurement."
+            self.sound.value = markup.hint(sound * (not clean.findings))
             self.notes.value = markup.bullets(clean.notes)
 
     def _reset(self) -> None:

@@ -7,17 +7,20 @@ import ipywidgets as widgets
 from frogengine.values import settings
 from frogengine.values.result import insertion_of
 from frogwidgets.present import markup
+from frogwidgets.present.advice import ON_THE_PAGE
 from frogwidgets.widgets.charts.convergence import TrialsChart
-from frogwidgets.widgets.charts.layout import column, row, set_shown, text
+from frogwidgets.widgets.charts.findings import FindingList
+from frogwidgets.widgets.charts.layout import column, folded, row, set_shown, text
 from frogwidgets.widgets.charts.result import ResultCharts
-from frogwidgets.widgets.panels.base import Panel, folded
+from frogwidgets.widgets.panels.base import Panel
 from frogwidgets.widgets.panels.form import Field, Form
 from frogwidgets.widgets.state.controller import Controller
 
 _METHOD = Field(
     "method",
     "Method",
-    "auto is the quickest and most accurate; paper is the published algorithm on every level",
+    "auto: the paper's plan and coarse pixel system, solved by Levenberg-Marquardt, then a fit of "
+    "pulse and instrument. paper: the published algorithm on every level",
     str,
     settings.METHODS,
 )
@@ -28,8 +31,12 @@ _EXPERT = (
     Field("grid_sizes", "Grids", "Unknown samples on each level, coarsest first: 25, 50", tuple),
     Field("regularisation", "Fixed λ", "A Tikhonov factor in place of the adaptive one"),
     Field("projection", "Projection", "How the system is made square", str, settings.PROJECTIONS),
-    Field("p_up_stop", "Stop at p_up", "The share of up paths at which the tracker stops"),
-    Field("delta_threshold", "δ threshold", "The penalty's share above which λ is lowered"),
+    Field("p_up_stop", "Stop at p_up", "The fraction of up paths at which the tracker stops"),
+    Field(
+        "delta_threshold",
+        "δ threshold",
+        "The penalty's part of the residual above which λ is lowered",
+    ),
     Field("pulse_shape", "Pieces", "The field between its samples", str, settings.PULSE_SHAPES),
     Field(
         "hold_spectrum",
@@ -53,20 +60,15 @@ class RetrievePanel(Panel):
         self.charts, self.trials = ResultCharts(), TrialsChart()
         self.method, self.expert = self._form(_METHOD), self._form(*_EXPERT)
         self.colour = self.colour_switch()
-        self.on_cluster = widgets.Checkbox(
-            description="Run trials on the cluster",
-            tooltip="It pays for many or slow trials. The result is the same",
-            indent=False,
-        )
-        self.on_change(self.on_cluster, lambda on: self.state.update(trials_on_cluster=on))
-        self.warnings, self.facts, self.notes = text(), text(), text()
+        self.facts, self.notes = text(), text()
+        self.findings = FindingList(self.charts.fit.measured, ON_THE_PAGE)
         self._trials_box = row(self.trials, height="160px")
         side = column(
             self.method,
             self.colour,
-            self.warnings,
+            self.findings,
             self.facts,
-            folded("Expert settings", column(self.on_cluster, self.expert)),
+            folded("Expert settings", self.expert),
             folded("What was done", self.notes),
             self._trials_box,
             css="fw-side",
@@ -78,19 +80,19 @@ class RetrievePanel(Panel):
         trace, result = state.trace, state.result
         self.colour.value = state.colour_scale
         if changed & {"settings", "trace"}:
-            self.method.show(state.settings)
-            self.expert.show(state.settings)
+            self.method.show(vars(state.settings))
+            self.expert.show(vars(state.settings))
             self.expert.set_relevant(
                 hold_spectrum=trace and trace.spectrum,
                 pulse_shape=trace and trace.scheme.reversible,
             )
-        truth = state.source.truth if state.source else None
+        truth = state.source.truth if state.source and not (result and result.dispersions) else None
         if truth and result and result.trace is not trace and (at_mm := insertion_of(result)):
             truth = result.trace.scheme.carried(truth, at_mm)
         self.charts.show(state.progress or result, trace, state.colour_scale, truth)
         self.trials.show(state.trials)
         set_shown(self._trials_box, state.trials)
-        self.warnings.value = markup.bullets(result.warnings if result else (), "warning")
+        self.findings.show_result(result)
         self.notes.value = markup.bullets(result.notes if result else ())
         waiting = "" if state.progress else markup.hint("The pulse will appear here.")
         self.facts.value = markup.result_facts(result) if result else waiting

@@ -9,7 +9,7 @@ import ipywidgets as widgets
 from frogengine.basics.errors import FrogError
 from frogengine.light.materials import MATERIALS, SELLMEIER_EXAMPLE
 from frogengine.light.pulse import Pulse
-from frogengine.schemes import Scheme, scheme_classes
+from frogengine.schemes import Scheme, as_scheme, scheme_classes
 from frogwidgets.present import markup, wording
 from frogwidgets.widgets.charts.layout import column, row, set_shown, text
 from frogwidgets.widgets.panels.base import Panel
@@ -26,6 +26,11 @@ _TOOLTIPS = {
     "thickness_mm": "Of the turning plate",
     "retardance_rad": "Slow minus fast phase, if it is known better than the thickness gives it",
     "retardance_at_nm": "The wavelength at which that retardance holds",
+    "lines_per_mm": "The density of the gratings' grooves",
+    "incidence_deg": "The angle of the beam from the first grating's normal",
+    "alpha_rad": "The amplitude α of the phase α·cos(γω − δ)",
+    "gamma_fs": "The rate γ of the phase α·cos(γω − δ)",
+    "centre_nm": "The wavelength from which the shaper counts ω. Without it, ω is absolute",
     "fit_retardance": "Find the retardance along with the pulse",
 }
 
@@ -89,8 +94,8 @@ class SchemeControls(Panel):
         source, trace = self.state.pending or self.state.source, self.state.trace
         if trace is not None and not self.state.pending:
             return trace.scheme.name, options_of(trace.scheme)
-        if source is not None and source.scheme:
-            return source.scheme, dict(source.scheme_options)
+        if source is not None and isinstance(name := source.recipe.scheme, str):
+            return name, dict(source.recipe.scheme_options)
         return "shg-frog", {}
 
     def _choose(self, name: str) -> None:
@@ -99,7 +104,10 @@ class SchemeControls(Panel):
     def _set_option(self, option: str, value: Any) -> None:
         name, options = self._chosen()
         options[option] = value
-        scheme_classes()[name](**options)  # Refuse a bad value before the trace is given up.
+        if value is None:
+            del options[option]
+        if all(each in options for each in _needed(scheme_classes()[name])):
+            as_scheme(name, **options)  # Refuse a bad value before the trace is given up.
         self.controller.loading.amend(scheme=name, scheme_options=options)
 
     def _set_gate(self, gate: Pulse | None) -> None:
@@ -123,6 +131,10 @@ def _can_be_typed(scheme: type[Scheme]) -> bool:
     return all(kind in (bool, int, float, str, Pulse) for kind in _kinds(scheme).values())
 
 
+def _needed(scheme: type[Scheme]) -> list[str]:
+    return [it.name for it in dataclasses.fields(scheme) if it.default is dataclasses.MISSING]
+
+
 def _pulse_field(scheme: type[Scheme]) -> str:
     return next((name for name, kind in _kinds(scheme).items() if kind is Pulse), "")
 
@@ -135,7 +147,8 @@ def _fields(scheme: type[Scheme]) -> list[Field]:
             default = None if each.default is dataclasses.MISSING else each.default
             tooltip = _TOOLTIPS.get(each.name, label)
             kind = kinds[each.name]
-            fields.append(Field(each.name, label, tooltip, kind, (), default, blank="not given"))
+            blank = "needed" if each.name in _needed(scheme) else "not given"
+            fields.append(Field(each.name, label, tooltip, kind, (), default, blank=blank))
     return fields
 
 

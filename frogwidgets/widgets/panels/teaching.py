@@ -16,8 +16,8 @@ _PATH_NOTES = (
     "The solver deforms the trace of its guess into the measured one, and follows the pulse along.",
     "With the method “paper”, each colour is one random projection of the equations. The reduced "
     "residual is that projection's own.",
-    "p_up is the share of projections that would lead uphill. When it is high, the tracker stops.",
-    "δ is the penalty's share of the residual. When it passes its threshold, λ is lowered.",
+    "p_up is the fraction of projections that lead uphill. When it is high, the tracker stops.",
+    "δ is the penalty's part of the residual. When it passes its threshold, λ is lowered.",
 )
 _MOST_RUNS = 50
 

@@ -104,7 +104,7 @@ class TrustPanel(Panel):
             )
         other = None
         if result is not None and state.rival is not None:
-            reversible = result.trace.scheme.reversible
+            reversible = wording.can_flip(result)
             other, _ = curves.aligned(rivals[state.rival].pulse, result.pulse, reversible)
         self.pulse.show(
             result.pulse if result else None,

@@ -1,15 +1,18 @@
 """Step 5: take the pulse away, in the format that the next program reads."""
 
+from functools import partial
 from html import escape
 
 import ipywidgets as widgets
 
 from frogengine.basics.errors import FrogError
 from frogwidgets.api import Result
+from frogwidgets.export import CONVENTIONS, script
 from frogwidgets.present import markup, wording
 from frogwidgets.widgets.charts.layout import column, row, text
 from frogwidgets.widgets.panels.base import Panel, heading
 from frogwidgets.widgets.panels.compressor import Compressor
+from frogwidgets.widgets.panels.download import Download
 from frogwidgets.widgets.panels.upload import Upload
 from frogwidgets.widgets.state import downloads
 from frogwidgets.widgets.state.controller import Controller
@@ -20,6 +23,7 @@ _SHAPER_CAVEAT = (
     "Shapers differ in their sign, and we have tested none. Try both: the right one shortens the "
     "pulse."
 )
+_UNAPPLIED = "These files leave out what the sliders add, until you press Apply."
 
 
 class UsePanel(Panel):
@@ -27,21 +31,23 @@ class UsePanel(Panel):
 
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
-        from frogwidgets.export import CONVENTIONS
-
         self.compressor = Compressor(controller)
-        self.files_title = heading("Download")
-        self.links = [text() for _ in range(len(downloads.FILES) + 1)]
+        self.files_title, self.unapplied = heading("Download"), text()
+        self.download = Download(controller.tasks)
+        self.files = {
+            label: self.button(label, partial(self._offer, ending), f"Download it as *{ending}")
+            for label, ending in downloads.FILES.items()
+        }
         self.script, self.saved = text(css="fw-script"), text()
         self.convention = widgets.Dropdown(options=CONVENTIONS, description=".dat signs")
         self.convention.tooltip = "Whose sign convention Ek.dat and Speck.dat follow"
-        self.on_change(self.convention, lambda _: self._offer_files())
         self.path = widgets.Text(placeholder="path/run.h5, .csv, .pdf…", layout={"flex": "1 1 0"})
         self.save = self.button("Save", self._save, "Write to this path, where Jupyter runs")
         self.reopen = Upload(self, "Reopen a saved result…", controller.loading.open_file)
         files = column(
             self.files_title,
-            row(*self.links, css="fw-wrap fw-links"),
+            self.unapplied,
+            row(*self.files.values(), self.download, css="fw-wrap"),
             text(markup.hint(_SHAPER_CAVEAT)),
             self.convention,
             row(self.path, self.save),
@@ -52,8 +58,8 @@ class UsePanel(Panel):
             padding="0 8px",
         )
         title = text("<b>Script that reproduces this</b> " + markup.aside("click it to select all"))
-        script = column(title, column(self.script, css="fw-fill fw-scroll"), css="fw-fill")
-        main = column(self.compressor.charts, row(files, script, flex="0.85 1 0"), css="fw-fill")
+        code = column(title, column(self.script, css="fw-fill fw-scroll"), css="fw-fill")
+        main = column(self.compressor.charts, row(files, code, flex="0.85 1 0"), css="fw-fill")
         self.lay_out(column(self.compressor, css="fw-side"), main)
 
     def draw(self, changed: set[str]) -> None:
@@ -62,37 +68,31 @@ class UsePanel(Panel):
             return
         place = wording.place_of(self.state.result)
         self.files_title.value = f"Download the pulse{place}" if place else "Download"
-        self.save.disabled, self.saved.value = self.state.result is None, ""
-        self._offer_files()
+        for button in (self.save, *self.files.values()):
+            button.disabled = self.state.result is None
+        self.saved.value = ""
+        self._show_script()
 
-    def withdraw_files(self) -> None:
+    def _show_script(self) -> None:
         self.controller.tasks.cancel("export")
-        for place in (*self.links, self.script):
-            place.value = ""
-
-    def _offer_files(self) -> None:
-        self.withdraw_files()
-        result, source, convention = self.state.result, self.state.source, self.convention.value
-        if result is None or source is None:
-            self.links[0].value = markup.hint("There is no pulse yet.")
+        self.script.value, result, stem = "", self.state.result, self._stem
+        if result is None:
             return
-        stem = downloads.stem_of(source.name)
 
-        def work(task: Task) -> None:
-            from frogwidgets.export import script
+        def work(task: Task) -> None:  # It reads the trace's file again, which may take long.
+            code = escape(script(result, saved_as=f"{stem}.h5"))
+            task.then(lambda: setattr(self.script, "value", f"<pre>{code}</pre>"))
 
-            def put(place: widgets.HTML, html: str) -> None:
-                task.then(lambda: setattr(place, "value", html))
+        self.controller.tasks.start("export", "", work)
 
-            code = script(result, saved_as=f"{stem}.h5")
-            put(self.script, f"<pre>{escape(code)}</pre>")
-            put(self.links[-1], downloads.link("Script (.py)", f"{stem}.py", code.encode()))
-            files = downloads.links(result, stem, convention)
-            for place in self.links[:-1]:
-                if not task.stop.is_set():
-                    put(place, next(files))
+    @property
+    def _stem(self) -> str:
+        return downloads.stem_of(self.state.source.name if self.state.source else "")
 
-        self.controller.tasks.start("export", "Making the files…", work)
+    def _offer(self, ending: str) -> None:
+        if (result := self.state.result) is not None:
+            content = partial(downloads.content, result, self._stem, ending, self.convention.value)
+            self.download.offer(self._stem + ending, content)
 
     def _save(self) -> None:
         result: Result | None = self.state.result

@@ -1,20 +1,16 @@
-"""A result's files as links that a browser can save."""
+"""A result's files for a browser to save."""
 
-import base64
 import csv
 import io
 import re
-from collections.abc import Iterator
-from html import escape
 from pathlib import PurePath
 
 from frogwidgets.api import Result
 from frogwidgets.batches.cells import cell_of
+from frogwidgets.export import as_bytes, script
 from frogwidgets.present.power import Beam
 from frogwidgets.widgets.state.entries import Entries
 
-MOST_BYTES = 30_000_000
-"""A page takes about a second for each 2 MB of a link."""
 FILES = {
     "Result (.h5)": ".h5",
     "CSV": ".csv",
@@ -25,8 +21,9 @@ FILES = {
     "Shaper +φ": "-shaper.txt",
     "Shaper −φ": "-shaper-negated.txt",
     "Report (PDF)": ".pdf",
+    "Script (.py)": ".py",
 }
-"""Each link's label and the end of its file's name, the quickest to make first."""
+"""Each file's label and the end of its name."""
 
 
 def stem_of(name: str) -> str:
@@ -35,14 +32,11 @@ def stem_of(name: str) -> str:
     return f"{stem.removesuffix('-pulse') or 'trace'}-pulse"
 
 
-def links(result: Result, stem: str, convention: str) -> Iterator[str]:
-    """The links to `FILES`, as HTML."""
-    from frogwidgets.export import as_bytes
-
-    for label, ending in FILES.items():
-        # The format is told by the name, and a stem may itself hold "speck".
-        content = as_bytes(result, f"pulse{ending}", convention)
-        yield link(label, stem + ending, content)
+def content(result: Result, stem: str, ending: str, convention: str) -> bytes:
+    if ending == ".py":
+        return script(result, saved_as=f"{stem}.h5").encode()
+    # The format is told by the name, and a stem may itself hold "speck".
+    return as_bytes(result, f"pulse{ending}", convention)
 
 
 def table_bytes(entries: Entries, beam: Beam) -> bytes:
@@ -65,11 +59,3 @@ def table_bytes(entries: Entries, beam: Beam) -> bytes:
         joined = {key: " | ".join(it) if isinstance(it, list) else it for key, it in row.items()}
         writer.writerow({key: cell_of(key, value, ".") for key, value in joined.items()})
     return text.getvalue().encode("utf-8-sig", "replace")
-
-
-def link(label: str, name: str, content: bytes) -> str:
-    if len(content) > MOST_BYTES:
-        size = f"{len(content) / 1e6:.0f} MB"
-        return f'<div class="fw-hint">{label} is too large for a link ({size}): use Save.</div>'
-    address = f"data:application/octet-stream;base64,{base64.b64encode(content).decode()}"
-    return f'<a class="fw-download" download="{escape(name)}" href="{address}">{label}</a>'

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from frogengine.basics.errors import FrogError
+from frogwidgets import series
 
 BACKLOG = 10
 """How many of the files that are already there count as the first shots."""
@@ -23,6 +24,7 @@ class Shot:
     converged: bool = False
     problem: str = ""
     """Why the file gave no pulse."""
+    phase: series.Shot | None = None
 
 
 class Version(NamedTuple):

@@ -5,11 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from frogengine.basics.errors import FrogError
-from frogengine.values.cleaning import Cleaning
-from frogwidgets import api
+from frogengine.values.settings import Settings
 from frogwidgets.export.files import write_atomically
 from frogwidgets.export.parts import same
+from frogwidgets.present.series import phase_of
 from frogwidgets.present.wording import sentence
+from frogwidgets.series import smooth_signs
 from frogwidgets.widgets.state import entries, workspace
 from frogwidgets.widgets.state.loading import Loading
 from frogwidgets.widgets.state.shelf import Shelf, Shelved
@@ -36,6 +37,19 @@ class Keeping:
     def remove(self, key: str) -> None:
         self._state.update(entries=tuple(each for each in self._state.entries if each.key != key))
 
+    def make_continuous(self, trend: str) -> None:
+        """Reverse those ticked results whose reversal makes the GDD run smoothly along the list."""
+        state = self._state
+        ticked = [each for each in state.entries if each.overlaid]
+        signs = smooth_signs([phase_of(each.result) for each in ticked], trend)
+        self._tasks.cancel("solve")
+        for entry in (each for each, sign in zip(ticked, signs, strict=True) if sign < 0):
+            flipped = entry.result.reversed()
+            listed = entries.changed(state.entries, entry.key, result=flipped)
+            state.update(
+                entries=listed, **{"result": flipped} if entry.key == state.open_key else {}
+            )
+
     def workspace(self) -> workspace.Workspace:
         with (state := self._state).lock:
             is_listed = any(each.key == state.open_key for each in state.entries)
@@ -44,8 +58,9 @@ class Keeping:
                 state.open_key,
                 None if is_listed else state.trace,
                 state.source.name if state.source else "",
-                api.settings_from(**state.settings, cleaning=state.cleaning),
+                state.recipe.settings,
                 state.beam,
+                () if is_listed else state.other_traces,
             )
 
     def save(self, path: Path) -> None:
@@ -83,9 +98,7 @@ class Keeping:
         state = self._state
         origin = state.source.origin if state.source else None
         is_upload = isinstance(origin, File) and origin.is_upload
-        return bool(state.entries or state.settings or is_upload) or not same(
-            state.cleaning, Cleaning()
-        )
+        return bool(state.entries or is_upload) or not same(state.recipe.settings, Settings())
 
     def _write(self, replacing: Shelved | None = None) -> None:
         assert self.shelf is not None

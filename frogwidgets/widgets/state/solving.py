@@ -6,9 +6,10 @@ from functools import partial
 from typing import Any
 
 from frogengine.basics.errors import FrogError
+from frogengine.light.dispersion import Dispersion
 from frogengine.values.band import ErrorBand
 from frogengine.values.progress import Progress
-from frogengine.values.result import insertion_of
+from frogengine.values.result import as_measured, insertion_of, with_dispersion
 from frogwidgets import api
 from frogwidgets.present.pace import Countdown
 from frogwidgets.widgets.state import entries
@@ -23,9 +24,7 @@ class Solving:
         self._tasks, self._state, self._machinery = tasks, tasks.state, machinery
 
     def set_settings(self, **changes: Any) -> None:
-        settings = {**self._state.settings, **changes}
-        api.settings_from(**settings)
-        self._state.update(settings=settings, error="")
+        self._state.update(settings=self._state.recipe.with_settings(**changes).settings, error="")
 
     def retrieve(self) -> None:
         state, is_loading = self._state, self._tasks.current("load") is not None
@@ -37,22 +36,20 @@ class Solving:
             if state.trace is None or state.pending:
                 raise FrogError(state.error or "There is no trace yet: open one under Load.")
             task.say("Retrieving…")
-
-            countdown = Countdown()
+            recipe, countdown = state.recipe, Countdown()
 
             def progress(now: Progress) -> None:
-                doing = countdown.after(now.stage, getattr(now, "fraction_done", None))
+                doing = countdown.of_retrieval(now, recipe.settings.trials)
                 task.say(doing, progress=now, trials=now.trials)
 
             self._deliver(
                 lambda result: task.publish(result=result),
-                api.retrieve,
-                state.trace,
-                client=self._machinery.cluster if state.trials_on_cluster else None,
+                api.follow,
+                recipe,
+                [state.trace, *state.other_traces],
+                client=self._machinery.cluster,
                 progress=progress,
                 stop=task.stop,
-                cleaning=state.cleaning,
-                **state.settings,
             )
 
         kept_error = state.error if state.trace is None else ""
@@ -144,6 +141,23 @@ class Solving:
             sweep["curve"] = dataclasses.replace(curve, results=results)
         self._tasks.cancel("solve")
         self._state.update(result=flipped, error="", **sweep)
+
+    def disperse(self, added: Dispersion) -> None:
+        """Make the pulse after this dispersion a result of its own, with a band if there is one."""
+        result = self._finished()
+        sent = with_dispersion(result, added)
+        self._tasks.cancel("solve")
+        self._state.update(result=sent, open_key=None, error="")
+        if (band := result.band) is not None:
+            self.find_band(level=band.level, seed=band.seed, kind=band.kind, members=band.members)
+
+    def undisperse(self) -> None:
+        result = self._finished()
+        listed = (each.result for each in reversed(self._state.entries))
+        alike = (it for it in listed if it.fit is result.fit and it.is_flipped == result.is_flipped)
+        measured = next((each for each in alike if not each.dispersions), None)
+        self._tasks.cancel("solve")
+        self._state.update(result=measured or as_measured(result), open_key=None, error="")
 
     def move(self, to_best: bool) -> None:
         """Show a d-scan's pulse at its best insertion, or at 0 mm again."""

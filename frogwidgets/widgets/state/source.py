@@ -3,7 +3,7 @@
 import dataclasses
 import re
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,15 +12,15 @@ from frogengine.basics.arrays import RealArray
 from frogengine.basics.errors import FrogError
 from frogengine.light.pulse import Pulse
 from frogengine.light.spectrum import Spectrum
-from frogengine.schemes import Scheme, as_scheme
+from frogengine.schemes import Scheme
 from frogengine.values.trace import Trace
 from frogwidgets.api import load_result
 from frogwidgets.export.parts import fingerprint
 from frogwidgets.formats.darks import load_dark
 from frogwidgets.formats.fields import load_pulse
-from frogwidgets.formats.registry import load
 from frogwidgets.formats.spectra import load_spectrum
 from frogwidgets.present.optics import with_optics_given
+from frogwidgets.recipe import Recipe
 
 _HDF5 = b"\x89HDF"
 
@@ -82,47 +82,56 @@ class Source:
     origin: File | Trace
     story: str = ""
     truth: Pulse | None = None
-    scheme: str | None = None
-    """None keeps the scheme that the origin has."""
-    scheme_options: Mapping[str, Any] = field(default_factory=dict)
-    read_options: Mapping[str, Any] = field(default_factory=dict)
-    spectrum: Spectrum | None = None
-    dark: RealArray | None = None
-    added_files: Mapping[str, str] = field(default_factory=dict)
-    """Where those two came from, for the script that reproduces a result."""
+    recipe: Recipe = field(default_factory=Recipe)
+    """How it is read. The settings are the state's, since they outlast any one file."""
+    others: tuple["Source", ...] = ()
+    """Further traces of the same pulse, which are read as this one is."""
 
     def amended(self, **changes: Any) -> "Source":
         return dataclasses.replace(self, **changes)
 
-    def read(self) -> Trace:
-        scheme = as_scheme(self.scheme, **self.scheme_options) if self.scheme else None
-        if isinstance(self.origin, Trace):
-            trace = self.origin.replace(scheme=scheme) if scheme else self.origin
-        else:
-            trace = self._loaded(self.origin, scheme)
-        trace = with_optics_given(trace, self.scheme_options)
-        if self.spectrum is not None:
-            trace = trace.replace(spectrum=self.spectrum)
-        if self.dark is not None:
-            trace = trace.replace(dark=self.dark)
-        return (
-            trace.replace(source={**trace.source, **self.added_files})
-            if self.added_files
-            else trace
-        )
+    def read_with(self, **changes: Any) -> "Source":
+        """With these fields of its recipe changed."""
+        return self.amended(recipe=self.recipe.replace(**changes))
 
-    def _loaded(self, file: File, scheme: Scheme | None) -> Trace:
-        options = dict(self.read_options)
-        for name in {"scan_file", "spectral_file"} & set(options):
-            if (beside := file.path.parent / options[name]).exists():
-                options[name] = beside
-        trace: Trace = file.read(load, scheme, **options)
+    def read(self) -> Trace:
+        recipe, origin = self.recipe, self.origin
+        if isinstance(origin, File):
+            origin, recipe = self._loaded(origin), recipe.replace(scheme=None, scheme_options={})
+        return with_optics_given(recipe.read(origin), self.recipe.scheme_options)
+
+    def read_others(self, first: Trace) -> tuple[Trace, ...]:
+        def alike(other: Source) -> Source:
+            if not (self.recipe.scheme or isinstance(other.origin, File)):
+                return other
+            shared = {"read_options": self.recipe.read_options, "dark": self.recipe.dark}
+            return other.read_with(scheme=first.scheme, **shared)
+
+        return tuple(alike(each).read() for each in self.others)
+
+    def _loaded(self, file: File) -> Trace:
+        """The file alone, without what the user added to it."""
+        own = self.recipe
+        reader = Recipe(
+            scheme=own.scheme, scheme_options=own.scheme_options, read_options=own.read_options
+        )
+        beside = {key: file.path.parent / name for key, name in reader.files.items()}
+        found = {key: str(path) for key, path in beside.items() if path.exists()}
+        trace: Trace = file.read(reader.with_files(found).read)
         if not file.is_upload:
             return trace
         # A script cannot try the user's own copy, so record what came with the trace.
         parts = {"stored_spectrum": trace.spectrum, "stored_dark": trace.dark}
         stored = {key: fingerprint(part) for key, part in parts.items() if part is not None}
         return trace.replace(source=trace.source | stored | {"file": file.name})
+
+
+def source_of(trace: Trace, others: Iterable[Trace] = (), name: str = "") -> Source:
+    """Its glass moves into the recipe, where it can be changed."""
+    simulated = trace.source.get("format") == "simulated"
+    name = name or trace.source.get("file", "Simulated trace" if simulated else "Trace")
+    bare, recipe = trace.replace(glass=()) if trace.glass else trace, Recipe(glass=trace.glass)
+    return Source(name, bare, recipe=recipe, others=tuple(map(source_of, others)))
 
 
 def options_of(scheme: Scheme) -> dict[str, Any]:

@@ -15,19 +15,22 @@ from frogengine.values.cleaning import Cleaning
 from frogengine.values.l_curve import LCurve
 from frogengine.values.progress import Progress
 from frogengine.values.result import Solution
+from frogengine.values.settings import Settings
 from frogengine.values.trace import Trace
 from frogwidgets.api import Result
 from frogwidgets.present.power import Beam
 from frogwidgets.present.wording import sentence
+from frogwidgets.recipe import Recipe
 from frogwidgets.widgets.state.entries import Entries, gathered
 from frogwidgets.widgets.state.folder import Shot
 from frogwidgets.widgets.state.shelf import Shelved
 from frogwidgets.widgets.state.source import Source
 
+_DISPERSED = " + dispersion"
 _FOUND = ("progress", "trials", "result")
 _JUDGED = ("band", "curve", "adopted", "rival", "unmoved")
 _CLEARS = {
-    "source": ("pending", "trace", "clean", *_FOUND, *_JUDGED),
+    "source": ("pending", "trace", "other_traces", "clean", *_FOUND, *_JUDGED),
     "trace": ("clean", *_FOUND, *_JUDGED),
     "cleaning": ("clean", *_FOUND, *_JUDGED),
     "result": ("progress", *_JUDGED),
@@ -40,12 +43,12 @@ class State:
     """A file that is being read, or could not be. The open trace stays until it has been."""
     source: Source | None = None
     trace: Trace | None = None
+    other_traces: tuple[Trace, ...] = ()
+    """Of the same pulse, to be fitted together with it."""
     cleaning: Cleaning = field(default_factory=Cleaning)
     clean: CleanTrace | None = None
-    settings: Mapping[str, Any] = field(default_factory=dict)
-    """Keywords of `retrieve` for the next run."""
-    trials_on_cluster: bool = False
-    """Off at first: an ordinary run ends sooner than its trials could travel to the workers."""
+    settings: Settings = field(default_factory=Settings)
+    """For the next run. Its cleaning is not used: see `recipe`."""
     progress: Progress | None = None
     trials: tuple[Solution, ...] = ()
     result: Result | None = None
@@ -78,6 +81,12 @@ class State:
         self._listeners: list[Callable[[set[str]], None]] = []
 
     @property
+    def recipe(self) -> Recipe:
+        """How the open trace is read, cleaned and retrieved."""
+        reading = self.source.recipe if self.source else Recipe()
+        return reading.replace(settings=self.settings).with_settings(cleaning=self.cleaning)
+
+    @property
     def shown_band(self) -> ErrorBand | None:
         return self.band or (self.result.band if self.result else None)
 
@@ -106,8 +115,10 @@ class State:
         if (result := changes["result"]) is None:
             return {"open_key": None}
         source, entries = changes.get("source", self.source), changes.get("entries", self.entries)
-        open_key = None if "trace" in changes else self.open_key
+        open_key = None if "trace" in changes else changes.get("open_key", self.open_key)
         name, is_shot = source.name if source else "Result", "shots" in changes
+        if result.dispersions and "trace" not in changes:
+            name = f"{name.removesuffix(_DISPERSED)}{_DISPERSED}"
         entries, open_key = gathered(entries, open_key, result, name, is_shot)
         return {"last_pulse": result.pulse, "entries": entries, "open_key": open_key}
 

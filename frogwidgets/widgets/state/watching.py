@@ -7,6 +7,7 @@ from frogengine.basics.errors import FrogError
 from frogengine.values.cleaning import Cleaning
 from frogengine.values.trace import Trace
 from frogwidgets import api
+from frogwidgets.present.series import phase_of
 from frogwidgets.present.wording import sentence
 from frogwidgets.widgets.state.folder import Folder, Shot, Version
 from frogwidgets.widgets.state.machinery import Machinery
@@ -63,7 +64,7 @@ class _Shots:
         file = File(version.path.name, version.path)
         source = Source(file.name, file)
         if self._like is not None:
-            source = self._like.amended(name=file.name, origin=file)
+            source = self._like.amended(name=file.name, origin=file, others=())
         found: dict[str, Any] = {}
         try:
             number = self._number(file.path)
@@ -77,9 +78,8 @@ class _Shots:
             if self._task.stop.is_set():
                 return
             summary = result.summary()
-            shot = Shot(
-                file.name, summary.get("best_fwhm_fs", summary["fwhm_fs"]), result.converged
-            )
+            width_fs = summary.get("best_fwhm_fs", summary["fwhm_fs"])
+            shot = Shot(file.name, width_fs, result.converged, phase=phase_of(result))
             found = {"source": source, "trace": trace, "cleaning": self._cleaning, "result": result}
         except Exception as error:  # One bad file must not end the watch.
             shot = Shot(file.name, problem=sentence(error).removeprefix(f"{file.name}: "))
@@ -112,16 +112,12 @@ class _Shots:
 
     def _retrieved(self, trace: Trace) -> api.Result:
         """Afresh, or the shot before would add a jitter of its own. It serves if that fails."""
-        how: dict[str, Any] = {
-            "stop": self._task.stop,
-            "cleaning": self._cleaning,
-            **self._state.settings,
-        }
-        result = api.retrieve(trace, **how)
+        recipe = self._state.recipe.with_settings(cleaning=self._cleaning)
+        result = api.follow(recipe, [trace], stop=self._task.stop)
         if result.converged:
             self._start = result
         elif self._start is not None and not self._task.stop.is_set():
-            helped = api.retrieve(trace, start=self._start, **how)
+            helped = api.follow(recipe, [trace], start=self._start, stop=self._task.stop)
             return helped if helped.converged else result
         return result
 
@@ -133,6 +129,8 @@ def _model(state: State) -> tuple[Source | None, Cleaning]:
         return source and source.amended(story="", truth=None), state.cleaning
     if trace.source.get("format") != "simulated":
         scheme = trace.scheme
-        return source.amended(scheme=scheme.name, scheme_options=options_of(scheme)), state.cleaning
-    chosen = source.amended(story="", truth=None) if source.scheme else None
+        return source.read_with(
+            scheme=scheme.name, scheme_options=options_of(scheme)
+        ), state.cleaning
+    chosen = source.amended(story="", truth=None) if source.recipe.scheme else None
     return chosen, Cleaning(reverse_scan=state.cleaning.reverse_scan and chosen is not None)

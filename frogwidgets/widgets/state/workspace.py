@@ -41,6 +41,7 @@ class Workspace:
     name: str
     settings: Settings
     beam: Beam
+    other_traces: tuple[Trace, ...] = ()
     faults: tuple[str, ...] = ()
     """Why some of the entries could not be read."""
 
@@ -64,6 +65,7 @@ def files_of(work: Workspace) -> dict[str, Callable[[], bytes]]:
     index = {"format": FORMAT, "version": VERSION, "name": work.name, "entries": entries}
     index |= {"open_key": work.open_key, "beam": vars(work.beam)}
     index["trace"] = None if work.trace is None else named(work.trace, archive.value_bytes)
+    index["other_traces"] = [named(each, archive.value_bytes) for each in work.other_traces]
     index["settings"] = named(work.settings, archive.value_bytes)
     return files | {INDEX: lambda: json.dumps(index, indent=1).encode()}
 
@@ -146,4 +148,6 @@ def _read(folder: Path) -> Workspace:
     trace = archive.load_value(member(index["trace"]), Trace) if index["trace"] else None
     settings = archive.load_value(member(index["settings"]), Settings)
     name, beam = str(index["name"]), Beam(**index["beam"])
-    return Workspace(tuple(entries), index["open_key"], trace, name, settings, beam, tuple(faults))
+    others = tuple(archive.load_value(member(it), Trace) for it in index.get("other_traces", ()))
+    found = tuple(entries), index["open_key"], trace, name, settings, beam
+    return Workspace(*found, others, tuple(faults))

@@ -8,14 +8,15 @@ from frogengine.values.progress import Progress
 from frogengine.values.trace import Trace
 from frogwidgets import api
 from frogwidgets.examples import EXAMPLES, SKETCH_FWHM_FS, sketch, sketch_frame
-from frogwidgets.present import markup, wording
+from frogwidgets.present import instrument, markup, wording
 from frogwidgets.present.pictures import raw_raster
-from frogwidgets.widgets.charts.layout import column, row, styled, text
+from frogwidgets.widgets.charts.layout import column, folded, row, styled, text
 from frogwidgets.widgets.charts.pulse import PulseCharts
 from frogwidgets.widgets.charts.trace import TraceChart, colour_switch
 from frogwidgets.widgets.state.store import State
 from frogwidgets.widgets.state.tasks import Task, Tasks
 from frogwidgets.widgets.views.base import View
+from frogwidgets.widgets.views.faults import FaultSliders, slider
 
 _SLIDERS = {
     "gdd_fs2": ("Chirp (fs²)", -1500, 1500, 25, 300, "Group-delay dispersion"),
@@ -23,7 +24,7 @@ _SLIDERS = {
     "satellite": ("Satellite (%)", 0, 100, 1, 0, "The intensity of a later copy of the pulse"),
     "separation_fs": ("Its lag (fs)", 40, 200, 5, 100, "How much later the satellite comes"),
     "spm_rad": ("SPM (rad)", 0, 6, 0.1, 0, "Self-phase modulation at the peak"),
-    "noise": ("Noise (%)", 0, 10, 0.1, 0.5, "White noise, as a share of the trace's peak"),
+    "noise": ("Noise (%)", 0, 10, 0.1, 0.5, "White noise, as a fraction of the trace's peak"),
 }
 
 
@@ -35,7 +36,7 @@ class Sketchpad:
 
     def __init__(self, scheme: str, action: str) -> None:
         require_choice(scheme, "scheme", tuple(EXAMPLES))
-        self.sliders = {name: _slider(*details) for name, details in _SLIDERS.items()}
+        self.sliders = {name: slider(*details) for name, details in _SLIDERS.items()}
         schemes = [(wording.scheme_title(name), name) for name in EXAMPLES]
         self.scheme = widgets.Dropdown(options=schemes, value=scheme, description="Scheme")
         self.colour = colour_switch()
@@ -46,26 +47,34 @@ class Sketchpad:
         )
         self.pulse_charts.layout.flex_flow = "column"
         self.facts = text()
-        self.controls = [self.scheme, self.colour, *self.sliders.values()]
+        self.faults = FaultSliders()
+        first = [self.scheme, self.colour, *self.sliders.values()]
+        self.controls = [*first, *self.faults.sliders.values()]
         start = text(markup.hint(f"From a {SKETCH_FWHM_FS:g} fs Gaussian at 800 nm."))
-        side = column(start, *self.controls, self.button, self.facts, css="fw-side")
+        faults = folded("Faults of the instrument", self.faults.box)
+        side = column(start, *first, self.button, faults, self.facts, css="fw-side")
         side.layout.flex = "0 0 290px"
         self.parts = side, self.trace_chart, self.pulse_charts
 
     def redraw(self) -> None:
-        values = {name: slider.value for name, slider in self.sliders.items()}
-        shares = {name: values[name] / 100 for name in ("satellite", "noise")}
-        self.pulse, self.trace = sketch(self.scheme.value, **values | shares)
+        values = {name: each.value for name, each in self.sliders.items()}
+        values |= {name: values[name] / 100 for name in ("satellite", "noise")}
+        self.pulse, self.trace = sketch(self.scheme.value, self.faults.instrument, **values)
+        self.faults.offer(self.trace.scheme)
         self.trace_chart.show(raw_raster(self.trace), self.trace.scheme, self.colour.value)
         self.pulse_charts.show(self.pulse)
         self.facts.value = markup.pulse_table(self.pulse)
 
 
 class Simulator(View):
-    """Sliders for chirp, TOD, a satellite, self-phase modulation and noise.
+    """Sliders for chirp, TOD, a satellite, self-phase modulation, noise and an instrument's faults.
 
     `pulse` and `trace` are what is on show. Retrieve draws the retrieved pulse under the truth,
     and puts it in `result`.
+
+    Example:
+        >>> simulator = fw.Simulator("pg-frog")
+        >>> result = fw.retrieve(simulator.trace)
     """
 
     def __init__(self, scheme: str = "shg-frog") -> None:
@@ -125,17 +134,8 @@ class Simulator(View):
         if result := state.result:
             verdict = "converged" if result.converged else "not converged"
             said += f"<b>Retrieved: {wording.number(result.pulse.fwhm_fs)} fs, {verdict}</b>"
+            said += markup.table(instrument.rows(result))
             said += markup.bullets(result.warnings, "warning")
         self._verdict.value = said + markup.bullets(filter(None, [state.error]), "warning")
         if shown := state.progress or state.result:
             self._pad.pulse_charts.show_with_truth(shown.pulse, self.pulse, reversible)
-
-
-def _slider(
-    label: str, low: float, high: float, step: float, value: float, tooltip: str
-) -> widgets.FloatSlider:
-    digits = ".1f" if step % 1 else ".0f"
-    limits = {"min": low, "max": high, "step": step}
-    return widgets.FloatSlider(
-        value, description=label, tooltip=tooltip, readout_format=digits, **limits
-    )

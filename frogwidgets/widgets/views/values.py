@@ -7,6 +7,7 @@ import traitlets
 from frogengine.basics.arrays import require_choice
 from frogengine.light.pulse import Pulse
 from frogengine.values.band import ErrorBand
+from frogengine.values.finding import CONTROLS
 from frogengine.values.l_curve import LCurve
 from frogengine.values.progress import Progress
 from frogengine.values.result import Result
@@ -14,8 +15,9 @@ from frogengine.values.trace import Trace
 from frogwidgets.present import markup, wording
 from frogwidgets.present.pictures import COLOUR_SCALES, raw_raster
 from frogwidgets.widgets.charts.convergence import ConvergenceChart, PathCharts, TrialsChart
+from frogwidgets.widgets.charts.findings import FindingList
 from frogwidgets.widgets.charts.l_curve import LCurveChart
-from frogwidgets.widgets.charts.layout import row, text
+from frogwidgets.widgets.charts.layout import folded, row, text
 from frogwidgets.widgets.charts.pulse import PulseCharts
 from frogwidgets.widgets.charts.result import ResultCharts
 from frogwidgets.widgets.charts.trace import MarginalChart, colour_switch
@@ -25,7 +27,11 @@ _WIDE = "1100px"
 
 
 class TraceView(View):
-    """A trace with its marginals, on "linear", "sqrt" or "log" colour."""
+    """A trace with its marginals, on "linear", "sqrt" or "log" colour.
+
+    Example:
+        >>> view = fw.TraceView(fw.example(), colour_scale="log")
+    """
 
     def __init__(self, trace: Trace | None = None, *, colour_scale: str = "sqrt") -> None:
         require_choice(colour_scale, "colour_scale", COLOUR_SCALES)
@@ -47,7 +53,11 @@ class TraceView(View):
 
 
 class PulseView(View):
-    """Intensity and phase in time and in wavelength. `truth` is a second pulse to draw over it."""
+    """Intensity and phase in time and in wavelength. `truth` is a second pulse to draw over it.
+
+    Example:
+        >>> view = fw.PulseView(fw.simulate.chirped())
+    """
 
     def __init__(
         self, pulse: Pulse | Result | Progress | None = None, *, truth: Pulse | None = None
@@ -66,7 +76,7 @@ class PulseView(View):
             self._charts.show_with_truth(
                 pulse.pulse,
                 self._truth,
-                trace.scheme.reversible,
+                wording.can_flip(pulse),
                 trace.spectrum,
                 pulse.band,
                 wording.place_of(pulse),
@@ -78,16 +88,21 @@ class PulseView(View):
 
 
 class ResultView(View):
-    """The figures and the verdict, the three traces, the pulse, and any warnings."""
+    """The figures and the verdict, the three traces, the pulse, and any warnings.
+
+    Example:
+        >>> view = fw.ResultView(fw.retrieve(fw.example()))
+    """
 
     def __init__(
         self, result: Result | Progress | None = None, *, truth: Pulse | None = None
     ) -> None:
         self._require(truth, Pulse | None, "a Pulse as the truth")
         self._truth, self._charts = truth, ResultCharts()
-        self._figures, self._warnings = text(markup.tiles(None)), text()
-        sheet = row(self._charts, height="600px")
-        super().__init__(self._figures, self._warnings, sheet, max_width=_WIDE)
+        self._figures, self._instrument = text(markup.tiles(None)), text()
+        self._findings = FindingList(self._charts.fit.measured, CONTROLS)
+        sheet, found = row(self._charts, height="600px"), folded("Instrument", self._instrument)
+        super().__init__(self._figures, self._findings, sheet, found, max_width=_WIDE)
         if result is not None:
             self.show(result)
 
@@ -95,12 +110,17 @@ class ResultView(View):
         self._require(result, Result | Progress, "a Result")
         done = result if isinstance(result, Result) else None
         self._figures.value = markup.tiles(result, done.band if done else None)
-        self._warnings.value = markup.bullets(done.warnings if done else (), "warning")
+        self._findings.show_result(done)
+        self._instrument.value = markup.instrument_facts(done) if done else ""
         self._charts.show(result, done.trace if done else None, "sqrt", self._truth)
 
 
 class ConvergenceView(View):
-    """The residual step by step and, while a retrieval runs, its trials."""
+    """The residual step by step and, while a retrieval runs, its trials.
+
+    Example:
+        >>> view = fw.ConvergenceView(fw.retrieve(fw.example()))
+    """
 
     def __init__(self, result: Result | Progress | None = None) -> None:
         self._chart, self._trials = ConvergenceChart(), TrialsChart()
@@ -122,6 +142,9 @@ class PathView(View):
 
     `run` picks one run of the tracker, counted as in `result.path`. By default it shows the
     latest steps while a retrieval runs, and afterwards its longest run.
+
+    Example:
+        >>> view = fw.PathView(fw.retrieve(fw.example()), run=0)
     """
 
     def __init__(self, result: Result | Progress | None = None, *, run: int | None = None) -> None:
@@ -136,7 +159,12 @@ class PathView(View):
 
 
 class BandView(View):
-    """A result's pulse inside its error band: the one given, or else `result.band`."""
+    """A result's pulse inside its error band: the one given, or else `result.band`.
+
+    Example:
+        >>> result = fw.retrieve(fw.example())
+        >>> view = fw.BandView(result, fw.error_band(result, members=16))
+    """
 
     def __init__(self, result: Result, band: ErrorBand | None = None) -> None:
         self._require(result, Result, "a Result and its band")
@@ -158,7 +186,11 @@ class BandView(View):
 
 
 class LCurveView(View):
-    """Click a point to see its pulse. `result` is the one picked, at first the corner."""
+    """Click a point to see its pulse. `result` is the one picked, at first the corner.
+
+    Example:
+        >>> view = fw.LCurveView(fw.l_curve(fw.retrieve(fw.example()), repeats=1))
+    """
 
     result = traitlets.Instance(Result, allow_none=True, read_only=True)
 
