@@ -1,5 +1,7 @@
 """One pulse, recorded by instruments that have one fault each."""
 
+from typing import Any
+
 import numpy as np
 
 from frogengine import simulation
@@ -7,7 +9,7 @@ from frogengine.light.pulse import Pulse
 from frogengine.values.trace import Trace
 from frogwidgets.export.profile import Instrument
 
-_FAULTS = {
+_FAULTS: dict[str, tuple[str, Any]] = {
     "flicker": ("flicker", 0.03),
     "jitter": ("jitter", 1.5),
     "overlap": ("overlap", 0.5),
@@ -26,7 +28,7 @@ _FAULTS = {
 """By the code of its finding: the term of `Instrument`, and a size that shows in a picture."""
 
 FAULTS = tuple(_FAULTS)
-PERFECT = Instrument(scan_scale=1.0, **{term: 0.0 for term, _ in _FAULTS.values()})
+PERFECT = Instrument(scan_scale=1.0, **{term: 0 * size for term, size in _FAULTS.values()})
 """Forbids every fault, so that a retrieval fits the pulse alone."""
 
 
