@@ -131,14 +131,11 @@ def retrieve(
         _require(each, Trace, "The trace must be a Trace, from fw.load or fw.Trace")
     _require(spectrum, Spectrum | None, "spectrum must be a Spectrum, as from fw.load_spectrum")
     _require(start, engine_values.Result | None, "start must be an earlier Result")
-    chosen = settings_from(
-        **{each.name: given[each.name] for each in dataclasses.fields(Settings)}, **misspelt
-    )
+    chosen = {name: given[name] for name in Settings.__dataclass_fields__}
+    recipe = Recipe().with_settings(**chosen, **misspelt)
     if spectrum is not None:
         traces[0] = traces[0].replace(spectrum=spectrum)
-    return follow(
-        Recipe(settings=chosen), traces, client, start=start, progress=progress, stop=stop
-    )
+    return follow(recipe, traces, client, start=start, progress=progress, stop=stop)
 
 
 def follow(
@@ -249,11 +246,6 @@ def load_result(path: str | os.PathLike[str]) -> Result:
     from frogwidgets.export.archive import load
 
     return _public(load(path))
-
-
-def settings_from(**keywords: Any) -> Settings:
-    """The settings that these keywords of `retrieve` stand for."""
-    return Recipe().with_settings(**keywords).settings
 
 
 @contextmanager
