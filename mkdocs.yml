@@ -8,13 +8,14 @@ watch: [README.md]
 theme:
   name: material
   font: false # The pages ask no other host for anything.
-  features: [content.code.copy, navigation.footer, navigation.sections]
+  features: [content.code.copy, navigation.footer, navigation.sections, toc.integrate]
 
 markdown_extensions:
   - pymdownx.highlight
   - pymdownx.superfences
   - toc:
       permalink: true
+      toc_depth: 3
       # Anchors as a repository's own viewer makes them, so that one link serves both.
       slugify: !!python/object/apply:pymdownx.slugs.slugify { kwds: { case: lower } }
 
@@ -37,6 +38,9 @@ plugins:
             show_root_full_path: false
             show_source: false
             show_bases: false
+            show_labels: false
+            show_attribute_values: false
+            docstring_section_style: list
             separate_signature: true
             merge_init_into_class: true
             members_order: source

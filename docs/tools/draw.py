@@ -42,6 +42,9 @@ def save_small(image, name):
     path = ROOT / "docs/images" / f"{name}.png"
     path.parent.mkdir(exist_ok=True)
     palette = image.convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE, kmeans=2)
+    colours = np.reshape(palette.getpalette(), (-1, 3))
+    colours[colours.sum(axis=1).argmax()] = 255  # Keep the paper white.
+    palette.putpalette(colours.ravel().tolist())
     palette.save(path, optimize=True)
 
 
