@@ -77,9 +77,9 @@ EXAMPLES = {
         lambda: simulation.chirped(8, 800, gdd_fs2=20, tod_fs3=150),
     ),
     "dfg-xfrog": Example(
-        "A chirped blue pulse, mixed down with a known 50 fs pulse at 800 nm.",
-        lambda: simulation.chirped(40, 400, gdd_fs2=700, tod_fs3=12_000),
-        lambda: DfgXFrog(simulation.gaussian(50, 800)),
+        "A chirped pulse at 800 nm, mixed down with a known 50 fs pulse at 2000 nm.",
+        lambda: simulation.chirped(40, 800, gdd_fs2=700, tod_fs3=12_000),
+        lambda: DfgXFrog(simulation.gaussian(50, 2000)),
     ),
     "miips": Example(
         "A pulse with GDD and TOD, behind a shaper that adds a sinusoidal phase.",
@@ -103,6 +103,9 @@ def example(name: str = "shg-frog") -> Trace:
 
     It is in counts on an uneven wavelength axis, with a sloping dark level, shot and read noise
     and a few hot pixels. A FROG's zero of delay is a little off.
+
+    Example:
+        >>> result = fw.retrieve(fw.example("d-scan"))
     """
     require_choice(name, "example", tuple(EXAMPLES))
     trace = recorded(EXAMPLES[name].pulse(), _scheme(name))

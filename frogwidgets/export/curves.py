@@ -8,6 +8,7 @@ from frogengine.basics.arrays import ComplexArray, RealArray
 from frogengine.basics.units import LIGHT_NM_THZ, RAD_PER_FS_PER_THZ
 from frogengine.light.pulse import Pulse
 from frogengine.values.band import Envelope, ErrorBand
+from frogwidgets.present.curves import departures
 
 Limits = tuple[RealArray, RealArray]
 
@@ -76,14 +77,7 @@ def _curve(
     phase_rad += np.angle(amplitude[top]) - phase_rad[top]
     if band is None:
         return Curve(axis, amplitude / peak, intensity, phase_rad)
-    order = np.argsort(band[0])
-
-    def margins(envelope: Envelope) -> list[RealArray]:
-        # The margins are smooth, and free of the band's own choice of a zero of phase.
-        sides = (envelope.low - envelope.best, envelope.high - envelope.best)
-        return [np.interp(axis, band[0][order], side[order], np.nan, np.nan) for side in sides]
-
-    (dimmer, brighter), (below, above) = margins(band[1]), margins(band[2])
+    (dimmer, brighter), (below, above) = (departures(each, band[0], axis) for each in band[1:])
     return Curve(
         axis,
         amplitude / peak,

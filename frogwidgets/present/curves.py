@@ -90,15 +90,15 @@ def measured_density(spectrum: Spectrum, wavelength_nm: RealArray) -> RealArray:
 
 
 def time_limits(band: ErrorBand, profile: Profile) -> Limits:
-    intensity = _departures(band.intensity, band.time_fs, profile.axis) / profile.peak
-    phase_rad = _departures(band.phase_rad, band.time_fs, profile.axis)
+    intensity = departures(band.intensity, band.time_fs, profile.axis) / profile.peak
+    phase_rad = departures(band.phase_rad, band.time_fs, profile.axis)
     return Limits(profile.intensity + intensity, profile.phase_rad + phase_rad)
 
 
 def wavelength_limits(band: ErrorBand, profile: Profile) -> Limits:
     at_thz = LIGHT_NM_THZ / profile.axis
-    density = _departures(band.spectral_intensity, band.frequency_thz, at_thz) * at_thz**2
-    phase_rad = _departures(band.spectral_phase_rad, band.frequency_thz, at_thz)
+    density = departures(band.spectral_intensity, band.frequency_thz, at_thz) * at_thz**2
+    phase_rad = departures(band.spectral_phase_rad, band.frequency_thz, at_thz)
     return Limits(profile.intensity + density / profile.peak, profile.phase_rad + phase_rad)
 
 
@@ -141,7 +141,8 @@ def _profile(
     return Profile(axis, intensity / peak, phase_rad - phase_rad[np.argmax(intensity)], peak)
 
 
-def _departures(curve: Envelope, axis: RealArray, at: RealArray) -> RealArray:
+def departures(curve: Envelope, axis: RealArray, at: RealArray) -> RealArray:
+    """The edges less the best curve: smooth, and free of the band's own zero of phase."""
     order = np.argsort(axis)
     edges = (curve.low - curve.best, curve.high - curve.best)
     return np.array([np.interp(at, axis[order], edge[order], np.nan, np.nan) for edge in edges])

@@ -1,6 +1,5 @@
-"""The fitted instrument as a table, and where on the trace a finding lies."""
+"""The fitted instrument as a table, a sentence and curves."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,10 +7,8 @@ import numpy as np
 from frogengine.basics.arrays import RealArray
 from frogengine.basics.units import LIGHT_NM_THZ
 from frogengine.light.spectrum import Spectrum
-from frogengine.schemes import Scheme
-from frogengine.values.finding import Finding
 from frogengine.values.instrument import Medium, deviation_of, value_of
-from frogengine.values.result import Result, TraceFit, insertion_of
+from frogengine.values.result import Result, TraceFit
 from frogwidgets.present.wording import number, to_step
 
 _FAINT = 0.01
@@ -88,25 +85,6 @@ def effect(result: Result) -> str:
         f"G′ is {fitted} with the instrument, and {ideal} for the same pulse without it. "
         f"Noise alone gives {floor}."
     )
-
-
-def findings_as_measured(result: Result) -> tuple[Finding, ...]:
-    """With their places on the scan as it was measured, which is how the traces are drawn."""
-    at_mm = insertion_of(result) or 0.0
-    return tuple(
-        replace(each, scan=(each.scan[0] + at_mm, each.scan[1] + at_mm)) if each.scan else each
-        for each in result.findings
-    )
-
-
-def where(finding: Finding, scheme: Scheme) -> str:
-    """Such as "40 to 90 fs, 395 to 398 nm". Empty if it is not in one place."""
-    parts = []
-    for span, unit in (finding.scan, scheme.scan_unit), (finding.wavelength_nm, "nm"):
-        if span is not None:
-            ends = dict.fromkeys(to_step(end, abs(span[1] - span[0]) / 5) for end in sorted(span))
-            parts.append(f"{' to '.join(ends)} {unit}")
-    return ", ".join(parts)
 
 
 def _amount(term: Any, unit: str) -> str:

@@ -51,7 +51,7 @@ def result_facts(result: Result) -> str:
 def instrument_facts(result: Result | None) -> str:
     if result is None:
         return hint("It is fitted together with the pulse: press Retrieve.")
-    return table(instrument.rows(result)) + hint(instrument.effect(result))
+    return table(instrument.rows(result)) + hint(instrument.effect(result)).replace(" %", "&nbsp;%")
 
 
 def band_table(band: ErrorBand) -> str:
@@ -80,7 +80,10 @@ def tiles(shown: Result | Progress | Pulse | None, band: ErrorBand | None = None
         verdict = _verdict("good", f"✓ {title}", advice)
     else:
         verdict = _verdict("bad", f"✕ {title}", "do not rely on this pulse")
-    return _row([*_pulse_tiles(figures.of_result(shown, band), band), fit, verdict])
+    found = figures.of_result(shown, band)
+    if wording.can_flip(shown):
+        found["gdd_fs2"] = found["gdd_fs2"]._replace(label="GDD (sign unknown)")
+    return _row([*_pulse_tiles(found, band), fit, verdict])
 
 
 def _pulse_tiles(shown: dict[str, Figure], band: ErrorBand | None) -> list[str]:

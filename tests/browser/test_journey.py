@@ -104,6 +104,7 @@ def look_closely(bench):
     expect(plot.get_by_role("button", name="Reset")).to_be_visible()
     plot.press("0")
     expect(plot.get_by_role("button", name="Reset")).to_be_hidden()
+    assert stage.layout_faults(bench.root) == []
 
 
 def keep_the_instrument(bench, folder):

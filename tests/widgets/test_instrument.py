@@ -10,8 +10,9 @@ from PIL import Image
 import frogwidgets as fw
 from frogengine.values.finding import CONTROLS, Finding
 from frogwidgets.cli.flags import parser
+from frogwidgets.examples import EXAMPLES
 from frogwidgets.export import report
-from frogwidgets.present import advice, instrument
+from frogwidgets.present import advice, instrument, places
 from frogwidgets.present.terminal import result_lines
 from widgets.driver import Driver, findings_text, is_shown, matrix_text
 
@@ -78,6 +79,26 @@ def test_a_finding_is_outlined_where_it_lies_on_the_scan_as_measured(bench):
     assert not len(box.x)
 
 
+def test_a_finding_without_a_place_is_given_one(result):
+    fit = result.fit
+    row, column = np.unravel_index(fit.retrieved.argmax(), fit.retrieved.shape)
+    dented, valid = fit.retrieved.copy(), np.ones_like(fit.valid)
+    dented[row + 3] *= 0.9
+    dented[:, column - 2] *= 0.9
+    valid[row, column : column + 2] = False
+    measured = fit.measured + 0.05 * (fit.scan > 0)[:, None]
+    fit = dataclasses.replace(
+        fit, measured=measured, retrieved=dented, ideal=fit.retrieved, valid=valid
+    )
+    codes = "flicker", "stripes", "saturated", "clipped-delay", "ambiguous"
+    told = dataclasses.replace(result, fit=fit, findings=tuple(Finding(it, "") for it in codes))
+    flicker, stripes, saturated, clipped, ambiguous = places.of_result(told)
+    assert flicker.scan == tuple(fit.scan[[row + 2, row + 4]]) and flicker.wavelength_nm is None
+    assert stripes.wavelength_nm == tuple(fit.wavelength_nm[[column - 1, column - 3]])
+    assert saturated.wavelength_nm == tuple(fit.wavelength_nm[[column + 1, column]])
+    assert clipped.scan[1] == fit.scan[-1] and not places.where(ambiguous, result.trace.scheme)
+
+
 def test_what_is_declared_reaches_the_retrieval(bench):
     short = fw.simulate.gaussian(8)
     smearing_fs = fw.Instrument.smearing_from_beams(800, 12, 3)
@@ -89,6 +110,7 @@ def test_what_is_declared_reaches_the_retrieval(bench):
     controls = declared.form.controls
     assert float(controls["smearing_fs"].value) == pytest.approx(smearing_fs, rel=1e-3)
     assert bench.retrieve().pulse.fwhm_fs == pytest.approx(8, rel=0.02)
+    assert "stated: smearing" in bench.header.title.value
 
     bench.set(controls["resolution_nm"], "0,4 +- 0.1")
     bench.set(controls["material"], "bbo")
@@ -137,6 +159,15 @@ def test_a_second_trace_behind_glass_fixes_the_direction(bench, tmp_path):
     other.click(other.tab("Load").together.rows.children[1].remove)
     assert other.retrieve().is_reversible
     other.workbench.close()
+
+
+def test_the_simulator_draws_every_scheme_through_a_thick_medium():
+    simulator = fw.Simulator()
+    simulator._pad.faults.sliders["medium"].value = 100
+    for name in EXAMPLES:
+        simulator._pad.scheme.value = name
+        assert simulator.trace.scheme.name == name, simulator._state.error
+    simulator.close()
 
 
 def test_a_scheme_waits_for_all_that_it_needs(bench):

@@ -9,7 +9,7 @@ import ipywidgets as widgets
 from frogengine.schemes import Scheme
 from frogengine.values.finding import Finding
 from frogengine.values.result import Result
-from frogwidgets.present.instrument import findings_as_measured, where
+from frogwidgets.present import places
 from frogwidgets.widgets.charts.layout import close_all, column, styled, text
 from frogwidgets.widgets.charts.trace import TraceChart
 
@@ -30,7 +30,7 @@ class FindingList(widgets.Box):
         if result is None:
             self.show((), None)
         else:
-            self.show(findings_as_measured(result), result.trace.scheme)
+            self.show(places.of_result(result), result.trace.scheme)
 
     def show(self, findings: Sequence[Finding], scheme: Scheme | None) -> None:
         if findings == self._findings:
@@ -42,7 +42,7 @@ class FindingList(widgets.Box):
 
     def _item(self, finding: Finding, scheme: Scheme) -> widgets.Box:
         parts = [text(escape(finding.worded(self._controls)))]
-        if place := where(finding, scheme):
+        if place := places.where(finding, scheme):
             button = widgets.Button(description=f"Show: {place}", tooltip="Outline it on the trace")
             button.on_click(partial(self._toggle, finding))
             self.buttons[finding] = button

@@ -16,7 +16,7 @@ class ResponseChart(Chart):
     def __init__(self) -> None:
         efficiency = Ruler("Efficiency (norm.)", "left", ticks=4)
         super().__init__("Fitted response", Ruler("Wavelength (nm)", "bottom", ticks=5), efficiency)
-        self.stripes = self.add_line(GREY, name="Pixel gain", stroke_width=1)
+        self.stripes = self.add_line(GREY, name="Stripes", stroke_width=1)
         self.response = self.add_line(GREEN, name="Efficiency")
 
     def show(self, result: Result | None) -> None:
@@ -28,7 +28,11 @@ class ResponseChart(Chart):
             return
         for mark, curve in known.items():
             draw(mark, *instrument.efficiency(curve, result.fit))
-        self.caption([("pixel gain", f"solid {GREY}")] * (self.stripes in known))
+        keys = {
+            self.response: ("smooth", f"solid {GREEN}"),
+            self.stripes: ("stripes", f"solid {GREY}"),
+        }
+        self.caption([keys[mark] for mark in known])
         self.x.span(*padded_range([mark.x for mark in known]))
         self.y.span(0, 1.08)
 

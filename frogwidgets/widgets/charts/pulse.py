@@ -29,7 +29,7 @@ class Scene(NamedTuple):
     other_name: str
     frame: Pulse | None
     magnify: float
-    remark: str
+    place: str
     measured: Spectrum | None = None
 
 
@@ -93,6 +93,7 @@ class ProfileChart(IntensityChart):
         if measured is not None:
             keys.append(("measured", f"solid {GREEN}"))
         if other:
+            keys += [(scene.place, f"solid {BLUE}")] * bool(scene.place)
             keys.append((scene.other_name, f"dotted {GREY}"))
             phases.append(other.phase_rad)
             self.names[self.other] = scene.other_name.capitalize()
@@ -108,7 +109,9 @@ class ProfileChart(IntensityChart):
         draw(self.other_phase, *((axis, other.phase_rad) if other else ()))
         self.frame(axis, [limits.intensity] if limits else [])
         self.right.span(*padded_range(phases, least=2.2))
-        self.caption(keys, extra_html=aside(scene.remark) if scene.remark else "")
+        scale = f"band drawn {scene.magnify:g} × too wide" if limits and scene.magnify != 1 else ""
+        remark = ", ".join(filter(None, ("" if other else scene.place, scale)))
+        self.caption(keys, extra_html=aside(remark) if remark else "")
 
 
 class PulseCharts(widgets.Box):
@@ -130,10 +133,9 @@ class PulseCharts(widgets.Box):
         magnify: float = 1,
         place: str = "",
     ) -> None:
-        scale = f"band drawn {magnify:g} × too wide" if band and magnify != 1 else ""
-        remark = ", ".join(filter(None, (place.strip(), scale)))
+        place = place.strip()
         scene = (
-            Scene(pulse, band, other, other_name, self._frame, magnify, remark) if pulse else None
+            Scene(pulse, band, other, other_name, self._frame, magnify, place) if pulse else None
         )
         self.time.show(scene)
         self.spectrum.show(scene and scene._replace(measured=spectrum))

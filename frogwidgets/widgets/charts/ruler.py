@@ -66,6 +66,8 @@ class Ruler:
     def set_log(self, log: bool) -> None:
         """This changes `scale`, so the marks must be given it anew."""
         self._restart(log)
+        # The page keeps the format that it finds when the scale changes.
+        self.axis.tick_format = ".2~e" if log else "~f"
         self.axis.scale = self.scale
 
     def at(self, fraction: float) -> float:

@@ -100,7 +100,7 @@ class Compressor(Panel):
             raise
         result, place = self.state.result, wording.place_of(self.state.result)
         if added:
-            self.charts.show(pulse, other=self._pulse(), other_name="before", place=place)
+            self.charts.show(pulse, other=self._pulse(), other_name="before")
         else:
             self.charts.show(pulse, band=result.band if result else None, place=place)
         self.facts.value = markup.pulse_table(pulse, *power.rows(pulse, self.state.beam))

@@ -5,8 +5,9 @@ from html import escape
 
 import ipywidgets as widgets
 
+from frogengine.schemes import AmplitudeSwing
 from frogengine.values.result import insertion_of
-from frogwidgets.present import markup, wording
+from frogwidgets.present import instrument, markup, wording
 from frogwidgets.present.optics import assumed
 from frogwidgets.widgets.charts.layout import row, set_shown, styled, text
 from frogwidgets.widgets.panels.base import Panel
@@ -22,6 +23,7 @@ class Header(Panel):
         "source",
         "trace",
         "other_traces",
+        "settings",
         "activities",
         "solver_status",
         "cluster_status",
@@ -62,7 +64,12 @@ class Header(Panel):
         others = result.other_traces if result else state.other_traces
         facts = escape(wording.trace_facts(trace, len(others))) if trace else ""
         if trace and assumed(trace):
-            facts += " <mark>set it under Load</mark>"
+            optic = "plate" if isinstance(trace.scheme, AmplitudeSwing) else "glass"
+            facts += f" <mark>state your {optic} under Load</mark>"
+        # What was stated outlasts the file, and changes the pulse, so it stays in view.
+        if stated := (result.settings if result else state.settings).instrument:
+            names = ", ".join(map(instrument.label_of, stated.terms())).lower()
+            facts += f" · stated: {names}" * bool(names)
         if result and result.dispersions:
             facts += f" <mark>with {escape(wording.added_dispersion(result))} added</mark>"
         self.title.value = f"<b>{name}</b><span>{facts}</span>"

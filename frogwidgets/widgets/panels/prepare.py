@@ -1,7 +1,7 @@
 """Step 2: crop and mask the trace, and see what cleaning does to it and what is wrong with it."""
 
 from frogengine.values.cleaning import BACKGROUNDS, Cleaning
-from frogwidgets.present import markup
+from frogwidgets.present import markup, places
 from frogwidgets.present.advice import ON_THE_PAGE
 from frogwidgets.present.pictures import clean_raster, raw_raster
 from frogwidgets.widgets.charts.background import BackgroundChart
@@ -89,7 +89,7 @@ class PreparePanel(Panel):
                 self.controller.loading.preview_cleaning()
         else:
             self.cleaned.show(clean_raster(clean), clean.scheme, state.colour_scale)
-            self.diagnosis.show(clean.findings, clean.scheme)
+            self.diagnosis.show(places.of_clean(clean), clean.scheme)
             sound = "✓ Nothing wrong was found with this measurement."
             self.sound.value = markup.hint(sound * (not clean.findings))
             self.notes.value = markup.bullets(clean.notes)

@@ -66,9 +66,9 @@ class RetrievePanel(Panel):
         side = column(
             self.method,
             self.colour,
+            folded("Expert settings", self.expert),
             self.findings,
             self.facts,
-            folded("Expert settings", self.expert),
             folded("What was done", self.notes),
             self._trials_box,
             css="fw-side",

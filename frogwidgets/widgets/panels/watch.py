@@ -70,7 +70,9 @@ class WatchPanel(Panel):
         rows = [("Converged", f"{len(good_fs)} of {len(measured)} shots")] * bool(shots)
         if len(recent_fs := good_fs[-_RECENT:]) > 1:
             mean, spread = statistics.fmean(recent_fs), statistics.stdev(recent_fs)
-            recent = f"{wording.number(mean)} ± {wording.number(spread, 2)} fs rms"
+            recent = (
+                " ± ".join(wording.to_step(it, spread / 3) for it in (mean, spread)) + " fs rms"
+            )
             rows += [(f"Last {len(recent_fs)}", recent)]
             rows += [("Shortest", f"{wording.number(min(good_fs))} fs")]
         self.facts.value = markup.table(rows)

@@ -24,6 +24,10 @@ def _has_delay(scheme: Scheme) -> bool:
     return scheme.scans_delay
 
 
+def _is_ungated(scheme: Scheme) -> bool:
+    return not scheme.known_thz
+
+
 def _swings(scheme: Scheme) -> bool:
     return isinstance(scheme, AmplitudeSwing)
 
@@ -43,7 +47,9 @@ _FAULTS = {
     "scatter": Fault("Scatter (%)", 20, 0.5, "Light that is there at every scan point"),
     "glow": Fault("Glow (%)", 10, 0.5, "A smooth background in one corner"),
     "scan_scale": Fault("Step off by (%)", 20, 1, "How much larger the true scan step is"),
-    "medium": Fault("Medium (µm)", 1000, 20, "BBO, or fused silica in a third-order scheme", 1),
+    "medium": Fault(
+        "Medium (µm)", 1000, 20, "BBO, or silica in a third-order scheme", 1, _is_ungated
+    ),
     "angle_zero_deg": Fault("Angle off (°)", 10, 0.5, "The error of the zero of angle", 1, _swings),
     "retardance_shift_rad": Fault("Plate off (rad)", 1, 0.1, "The retardance's error", 1, _swings),
     "instability_rad": Fault("Unstable (rad)", 2, 0.1, "The change of phase from shot to shot", 1),
@@ -76,7 +82,7 @@ class FaultSliders:
         if "scan_scale" in terms:
             terms["scan_scale"] += 1
         if "medium" in terms:
-            is_second_order = scheme.order + bool(scheme.known_thz) == 2
+            is_second_order = scheme.order == 2
             terms["medium"] = Medium("bbo" if is_second_order else "fused-silica", terms["medium"])
         return Instrument(**terms) if terms else None
 
