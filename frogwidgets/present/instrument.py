@@ -39,7 +39,9 @@ _TERMS = {
 def rows(result: Result) -> list[tuple[str, str]]:
     """The zero of delay, and each term that is not absent. ± is one standard deviation."""
     stated, found = result.settings.instrument, zero_of_delay(result)
-    for name, term in result.fitted_instrument.terms().items():
+    # A file of version 1 holds a plate's retardance only among these.
+    older = {name: value for name, value in result.instrument.items() if name in _TERMS}
+    for name, term in (older | result.fitted_instrument.terms()).items():
         label, unit = _TERMS.get(name, (name, ""))
         if isinstance(term, Spectrum):
             lowest = efficiency(term, result.fit)[1].min()
@@ -80,7 +82,9 @@ def effect(result: Result) -> str:
     errors = fit.g_prime, fit.g_prime_ideal, fit.noise_floor
     fitted, ideal, floor = (f"{number(100 * each, 2)} %" for each in errors)
     if fit.ideal is None:
-        return f"No fault of the instrument was fitted. G′ is {fitted}; noise alone gives {floor}."
+        is_perfect = rows(result) == zero_of_delay(result)
+        none = "No fault of the instrument was fitted. " * is_perfect
+        return f"{none}G′ is {fitted}; noise alone gives {floor}."
     return (
         f"G′ is {fitted} with the instrument, and {ideal} for the same pulse without it. "
         f"Noise alone gives {floor}."

@@ -2,6 +2,7 @@
 
 import dataclasses
 import io
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -195,3 +196,12 @@ def test_the_simulator_has_every_fault(scheme):
         sliders[name].value = 0
     assert np.array_equal(simulator.trace.intensity, perfect)
     simulator.close()
+
+
+@pytest.mark.parametrize("name", ["blurred", "response", "retardance"])
+def test_the_instrument_of_an_earlier_release_s_result_is_shown(bench, name):
+    bench.workbench.load(Path(__file__).parents[1] / "export" / "released" / f"{name}.h5")
+    bench.wait()
+    panel = bench.tab("Instrument")
+    word = {"blurred": "Resolution", "response": "Response", "retardance": "Retardance"}[name]
+    assert bench.error == "" and word in panel.terms.value

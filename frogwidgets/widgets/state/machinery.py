@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 
 _NO_CLUSTER = "No cluster"
 _POLL_S = 2.0
+_IS_WARM = threading.Event()
+"""The kernels stay loaded, so a second workbench in this process need not wait for them."""
 
 
 class Machinery:
@@ -60,9 +62,11 @@ class Machinery:
         try:
             from frogengine.retrieval.warm_up import is_compiled, warm_up
 
-            if not is_compiled():
-                task.publish(solver_status="Compiling the solver, this once…")
-            warm_up()
+            if not _IS_WARM.is_set():
+                if not is_compiled():
+                    task.publish(solver_status="Compiling the solver, this once…")
+                warm_up()
+                _IS_WARM.set()
             task.publish(solver_status="Solver ready")
         except Exception:
             task.publish(solver_status="The solver did not load")
