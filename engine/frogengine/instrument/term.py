@@ -36,6 +36,8 @@ class Prior(NamedTuple):
     deviation: RealArray
     low: RealArray
     high: RealArray
+    stride: RealArray
+    """How far one step may move each, since beyond that its effect is no longer linear."""
 
 
 class Term(ABC):
@@ -188,6 +190,7 @@ class Number(Term):
             np.append(deviation, shapes),
             np.append(-high if self.is_signed else 0.0, -3 * shapes),
             np.append(high, 3 * shapes),
+            np.append(math.inf, shapes / 3),
         )
 
 
@@ -223,7 +226,7 @@ class Pattern(Term):
     def prior(self, fit: TermFit) -> Prior:
         ones = np.ones(self.count)
         deviation = np.where(np.arange(self.count) < self.leading, self.usual, fit.size)
-        return Prior(0 * ones, deviation, -np.inf * ones, np.inf * ones)
+        return Prior(0 * ones, deviation, -np.inf * ones, np.inf * ones, np.inf * ones)
 
     def is_at_bound(self, fit: TermFit) -> bool:
         return self.learns_size and fit.size > 0.99 * self.largest

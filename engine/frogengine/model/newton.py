@@ -61,8 +61,6 @@ class Newton:
             matrix[range(first), range(first)] += posterior.prior.deviation**-2.0
             metric[first:] = metric[first:].mean()
             self._curvature = Curvature(matrix, metric)
-            if point is posterior.start:
-                posterior.relieve_terms(matrix)
         return self._curvature
 
     def _gram(self, jacobians: list[Jacobian]) -> RealArray:
@@ -105,7 +103,7 @@ class Newton:
 class _Linearised:
     def __init__(self, newton: Newton, point: Evaluated) -> None:
         self._newton, self._point, posterior = newton, point, newton.posterior
-        self._jacobians = newton.jacobians(point)
+        self._jacobians, self._is_fresh = newton.jacobians(point), newton.gram is None
         self._curvature = newton.curvature(point, self._jacobians)
         self._pulse_precision = posterior.pulse_precision(point)
         self._term_precision = posterior.prior.deviation**-2.0
@@ -131,12 +129,16 @@ class _Linearised:
         if arrival is None or not np.isfinite(arrival.misfit):
             return None
         promised = -self.gradient @ (arrival.unknowns - point.unknowns)
+        arrival.promised = promised * newton.posterior.noise**2
         if (
             promised > _WORTH_CORRECTING
             and self._cost(point) - self._cost(arrival) < 0.6 * promised
         ):
+            if newton.may_renew and not self._is_fresh:
+                newton.gram = None
             corrected, taken = self._step(arrival, self._gradient(arrival), 30 * damping + 1e-4, 2)
             if corrected is not None and self._cost(corrected) < self._cost(arrival):
+                corrected.promised = arrival.promised
                 return corrected
         return arrival
 
@@ -157,7 +159,9 @@ class _Linearised:
     ) -> tuple[Evaluated | None, int]:
         posterior, unknowns = self._newton.posterior, point.unknowns
         free = np.full(len(unknowns) - posterior.first, np.inf)
-        low, high = np.append(posterior.prior.low, -free), np.append(posterior.prior.high, free)
+        prior, terms = posterior.prior, unknowns[: posterior.first]
+        low = np.append(np.maximum(prior.low, terms - prior.stride), -free)
+        high = np.append(np.minimum(prior.high, terms + prior.stride), free)
         room = low - unknowns, high - unknowns
         change, taken = bounded_step(
             self.times, gradient, self._curvature, damping, room, _TOLERANCE, most

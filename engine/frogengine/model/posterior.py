@@ -18,7 +18,6 @@ from frogengine.model.noise import Weights, weights_of
 from frogengine.model.prediction import Prediction
 from frogengine.model.pulse_prior import gauge_directions, spectrogram_precision
 from frogengine.model.spectrum_prior import SpectrumPrior
-from frogengine.solvers.linear import Cholesky
 from frogengine.solvers.problem import Point
 
 _LEAST_REGULARISATION = 1e-8
@@ -79,7 +78,6 @@ class Posterior:
             noise = model.measurements[0].clean.spectrum_noise
             self.hold = SpectrumPrior.suited_to(fit.spectrum, model.amplitude, noise, model.hold)
         unknowns = np.concatenate([*(each.values for each in fits), real_pair(fit.spectrum)])
-        self._relief, self._relief_from = np.zeros(self.first), unknowns[: self.first]
         self.start = self._evaluated(unknowns, predictions)
 
     def at(self, unknowns: RealArray) -> Evaluated:
@@ -115,7 +113,7 @@ class Posterior:
             along = self.hold.precision @ abs(spectrum)
             slope += real_pair(along * np.exp(1j * np.angle(spectrum)))
         offset = point.unknowns[: self.first] - self.prior.centre
-        return np.concatenate((offset / self.prior.deviation**2 + self._relief, slope))
+        return np.concatenate((offset / self.prior.deviation**2, slope))
 
     def pulse_precision(self, point: Evaluated) -> RealArray:
         """The curvature of the same, along the spectrum's unknowns."""
@@ -123,18 +121,6 @@ class Posterior:
         if self.hold is not None:
             precision += self.hold.gram(self.spectrum_of(point.unknowns))
         return precision
-
-    def relieve_terms(self, matrix: RealArray) -> None:
-        """Cancel the force that the pulse's penalty exerts on the instrument, given the curvature.
-
-        The penalty favours a compact pulse, and a blur would oblige by taking over its chirp. The
-        penalty is there to keep noise out of the pulse, and knows nothing of the instrument.
-        """
-        first = self.first
-        factor = Cholesky(matrix[first:, first:], 1e-6 * matrix.diagonal()[first:])
-        if not factor.failed:
-            pull = factor.solve(self.stiffness * self.start.roughness_slope)
-            self._relief = matrix[:first, first:] @ pull
 
     def _prior(self, block: Block, fit: TermFit) -> Prior:
         """A misfit along lines is what their terms are there for, so it must not weaken them."""
@@ -172,11 +158,10 @@ class Posterior:
             rest.append(self.hold.rows @ abs(spectrum))
         priors, offset = np.concatenate(rest), spectrum - self.penalty_centre
         slope = self.penalty @ offset
-        squares += 2 * self._relief @ (unknowns[: self.first] - self._relief_from)
         return Evaluated(
             unknowns,
             priors,
-            self.noise * math.sqrt(max(squares + priors @ priors, 0.0)),
+            self.noise * math.sqrt(squares + priors @ priors),
             math.sqrt(abs(np.vdot(offset, slope))),
             real_pair(slope),
             predictions,

@@ -9,7 +9,7 @@ from frogengine.basics.arrays import ComplexArray, RealArray
 from frogengine.instrument.optics import COLUMNS, OnLines, Source
 from frogengine.model.ideal import IdealTrace
 from frogengine.model.recorder import Recorder
-from frogengine.model.sampling import Shifts, derivative, shifts, slid
+from frogengine.model.sampling import Shifts, Slide, derivative, shifts
 
 
 class Prediction:
@@ -70,8 +70,8 @@ class Prediction:
     def unblurred(self, image: RealArray) -> RealArray:
         """The adjoint of `blurred`."""
         image = (image if self._to_rows is None else self._to_rows.T @ image) @ self._to_columns
-        for axis, nodes in reversed(self._slides):
-            image = slid(image, axis, -nodes)
+        for slide in reversed(self._slides):
+            image = slide.back(image)
         return image
 
     def ideal_weight(self, weight: RealArray) -> RealArray:
@@ -159,18 +159,19 @@ class Prediction:
         return self.recorder.node_thz - self.recorder.layout.signal_thz
 
     @cached_property
-    def _slides(self) -> list[tuple[int, RealArray]]:
-        """Each axis along which the lines slide, and by how many nodes."""
+    def _slides(self) -> list[Slide]:
         recorder, optics, slides = self.recorder, self.optics, []
         if turn := optics.turn_fs_per_thz:
-            slides.append((-2, turn * self._node_offset_thz / recorder.grid.step_fs))
+            nodes = turn * self._node_offset_thz / recorder.grid.step_fs
+            slides.append(Slide(-2, recorder.grid.size, nodes, recorder.dtype))
         if shear := optics.shear_thz_per_fs:
-            slides.append((-1, shear * recorder.node_scan / recorder.step_thz))
+            nodes = shear * recorder.node_scan / recorder.step_thz
+            slides.append(Slide(-1, recorder.samples, nodes, recorder.dtype))
         return slides
 
     def _slide(self, images: RealArray) -> RealArray:
-        for axis, nodes in self._slides:
-            images = slid(images, axis, nodes)
+        for slide in self._slides:
+            images = slide.forth(images)
         return images
 
     @cached_property

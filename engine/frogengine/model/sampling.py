@@ -1,6 +1,7 @@
 """From a trace on even nodes to its values at any points: interpolation and blur as one matrix."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from scipy import fft
@@ -50,14 +51,37 @@ class Sampler:
         return kernel if self._length == len(self._nodes) else kernel.take(self._nodes, axis=1)
 
 
-def slid(images: RealArray, axis: int, nodes: RealArray) -> RealArray:
-    """Periodic images, each line along `axis` (−1 or −2) moved later by so many nodes."""
-    count = images.shape[axis]
-    turn = np.outer(nodes, -2 * np.pi * fft.rfftfreq(count)).astype(images.dtype)
-    if count % 2 == 0:
-        turn[:, -1] = 0  # The highest harmonic has no phase to turn.
-    ramp = np.cos(turn) + 1j * np.sin(turn)
-    return fft.irfft(fft.rfft(images, axis=axis) * (ramp if axis == -1 else ramp.T), count, axis)
+class Slide:
+    """Moves each line of periodic images later along `axis` (−1 or −2), by so many nodes."""
+
+    def __init__(self, axis: int, count: int, nodes: RealArray, dtype: np.dtype) -> None:
+        self._axis, (self._analysis, self._synthesis) = axis, _real_transforms(count, dtype)
+        turn = np.outer(nodes, -2 * np.pi * fft.rfftfreq(count)).astype(dtype)
+        if count % 2 == 0:
+            turn[:, -1] = 0  # The highest harmonic has no phase to turn.
+        self._ramp = np.cos(turn) + 1j * np.sin(turn)
+
+    def forth(self, images: RealArray) -> RealArray:
+        return self._turned(images, self._ramp)
+
+    def back(self, images: RealArray) -> RealArray:
+        return self._turned(images, self._ramp.conj())
+
+    def _turned(self, images: RealArray, ramp: ComplexArray) -> RealArray:
+        lines = images.swapaxes(self._axis, -1).astype(self._analysis.dtype, copy=False)
+        harmonics = lines @ self._analysis
+        harmonics.view(ramp.dtype)[...] *= ramp
+        if self._axis == -1:
+            return harmonics @ self._synthesis
+        return self._synthesis.T @ harmonics.swapaxes(-1, -2)
+
+
+@lru_cache(maxsize=8)
+def _real_transforms(count: int, dtype: np.dtype) -> tuple[RealArray, RealArray]:
+    """The real FFT and its inverse as matrices, which at these sizes are the faster way."""
+    analysis = fft.rfft(np.eye(count)).view(float)
+    synthesis = fft.irfft(np.eye(analysis.shape[1]).view(complex), count)
+    return analysis.astype(dtype), synthesis.astype(dtype)
 
 
 def shifts(columns: RealArray, scan: RealArray, rate: float) -> Shifts:

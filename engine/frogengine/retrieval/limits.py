@@ -20,6 +20,10 @@ ROUGHLY_CLOSE = 2.0
 """An instrument's faults, which trials do not know, can reorder them by as much as this."""
 TRUSTED_INSTRUMENT = 0.005
 """A fit with more structure than this may have bent its instrument to suit a wrong pulse."""
+DECISIVE = 0.01
+"""A wrong pulse leaves a few percent, whatever its instrument. Noise below this cannot hide that."""
+MUCH_SMEARING = 0.4
+"""Of the pulse's width. Taken for chirp, it would make the pulse 4 % longer."""
 SAME_MISFIT = 1.05
 """Trials stop when a step gains 1 %, so those at one minimum end within a few times that."""
 AGREEMENT = 3

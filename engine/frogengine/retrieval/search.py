@@ -56,7 +56,13 @@ class Search:
     @property
     def is_confirmed(self) -> bool:
         """Whether there is reason, besides its residual, to think that no pulse is better."""
-        return self._inherits_trust or self._confirmations() >= limits.AGREEMENT
+        return (
+            self._inherits_trust or self._is_decisive or self._confirmations() >= limits.AGREEMENT
+        )
+
+    @property
+    def _is_decisive(self) -> bool:
+        return self.explains and self.best.judged.misfit.relative < limits.DECISIVE
 
     @property
     def plain_score(self) -> float:
@@ -97,7 +103,7 @@ class Search:
                 # Noise can hide a wrong pulse's misfit, so one lone trial earns a second round.
                 if not is_first or self._confirmations() > 1:
                     return
-            elif is_last or (self.is_confirmed and (self.case.shows_faults or not is_first)):
+            elif is_last or (not is_first and (self.is_confirmed or self.case.shows_faults)):
                 return
 
     def fit_instrument(self) -> None:
@@ -110,7 +116,7 @@ class Search:
             self._finish(self.best)
         else:
             self._refine(self._leaders(1.0), 1)
-        while not self._watch.should_stop():
+        while not (self._is_decisive or self._watch.should_stop()):
             before = self.best
             if before.judged.misfit.structure < limits.TRUSTED_INSTRUMENT and not idle:
                 self._target = levels.without_instrument(self.case, before)
@@ -125,6 +131,10 @@ class Search:
 
     def challenge(self) -> None:
         """Try the near twins of the best pulse, which trials may well have missed."""
+        if self.fits and self.case.stated.smearing_fs is None and not self._inherits_trust:
+            for start in levels.less_blurred(self.best):
+                if not self._watch.should_stop():
+                    self._finish(start)
         order = self.case.clean.scheme.order
         most = 4 * (order - 1)  # A higher order sees less of the faint parts between the gaps.
         challenged: list[Fit] = []

@@ -75,7 +75,9 @@ class LevenbergMarquardt(Generic[_Point]):
             with np.errstate(over="ignore", invalid="ignore"):
                 arrival = linearised.stepped(self.damping)
             after = math.inf if arrival is None else arrival.total(self.regularisation)
-            is_level = abs(before**2 - after**2) < steps.least_drop
+            # A step may also gain little because it overshot, and then more is to be had.
+            promised = 0.0 if arrival is None else arrival.promised
+            is_level = max(abs(before**2 - after**2), promised) < steps.least_drop
             if arrival is not None and after < before:
                 self.point, self.segment = arrival, self.segment + 1
                 self.damping = max(self.damping / steps.easing, steps.least_damping)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple, Protocol, TypeAlias
 
@@ -64,6 +64,8 @@ class Point:
     """‖L·X‖."""
     roughness_slope: RealArray
     """LᵀL·X."""
+    promised: float = field(default=0.0, kw_only=True)
+    """By how much the step that led here should have lowered the square of the total."""
 
     def total(self, regularisation: float) -> float:
         """The norm of all the equations, the penalty's included."""

@@ -22,7 +22,7 @@ from frogengine.uncertainty.restart import Restart
 
 FIGURES = ("fwhm_fs", "spectral_fwhm_nm", "gdd_fs2", "tod_fs3")
 _LOOSER = 0.6
-"""The penalty was shaped from these very data, so taken as it is, it claims to know too much."""
+"""The penalty and the terms' priors were shaped from these very data, so they claim too much."""
 _SETTLED = 8.0
 """In χ². A member's first step gains hundreds, and one that gains this little is its last."""
 _PATCHES = 5
@@ -65,12 +65,16 @@ def _resampled(restart: Restart, rng: np.random.Generator, watch: Watch) -> Fit:
     ]
     prior = posterior.prior
     draws = rng.normal(size=posterior.first) * prior.deviation
+    for _, term, place in posterior.blocks:
+        draws[place] /= _LOOSER**0.5 if term.stated is None else 1.0
     posterior.prior = prior._replace(centre=prior.centre + draws)
     pulls = rng.normal(size=2 * restart.fit.grid.size).view(complex)
     posterior.penalty_centre = restart.penalty_root @ pulls / _LOOSER**0.5
     posterior.hold = posterior.hold and posterior.hold.disturbed(rng)
     point, _ = solve(newton, posterior.again(posterior.start), watch, 1e-6, _SETTLED)
-    return _tilted(restart, posterior.fit_at(point.unknowns), rng)
+    fit = posterior.fit_at(point.unknowns)
+    fit = replace(fit, spectrum=fit.spectrum + rng.normal() * restart.correction)
+    return _tilted(restart, fit, rng)
 
 
 def _tilted(restart: Restart, fit: Fit, rng: np.random.Generator) -> Fit:

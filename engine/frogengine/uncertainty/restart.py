@@ -9,7 +9,7 @@ from scipy import linalg
 
 from frogengine.basics.arrays import ComplexArray
 from frogengine.instrument.term import Number
-from frogengine.light.alignment import pulse_distance
+from frogengine.light.alignment import match, pulse_distance
 from frogengine.light.grid import Grid
 from frogengine.light.pulse import Pulse
 from frogengine.model.fit import Fit
@@ -27,6 +27,10 @@ from frogengine.solvers.problem import Point
 from frogengine.values.finding import Finding, percent
 from frogengine.values.result import PathStep, Result, with_width_warning
 
+_IDEAL_FORM = 0.1
+"""No blur is exactly Gaussian, and no gain exactly smooth."""
+_UNEXPLAINED = 0.5
+"""Terms that explain nothing leave the plain pulse just within a 95 % band."""
 _FINE_DROP = 0.1
 """In χ². Below the adaptive λ, the whole of a sweep's gain is a few units."""
 _SAFE_CHANGE = 0.08
@@ -42,6 +46,8 @@ class Restart:
     pulse: Pulse
     """As the user sees it."""
     is_reversible: bool
+    plain: Fit | None = None
+    """The best fit without the faults that a pulse can mimic, if it needed any."""
 
     @classmethod
     def of(cls, result: Result, doubts_absent_terms: bool = False) -> "Restart":
@@ -63,7 +69,28 @@ class Restart:
             freed |= {name for name in levels.suspects(case) if isinstance(terms[name], Number)}
         fit = model.completed(fit.centred(case.clean.scheme), freed)
         fit = refine(model, fit, Watch(), is_close=True, prunes=False)
-        return cls(case, fit, seen, result.is_reversible)
+        mimics = {name for name in fit.terms[0] if terms[name].mimics_pulse}
+        mimics = {name for name in mimics if terms[name].stated is None and doubts_absent_terms}
+        plain = None
+        if mimics:
+            rest = {name: each for name, each in fit.terms[0].items() if name not in mimics}
+            plain = model.completed(dataclasses.replace(fit, terms=(rest, *fit.terms[1:])))
+            plain = refine(model, plain, Watch(), hopeless=0.0, prunes=False)
+        return cls(case, fit, seen, result.is_reversible, plain)
+
+    @cached_property
+    def correction(self) -> ComplexArray:
+        """One standard deviation of what the terms that a pulse can mimic did to the spectrum.
+
+        Their forms are ideal ones, so a part of what they correct is in doubt. So is more, as far
+        as they leave the misfit unexplained.
+        """
+        if self.plain is None:
+            return np.zeros_like(self.fit.spectrum)
+        own, plain = self.fit.judged.misfit, self.plain.judged.misfit
+        left = 0.0 if own.is_noise else own.structure / max(plain.structure, own.structure, 1e-300)
+        other = match(self.plain.spectrum, self.fit.spectrum, self.is_reversible).spectrum
+        return (other - self.fit.spectrum) * np.hypot(_IDEAL_FORM, _UNEXPLAINED * left)
 
     @cached_property
     def newton(self) -> Newton:
@@ -96,7 +123,7 @@ class Restart:
         return float((1 + self.fit.judged.parameters / bright) ** 0.5)
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return Restart, (self.case, self.fit, self.pulse, self.is_reversible)
+        return Restart, (self.case, self.fit, self.pulse, self.is_reversible, self.plain)
 
     def shifted(self, shift_steps: float) -> Fit:
         """The pulse delayed by so many grid steps, unless a known gate would see that."""

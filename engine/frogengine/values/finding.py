@@ -38,6 +38,9 @@ class Finding:
     """Where on the trace it shows, on the scale of `result.fit.scan`. None for anywhere."""
     wavelength_nm: tuple[float, float] | None = None
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "grave", bool(self.grave))  # JSON takes none of numpy's.
+
     @property
     def text(self) -> str:
         return self.worded(CONTROLS)
