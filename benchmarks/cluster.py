@@ -32,8 +32,10 @@ def main():
     parser.add_argument("--files", type=int, default=120, help="ten times as many test the memory")
     count = parser.parse_args().files
     print(f"{psutil.cpu_count()} cores, {platform.machine()}, load {psutil.getloadavg()[0]:.1f}\n")
-    trace = fw.simulate.trace(fw.simulate.random_pulse(4.0, seed=0), noise=0.01, size=256)
-    result = fw.retrieve(trace)
+    pulse = fw.simulate.random_pulse(4.0, seed=0)
+    result = fw.retrieve(fw.simulate.trace(pulse, noise=0.01, size=256))
+    faults = fw.Instrument(flicker=0.02, jitter=0.5, overlap=0.1, stripes=0.02)
+    faulty = fw.retrieve(fw.simulate.trace(pulse, noise=0.002, size=256, instrument=faults))
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         files = write_files(folder / "shots", count, size=128)
@@ -41,6 +43,10 @@ def main():
             "A band of 64 members, 256 x 256": (
                 3,
                 lambda at: fw.error_band(result, client=at).summary(),
+            ),
+            "The same with a fitted instrument": (
+                3,
+                lambda at: fw.error_band(faulty, client=at).summary(),
             ),
             "An L-curve, 256 x 256": (3, lambda at: fw.l_curve(result, at).residual.tolist()),
             f"A batch of {count} files, 128 x 128": (

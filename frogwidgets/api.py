@@ -37,6 +37,10 @@ class Result(engine_values.Result):
     """A retrieved pulse, with the trace and the settings that gave it.
 
     Check `converged` and read `warnings` before you use `pulse`.
+
+    Example:
+        >>> result = fw.retrieve(fw.example())
+        >>> print(result.converged, result.pulse.fwhm_fs, result.fitted_instrument)
     """
 
     fitted_instrument: Instrument

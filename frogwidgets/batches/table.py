@@ -90,8 +90,8 @@ class Table:
 
     def amend(self, file: str, cells: Row) -> None:
         """Set these cells of the file's finished row. They reach the disk when it is closed."""
-        self._amended[file], self._is_saved = cells, False
         for row in filter(self._is_finished, self._own.get(key_of(file), [])):
+            self._amended[file], self._is_saved = cells, False
             for name, value in cells.items():
                 if name not in self._sheet.columns:
                     self._sheet.insert_column(name, before="warnings")
