@@ -143,6 +143,22 @@ def test_a_shelf_that_cannot_be_written_is_reported(shelf, result):
     bench.workbench.close()
 
 
+def test_applied_glass_is_a_result_of_its_own_with_its_band(bench, banded):
+    bench.workbench.load(banded)
+    use = bench.tab("Use")
+    bench.set(use.compressor.sliders["thickness_mm"], 10)
+    assert "until you press Apply" in use.unapplied.value
+    assert "other direction would give" in use.compressor.explanation.value
+    bench.click(use.compressor.apply)
+    behind = bench.workbench.result
+    assert behind.band.gdd_fs2.low == pytest.approx(banded.band.gdd_fs2.low + 362, abs=3)
+    assert names(bench) == ["Result", "Result + dispersion"] and use.unapplied.value == ""
+    assert "10 mm of fused-silica" in bench.header.title.value
+    assert b"10 mm of fused-silica" in bench.download("CSV")
+    bench.click(use.compressor.undo)
+    assert bench.workbench.result is banded and len(names(bench)) == 2
+
+
 def test_the_signs_along_a_compressor_are_made_continuous(bench, result):
     true_fs2 = [700, 300, -100, -500]
     for gdd_fs2 in true_fs2:

@@ -18,11 +18,14 @@ from frogengine.basics.fourier import centred_index, resized, to_field, to_spect
 from frogengine.basics.jobs import Runner, StopCheck, never_stop, run_in_process
 from frogengine.basics.threads import one_blas_thread
 from frogengine.basics.units import RAD_PER_FS_PER_THZ
+from frogengine.light.alignment import match
+from frogengine.light.dispersion import Dispersion
+from frogengine.light.pulse import Pulse
 from frogengine.uncertainty.gathering import gather
 from frogengine.uncertainty.members import FIGURES, Member, MemberTask, run_member
 from frogengine.uncertainty.restart import Restart
 from frogengine.values.band import Envelope, ErrorBand, Interval
-from frogengine.values.result import Result
+from frogengine.values.result import Result, as_measured
 
 KINDS = ("confidence", "offsets")
 _FEWEST = 4
@@ -72,8 +75,26 @@ def error_band(
 
     tasks = [MemberTask(kind, seed, number) for number in range(members)]
     with one_blas_thread():
-        restart = Restart.of(result, doubts_absent_terms=True)
+        restart = Restart.of(as_measured(result), doubts_absent_terms=True)
+        if result.dispersions:
+            shared = restart, result.dispersions, result.pulse
+            return gather(runner, _run_dispersed, shared, tasks, should_stop, report, merge)
         return gather(runner, run_member, restart, tasks, should_stop, report, merge)
+
+
+def _run_dispersed(
+    shared: tuple[Restart, tuple[Dispersion, ...], Pulse], task: MemberTask, should_stop: StopCheck
+) -> Member | None:
+    """A member of the measured pulse's band, sent through what was added to that pulse."""
+    restart, dispersions, seen = shared
+    if (member := run_member(restart, task, should_stop)) is None:
+        return None
+    pulse = Pulse(member.field, restart.pulse.time_fs, restart.pulse.carrier_thz)
+    for each in dispersions:
+        pulse = each.applied_to(pulse)
+    spectrum = pulse.spectrum_at(seen._frequency_thz(len(seen.field)))
+    field = to_field(match(spectrum, to_spectrum(seen.field), False).spectrum)
+    return Member(field, tuple(getattr(pulse, name) for name in FIGURES))
 
 
 def _merged(result: Result, members: list[Member], kind: str, level: float, seed: int) -> ErrorBand:

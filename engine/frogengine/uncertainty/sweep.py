@@ -17,7 +17,7 @@ from frogengine.retrieval.verdict import STOPPED
 from frogengine.uncertainty.gathering import gather
 from frogengine.uncertainty.restart import Restart
 from frogengine.values.l_curve import LCurve
-from frogengine.values.result import PathStep, Result
+from frogengine.values.result import PathStep, Result, as_measured
 
 _POINTS = 13
 _REACH = 30.0
@@ -74,6 +74,7 @@ def l_curve(
 ) -> LCurve:
     require_whole(repeats, "repeats", 1, 1000)
     require_whole(seed, "seed", 0)
+    result = as_measured(result)
     if result.settings.regularisation is not None:
         # Every sweep starts from the adaptive solution, so that it can be repeated.
         adaptive = dataclasses.replace(result.settings, regularisation=None)

@@ -265,6 +265,22 @@ class Result:
         )
         return with_width_warning(moved)
 
+    def through(self, material: str, thickness_mm: float) -> Self:
+        """The result with its pulse sent through this much glass, as by `Pulse.through`.
+
+        Its figures, exports and error band are then those behind the glass. A band that was found
+        before is dropped.
+
+        Example:
+            >>> behind = result.through("fused-silica", thickness_mm=5)
+            >>> behind = behind.with_band(fw.error_band(behind))
+        """
+        return with_dispersion(self, Dispersion(material=material, thickness_mm=thickness_mm))
+
+    def dispersed(self, gdd_fs2: float = 0.0, tod_fs3: float = 0.0) -> Self:
+        """The result with this dispersion added to its pulse. See `through`."""
+        return with_dispersion(self, Dispersion(gdd_fs2, tod_fs3))
+
     def __repr__(self) -> str:
         verdict = "converged" if self.converged else "NOT converged"
         return f"Result({self.pulse.fwhm_fs:.4g} fs, G' {self.g_prime:.3g}, {verdict})"

@@ -1,6 +1,7 @@
 """Adds glass, GDD or TOD to the pulse, and gives its power in watts."""
 
 import dataclasses
+from collections.abc import Callable
 from functools import partial
 
 import ipywidgets as widgets
@@ -42,12 +43,17 @@ class Compressor(Panel):
         self.flip = self.button("Flip time", controller.solving.flip, "Take E*(−t) for E(t)")
         self.best = self.button("Compress", self._compress, "Add the GDD of highest peak power")
         self.zero = self.button("Zero", self._add_nothing, "Add nothing")
+        self.apply = self.button(
+            "Apply", self._apply, "Make this the result, with its band and its files", "fw-main"
+        )
+        self.undo = self.button("As measured", controller.solving.undisperse, "Take it all out")
+        self.on_preview: Callable[[bool], object] = lambda is_previewing: None
         self.beam = Form(self, _BEAM, self._set_beam)
         self.lay_out(
             heading("Add dispersion"),
             *self.sliders.values(),
             self.material,
-            row(self.best, self.zero, self.flip, css="fw-wrap"),
+            row(self.best, self.zero, self.apply, self.flip, self.undo, css="fw-wrap"),
             self.explanation,
             heading("Peak power"),
             self.beam,
@@ -62,9 +68,11 @@ class Compressor(Panel):
         for control in (*self.sliders.values(), self.material.names, self.best, self.zero):
             control.disabled = result is None
         set_shown(self.flip, result and wording.can_flip(result))
+        set_shown(self.undo, result and result.dispersions)
         before, self._measured = self._measured, result.pulse if result else None
         if result is None:
             self.charts.show(None)
+            self.apply.disabled = True
             self.facts.value = self.explanation.value = ""
             return
         if result.pulse is not before:  # A new band leaves the pulse, and so the preview.
@@ -103,6 +111,8 @@ class Compressor(Panel):
             self.charts.show(pulse, other=self._pulse(), other_name="before")
         else:
             self.charts.show(pulse, band=result.band if result else None, place=place)
+        self.apply.disabled = not added
+        self.on_preview(bool(added))
         self.facts.value = markup.pulse_table(pulse, *power.rows(pulse, self.state.beam))
         # The page rounds a slider to its step, and sends that back.
         is_best = abs(added.gdd_fs2 - self._best_fs2) <= self.sliders["gdd_fs2"].step
@@ -113,6 +123,9 @@ class Compressor(Panel):
         if result is None or not (added and wording.can_flip(result)):
             return ""
         return markup.bullets([dispersion.other_direction(result.pulse, added)], "warning")
+
+    def _apply(self) -> None:
+        self.controller.solving.disperse(self._added())
 
     def _change_glass(self, material: str) -> None:
         self._material, self._why_best, slider = material, "", self.sliders["thickness_mm"]

@@ -74,7 +74,9 @@ class TrustPanel(Panel):
         state, result = self.state, self.state.result
         self.cluster.value = escape(state.cluster_status)
         self.form.show(self._options)
-        self.find_band.disabled = self.find_curve.disabled = result is None
+        self.find_band.disabled = result is None
+        # A point of the curve is a measured pulse, which must not take a dispersed one's place.
+        self.find_curve.disabled = result is None or bool(result.dispersions)
         if changed & {"curve", "adopted"}:
             self.l_curve.show(state.curve, state.adopted)
         if changed & _PULSE:

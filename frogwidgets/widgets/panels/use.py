@@ -33,6 +33,7 @@ class UsePanel(Panel):
         super().__init__(controller)
         self.compressor = Compressor(controller)
         self.files_title, self.unapplied = heading("Download"), text()
+        self.compressor.on_preview = self._mark_preview
         self.download = Download(controller.tasks)
         self.files = {
             label: self.button(label, partial(self._offer, ending), f"Download it as *{ending}")
@@ -72,6 +73,9 @@ class UsePanel(Panel):
             button.disabled = self.state.result is None
         self.saved.value = ""
         self._show_script()
+
+    def _mark_preview(self, is_previewing: bool) -> None:
+        self.unapplied.value = markup.bullets([_UNAPPLIED] * is_previewing, "warning")
 
     def _show_script(self) -> None:
         self.controller.tasks.cancel("export")
