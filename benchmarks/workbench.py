@@ -22,8 +22,8 @@ import frogwidgets as fw
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from browser import stage
 
-REPEATS = 5
-LIVE_S = 5
+REPEATS = 3
+LIVE_S = 3
 
 
 def open_simulated(bench, folder, delays, wavelengths, faults=None):

@@ -7,6 +7,7 @@ import pytest
 from PIL import Image
 
 import frogwidgets as fw
+from frogengine.retrieval.reporter import Reporter
 from frogengine.values.result import PathStep
 from frogwidgets.present import curves, pictures, ticks, wording
 from frogwidgets.present.pace import Countdown
@@ -83,12 +84,22 @@ def test_a_band_is_drawn_to_scale_and_tightens_in_place(result):
     assert (high[::-1] - low).max() == pytest.approx(expected, rel=0.1)
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_clicking_the_l_curve_picks_its_result(result):
-    curve = fw.l_curve(result, regularisation=[1e-4, 1e-3, 1e-2, 0.03, 0.1], repeats=1)
+    # The largest λ leaves no pulse, and must not spoil the corner.
+    curve = fw.l_curve(result, regularisation=[1e-4, 1e-3, 1e-2, 0.03, 0.1, 1], repeats=1)
+    assert 0 < curve.corner_index < 4
     view = fw.LCurveView(curve)
     assert view.result is curve.corner
     click_point(view._chart, 4)
     assert view.result is curve.results[4]
+
+
+def test_each_level_of_the_paper_s_method_is_a_stage(trace, monkeypatch):
+    stages = []
+    monkeypatch.setattr(Reporter, "announce", lambda _, stage: stages.append(stage))
+    fw.retrieve(trace, "paper", grid_sizes=(12, 16, 20), trials=1)
+    assert stages[:3] == ["Coarse trials", "Tracking on 16 samples", "Tracking on 20 samples"]
 
 
 def test_views_follow_a_run(trace):

@@ -13,6 +13,7 @@ from frogengine.instrument.response import Response
 from frogengine.light.alignment import pulse_distance
 from frogengine.light.spectrum import Spectrum
 from frogengine.model.fit import Fit, tuning_term
+from frogengine.model.watch import Peek, Watch
 from frogengine.paper import algorithm
 from frogengine.paper.problem import PaperProblem
 from frogengine.retrieval import limits
@@ -46,7 +47,7 @@ def retrieve_as_published(case: Case, reporter: Reporter, default: Default) -> O
     is_asked = settings.fit_response or (scheme.fits_tuning and not scheme.scans_delay)
     problem = problem_of(case, by_default(None).fit if is_asked else None)
     run_trials = partial(reporter.run_trials, algorithm.coarse_trial, problem)
-    found = algorithm.retrieve(problem, run_trials, reporter.watch)
+    found = algorithm.retrieve(problem, run_trials, _announcing_levels(reporter))
     if found is None or reporter.watch.should_stop():
         return Outcome(case, found.fit if found else Search(case, reporter).best, [])
 
@@ -76,6 +77,20 @@ def retrieve_as_published(case: Case, reporter: Reporter, default: Default) -> O
     return Outcome(
         case, fit, findings, check.rivals, {fit: agreed}, regularisation=found.regularisation
     )
+
+
+def _announcing_levels(reporter: Reporter) -> Watch:
+    """A watch on the reporter's own path, which makes each run of the tracker a stage."""
+    watch, runs = reporter.watch, set()
+
+    def on_step(_: Watch, peek: Peek) -> None:
+        if (step := watch.path[-1]).run not in runs:
+            runs.add(step.run)
+            reporter.announce(f"Tracking on {step.size} samples")
+        if watch.on_step is not None:
+            watch.on_step(watch, peek)
+
+    return Watch(watch.should_stop, on_step, watch.path)
 
 
 def problem_of(case: Case, calibration: Fit | None) -> PaperProblem:

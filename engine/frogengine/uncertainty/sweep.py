@@ -127,7 +127,11 @@ def l_curve(
 
 def corner_index(residual: RealArray, roughness: RealArray) -> int:
     """Where the curve of log roughness against log residual has its greatest curvature."""
-    points = np.log(residual).mean(axis=1) + 1j * np.log(roughness).mean(axis=1)
+    # A λ that leaves no pulse at all has no roughness, and so no place on the curve.
+    kept = np.flatnonzero((residual > 0).all(axis=1) & (roughness > 0).all(axis=1))
+    if not len(kept):
+        return 0
+    points = np.log(residual[kept]).mean(axis=1) + 1j * np.log(roughness[kept]).mean(axis=1)
     # Points that nearly coincide bend sharply by chance, so each turn is taken over a least length.
     arm = 0.1 * abs(points[-1] - points[0])
     turns = np.full(len(points), -np.inf)
@@ -136,4 +140,4 @@ def corner_index(residual: RealArray, roughness: RealArray) -> int:
         after = [each for each in points[index + 1 :] if abs(each - point) > arm]
         if before and after:
             turns[index] = np.angle((after[0] - point) / (point - before[-1]))
-    return int(np.argmax(turns)) if np.isfinite(turns).any() else len(points) // 2
+    return int(kept[np.argmax(turns) if np.isfinite(turns).any() else len(points) // 2])
