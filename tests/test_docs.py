@@ -18,6 +18,8 @@ import yaml
 import frogwidgets as fw
 import pages
 from frogengine.instrument import TERMS
+from frogengine.schemes import scheme_classes
+from frogwidgets import workshop as ws
 from frogwidgets.parallel import Cluster
 from frogwidgets.workshop.faults import FAULTS, faulty_trace, structured_pulse
 from pages import FENCE, blocks_of, run_page, text_of
@@ -132,6 +134,7 @@ def test_every_finding_is_listed():
 
 PUBLIC = {name: getattr(fw, name) for name in fw.__all__ if name != "simulate"}
 PUBLIC |= {name: getattr(fw.simulate, name) for name in fw.simulate.__all__} | {"Cluster": Cluster}
+SCHEMES = [each for each in scheme_classes().values() if each.__name__ in fw.__all__]
 
 
 @pytest.mark.parametrize("name", PUBLIC)
@@ -141,9 +144,12 @@ def test_a_public_name_is_in_the_reference_with_an_example(name):
     assert ">>> " in (thing.__doc__ or "") or name == "FrogError"
 
 
-@pytest.mark.parametrize("kind", [fw.Pulse, fw.Spectrum, fw.simulate], ids=lambda it: it.__name__)
-def test_the_examples_in_docstrings_run(kind):
-    names = {"fw": fw, "np": np}
+@pytest.mark.parametrize(
+    "kind", [fw.Pulse, fw.Spectrum, fw.simulate, ws, *SCHEMES], ids=lambda kind: kind.__name__
+)
+def test_the_examples_in_docstrings_run(kind, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {"fw": fw, "np": np, "ws": ws}
     members = (member for name, member in inspect.getmembers(kind) if not name.startswith("_"))
     texts = [inspect.getdoc(each) or "" for each in (kind, *members)]
     examples = [each for text in texts for each in doctest.DocTestParser().get_examples(text)]

@@ -27,7 +27,11 @@ class Figure(View):
 def plot(
     x: ArrayLike, curves: Mapping[str, ArrayLike], x_label: str, y_label: str, log: str = ""
 ) -> Figure:
-    """Named curves over one axis. `log` names the logarithmic axes: "x", "y" or "xy"."""
+    """Named curves over one axis. `log` names the logarithmic axes: "x", "y" or "xy".
+
+    Example:
+        >>> figure = ws.plot([1, 2, 4], {"width": [50, 35, 31]}, "Glass (mm)", "FWHM (fs)")
+    """
     rulers = Ruler(x_label, "bottom", log="x" in log), Ruler(y_label, "left", log="y" in log)
     chart, keys = Chart("", *rulers), []
     points = _drawable(x, "x" in log)
@@ -43,7 +47,11 @@ def plot(
 
 
 def side_by_side(traces: Mapping[str, Trace]) -> Figure:
-    """Traces side by side, each under its name, on square-root colour."""
+    """Traces side by side, each under its name, on square-root colour.
+
+    Example:
+        >>> figure = ws.side_by_side({"SHG": fw.example(), "PG": fw.example("pg-frog")})
+    """
     charts = [TraceChart(name) for name in traces]
     for chart, trace in zip(charts, traces.values(), strict=True):
         chart.show(raw_raster(trace), trace.scheme, "sqrt")
@@ -51,7 +59,11 @@ def side_by_side(traces: Mapping[str, Trace]) -> Figure:
 
 
 def residuals(results: Mapping[str, Result]) -> Figure:
-    """Measured minus retrieved, for each result under its name, and nothing of its findings."""
+    """Measured minus retrieved, for each result under its name, and nothing of its findings.
+
+    Example:
+        >>> figure = ws.residuals({"Ours": fw.retrieve(fw.example(), instrument=ws.PERFECT)})
+    """
     charts = [TraceChart(name) for name in results]
     for chart, result in zip(charts, results.values(), strict=True):
         chart.paint(fit_pixels(result.fit)[2].raster(), result.trace.scheme, difference_picture)

@@ -17,7 +17,11 @@ _SCREEN_PIXELS = 400
 
 
 class PixelView(View):
-    """The pixel averages ⟨J⟩ of a pulse's SHG-FROG trace. `averages` holds those on show."""
+    """The pixel averages ⟨J⟩ of a pulse's SHG-FROG trace. `averages` holds those on show.
+
+    Example:
+        >>> view = ws.PixelView(fw.simulate.double(), window_fs=300)
+    """
 
     def __init__(self, pulse: Pulse, window_fs: float) -> None:
         self._require(pulse, Pulse, "a Pulse")

@@ -15,7 +15,11 @@ _POINTS = 256
 
 
 def pixel_residual(pulse: Pulse, window_fs: float, size: int, noise: float = 0.0) -> float:
-    """What the true pulse leaves of its own SHG-FROG pixel equations, relative to their norm."""
+    """What the true pulse leaves of its own SHG-FROG pixel equations, relative to their norm.
+
+    Example:
+        >>> print(ws.pixel_residual(fw.simulate.chirped(), window_fs=300, size=25))
+    """
     require_whole(size, "size", 4, 256)
     trace = trace_across(pulse, window_fs, noise)
     light = np.cumsum(abs(pulse.field) ** 2)

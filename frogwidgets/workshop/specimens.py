@@ -91,7 +91,11 @@ _SPECIMENS: dict[str, Callable[[], Trace]] = {
 
 
 def specimen(name: str) -> Trace:
-    """An SHG-FROG trace by its name in a lesson, so that no cell gives its pulse away."""
+    """An SHG-FROG trace by its name in a lesson, so that no cell gives its pulse away.
+
+    Example:
+        >>> trace = ws.specimen("two pulses")
+    """
     require_choice(name, "specimen", tuple(_SPECIMENS))
     return _SPECIMENS[name]()
 
@@ -122,6 +126,10 @@ class Secret(NamedTuple):
 
 
 def mystery(team: int) -> tuple[Trace, Trace]:
-    """SHG-FROG traces of this team's pulse: as it comes, and behind 10 mm of fused silica."""
+    """SHG-FROG traces of this team's pulse: as it comes, and behind 10 mm of fused silica.
+
+    Example:
+        >>> direct, behind_glass = ws.mystery(team=3)
+    """
     pulse = Secret.of(team).pulse
     return recorded(pulse, seed=2 * team), recorded(pulse.through(*WINDOW), seed=2 * team + 1)

@@ -26,7 +26,11 @@ class Walk(NamedTuple):
 
 
 class Toy:
-    """F(x, y) = C, where F is eight monomials and C their values at `root`, plus noise."""
+    """F(x, y) = C, where F is eight monomials and C their values at `root`, plus noise.
+
+    Example:
+        >>> print(ws.Toy().track(start=(-1.6, 1.5)).points[-1])
+    """
 
     root = np.array([1.0, 0.6])
 

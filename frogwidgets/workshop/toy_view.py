@@ -21,7 +21,11 @@ _LOWEST, _HIGHEST = 1e-3, 1e2
 
 
 class ToyView(View):
-    """Sliders for the start, the projections and the noise. `newton` and `tracked` are on show."""
+    """Sliders for the start, the projections and the noise. `newton` and `tracked` are on show.
+
+    Example:
+        >>> view = ws.ToyView()
+    """
 
     newton: Walk
     tracked: Walk
