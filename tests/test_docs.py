@@ -145,7 +145,9 @@ def test_a_public_name_is_in_the_reference_with_an_example(name):
 
 
 @pytest.mark.parametrize(
-    "kind", [fw.Pulse, fw.Spectrum, fw.simulate, ws, *SCHEMES], ids=lambda kind: kind.__name__
+    "kind",
+    [fw.Cleaning, fw.Pulse, fw.Spectrum, fw.simulate, ws, *SCHEMES],
+    ids=lambda kind: kind.__name__,
 )
 def test_the_examples_in_docstrings_run(kind, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -178,7 +178,7 @@ def test_the_pointwise_residual_vanishes_at_the_true_pulse(setup):
         system.pack(grid.spectrum_of(PULSE), 0.0, None),
         setup.integrated(grid.offset_thz),
     )
-    system.aim(target, np.ones_like(target), 1 / system.trace(unknowns).max())
+    system.set_target(target, np.ones_like(target), 1 / system.trace(unknowns).max())
     assert abs(system.residual(unknowns)).max() < 2e-5
 
 
@@ -203,7 +203,7 @@ def test_the_pointwise_jacobian_matches_finite_differences(setup, matrix_free, s
         precise=True,
         matrix_free=matrix_free,
     )
-    system.aim(rng.random((5, size)), rng.random((5, size)), 2.0)
+    system.set_target(rng.random((5, size)), rng.random((5, size)), 2.0)
     held = HeldSpectrum(system, np.where(np.arange(size) > 1, rng.random(size), np.nan), 0.7)
     unknowns = 0.2 * rng.normal(size=2 * size + 3)
     expected, jacobian = finite_differences(held, unknowns, 1e-6), held.jacobian(unknowns)

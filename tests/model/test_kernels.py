@@ -6,7 +6,7 @@ from scipy import linalg
 
 from frogengine.basics.fourier import fast_length, phasors
 from frogengine.light.grid import Grid, real_pair
-from frogengine.model.binning import shares
+from frogengine.model.binning import overlaps
 from frogengine.model.pulse_prior import spectrogram_precision
 from frogengine.paper.double_delay import pixel_averages
 from frogengine.paper.penalty import curvature_penalty
@@ -68,7 +68,7 @@ def test_pixel_averages_on_uneven_axes_match_the_closed_form():
 
 def test_binning_shares_out_each_pixel_once():
     axis = np.sort(RNG.uniform(-3, 3, 50))
-    np.testing.assert_allclose(shares(np.arange(-6.0, 7), 1.0, *pixel_edges(axis)).sum(axis=0), 1)
+    np.testing.assert_allclose(overlaps(np.arange(-6.0, 7), 1.0, *pixel_edges(axis)).sum(axis=0), 1)
 
 
 def test_the_curvature_penalty_does_not_cross_from_real_to_imaginary_parts():

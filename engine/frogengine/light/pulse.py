@@ -289,8 +289,8 @@ class Pulse:
         density = abs(spectrum) ** 2
         moment = (spectrum.conj() * to_spectrum(field * centred_index(size))).real * self._step_fs
         # The fit weighs far frequencies by their fourth power, so the faintest must not count.
-        lit = density**2 / (density**2 + (1e-4 * density.max()) ** 2)
-        density, moment = density * lit, moment * lit
+        weight = density**2 / (density**2 + (1e-4 * density.max()) ** 2)
+        density, moment = density * weight, moment * weight
         spread_thz = rms_width(frequency_thz, density)
         offset = (frequency_thz - centroid(frequency_thz, abs(spectrum) ** 2)) / spread_thz
         basis = np.array([np.ones(size), offset, offset**2 / 2])
@@ -300,8 +300,8 @@ class Pulse:
 
     def _with_added_phase(self, phase_rad: Callable[[RealArray], RealArray]) -> "Pulse":
         """Add a spectral phase, on a window grown to hold the stretched pulse."""
-        lit_thz = np.linspace(*lit_span(*self._fine_density, 1e-9), 65)
-        delay_fs = np.diff(phase_rad(lit_thz)) / (RAD_PER_FS_PER_THZ * np.diff(lit_thz))
+        band_thz = np.linspace(*lit_span(*self._fine_density, 1e-9), 65)
+        delay_fs = np.diff(phase_rad(band_thz)) / (RAD_PER_FS_PER_THZ * np.diff(band_thz))
         size = len(self.field) + 2 * math.ceil(abs(delay_fs).max() / self._step_fs)
         if size > MOST_SAMPLES:
             raise FrogError(f"That dispersion stretches the pulse past {MOST_SAMPLES} samples.")

@@ -10,7 +10,7 @@ from frogengine.basics.arrays import ComplexArray, RealArray
 from frogengine.basics.fourier import resized, to_field, to_spectrum
 from frogengine.light.alignment import match
 
-_LEAST_SHARE = 0.002
+_LEAST_FRACTION = 0.002
 """Of the energy, on each side of a gap. Flipping less makes no different pulse."""
 
 
@@ -42,14 +42,14 @@ def variants(
 
 def _gaps(amplitude: RealArray, deepest: float) -> list[tuple[float, RealArray]]:
     """Each gap's depth and a mask of its weaker side, the deepest first."""
-    share = np.cumsum(amplitude**2) / (amplitude @ amplitude)
+    fraction = np.cumsum(amplitude**2) / (amplitude @ amplitude)
     left, right = np.maximum.accumulate(amplitude), np.maximum.accumulate(amplitude[::-1])[::-1]
     depth = amplitude / (np.minimum(left, right) + 1e-300)
     is_minimum = (amplitude[1:-1] <= amplitude[:-2]) & (amplitude[1:-1] < amplitude[2:])
     gaps: list[int] = []
     for at in sorted(np.flatnonzero(is_minimum) + 1, key=lambda at: depth[at]):
-        cuts = (0.0, 1.0, *share[gaps])
-        if depth[at] < deepest and min(abs(share[at] - cut) for cut in cuts) > _LEAST_SHARE:
+        cuts = (0.0, 1.0, *fraction[gaps])
+        if depth[at] < deepest and min(abs(fraction[at] - cut) for cut in cuts) > _LEAST_FRACTION:
             gaps.append(int(at))
     index = np.arange(len(amplitude))
-    return [(depth[at], index > at if share[at] > 0.5 else index < at) for at in gaps]
+    return [(depth[at], index > at if fraction[at] > 0.5 else index < at) for at in gaps]

@@ -22,20 +22,20 @@ def outer_crossings(axis: RealArray, curve: RealArray, level: float) -> tuple[fl
     def crossing(inside: int, outside: int) -> float:
         if not 0 <= outside < len(curve):
             return float(axis[inside])
-        share = max(curve[inside] - level, 0) / (curve[inside] - curve[outside])
-        return float(axis[inside] + share * (axis[outside] - axis[inside]))
+        fraction = max(curve[inside] - level, 0) / (curve[inside] - curve[outside])
+        return float(axis[inside] + fraction * (axis[outside] - axis[inside]))
 
     return crossing(above[0], above[0] - 1), crossing(above[-1], above[-1] + 1)
 
 
-def lit_span(axis: RealArray, curve: RealArray, share: float) -> tuple[float, float]:
-    """The range outside which the curve stays below this share of its peak."""
-    return outer_crossings(axis, curve, share * curve.max())
+def lit_span(axis: RealArray, curve: RealArray, fraction: float) -> tuple[float, float]:
+    """The range outside which the curve stays below this fraction of its peak."""
+    return outer_crossings(axis, curve, fraction * curve.max())
 
 
-def full_width(axis: RealArray, curve: RealArray, share: float = 0.5) -> float:
-    """The distance between the outermost crossings of this share of the peak."""
-    first, last = outer_crossings(axis, curve, share * peak_height(curve))
+def full_width(axis: RealArray, curve: RealArray, fraction: float = 0.5) -> float:
+    """The distance between the outermost crossings of this fraction of the peak."""
+    first, last = outer_crossings(axis, curve, fraction * peak_height(curve))
     return abs(last - first)
 
 

@@ -10,8 +10,8 @@ from frogengine.preparation.curves import pixel_edges
 from frogengine.schemes import Scheme
 
 
-def shares(centres: RealArray, width: float, low: RealArray, high: RealArray) -> RealArray:
-    """The share of each pixel that falls in each cell, as [cell, pixel]."""
+def overlaps(centres: RealArray, width: float, low: RealArray, high: RealArray) -> RealArray:
+    """The fraction of each pixel that falls in each cell, as [cell, pixel]."""
     pixel = high - low
     # A cell narrower than a pixel is widened to it, which interpolates between the pixels.
     reach = np.maximum(width, pixel) / 2
@@ -23,11 +23,11 @@ def shares(centres: RealArray, width: float, low: RealArray, high: RealArray) ->
 class Binning:
     scan: RealArray
     """The scan points of the cells."""
-    scan_shares: RealArray
-    frequency_shares: RealArray
+    scan_fractions: RealArray
+    frequency_fractions: RealArray
 
     def summed(self, pixels: RealArray) -> RealArray:
-        return self.scan_shares @ pixels @ self.frequency_shares.T
+        return self.scan_fractions @ pixels @ self.frequency_fractions.T
 
     def means(self, weighted_pixels: RealArray, cell_weight: RealArray) -> RealArray:
         return self.summed(weighted_pixels) / np.where(cell_weight > 0, cell_weight, 1)
@@ -36,7 +36,7 @@ class Binning:
 def binning(scheme: Scheme, grid: Grid, scan: RealArray, frequency_thz: RealArray) -> Binning:
     """Cells as fine as the grid resolves, over the part of the scan that the grid can model."""
     signal_thz = scheme.signal_thz(grid.carrier_thz) + grid.offset_thz
-    along_frequency = shares(signal_thz, 1e3 / grid.window_fs, *pixel_edges(frequency_thz))
+    along_frequency = overlaps(signal_thz, 1e3 / grid.window_fs, *pixel_edges(frequency_thz))
     if scheme.has_fringes:
         # Fringes would cancel in a mean. An irrational stride samples all their phases.
         rows = np.unique((len(scan) * (0.618034 * np.arange(3 * grid.size) % 1)).astype(int))
@@ -52,12 +52,12 @@ def binning(scheme: Scheme, grid: Grid, scan: RealArray, frequency_thz: RealArra
     if scheme.reversible:
         # The trace is even in delay, so both halves go into the same cells.
         centres = step * (0.5 + np.arange(grid.size // 2))
-        along_scan = shares(centres, step, low, high) + shares(-centres, step, low, high)
+        along_scan = overlaps(centres, step, low, high) + overlaps(-centres, step, low, high)
     else:
         first, last = max(low[0], -reach), min(high[-1], reach)
         count = max(round((last - first) / step), 1)
         step = (last - first) / count
         centres = first + step * (0.5 + np.arange(count))
-        along_scan = shares(centres, step, low, high)
+        along_scan = overlaps(centres, step, low, high)
     measured = along_scan.sum(axis=1) > 0
     return Binning(centres[measured], along_scan[measured], along_frequency)

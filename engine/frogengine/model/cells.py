@@ -50,7 +50,7 @@ class CellSystem:
         precise: bool = False,
         matrix_free: bool | None = None,
     ) -> None:
-        """`response_basis` is [coefficient, frequency]. Call `aim` before solving."""
+        """`response_basis` is [coefficient, frequency]. Call `set_target` before solving."""
         self.scheme, self.grid, self.scan = scheme, grid, scan
         self._tuning, self._fit_tuning = tuning, fit_tuning
         # In this unit, a change of the tuning weighs about as much as one of the spectrum.
@@ -65,7 +65,7 @@ class CellSystem:
         self._latest: _Forward | None = None
         self._columns: RealArray | None = None
 
-    def aim(self, target: RealArray, weight: RealArray, gain: float) -> None:
+    def set_target(self, target: RealArray, weight: RealArray, gain: float) -> None:
         """Set the data, as [scan point, ascending frequency]."""
         self._weighted_gain = to_fft_order(weight * gain).astype(self._real)
         self.target = to_fft_order(weight * target).astype(self._real).reshape(-1)

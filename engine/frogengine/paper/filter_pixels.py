@@ -30,12 +30,12 @@ class FilterPixels(PixelSystem):
         lags = min(grid.size, int(periodic.window_fs / 2 / grid.step_fs))
         nodes = np.linspace(scan[0], scan[-1], min(grid.size + 1, len(scan)))
         offset_thz = frequency_thz - scheme.signal_thz(periodic.carrier_thz)
-        self._aim(pixel_averages(intensity, scan, offset_thz, nodes, grid.step_fs, lags))
+        self._set_target(pixel_averages(intensity, scan, offset_thz, nodes, grid.step_fs, lags))
         self._nodes = CellSystem(scheme, periodic, nodes, tuning=tuning, matrix_free=False)
         # These traces fix the pulse weakly, and would magnify the error of a mean of two corners.
         self._along_scan = averaging_weights(nodes, nodes).astype(np.float32)
         shape = len(nodes), periodic.size
-        self._nodes.aim(np.zeros(shape), np.ones(shape), 1.0)
+        self._nodes.set_target(np.zeros(shape), np.ones(shape), 1.0)
         turn = RAD_PER_FS_PER_THZ * grid.step_fs * to_fft_order(periodic.offset_thz)[:, None]
         to_lags = np.exp(-1j * turn * (np.arange(lags) + 0.5)) * np.sinc(turn / (2 * np.pi))
         self._to_lags = to_lags.view(float).astype(np.float32)

@@ -18,7 +18,7 @@ def add_correlations(
     """Add Σ_p signal[delay, p]·conj(earlier[delay, p − lag]) to the delay's two pixels."""
     delays = len(signal)
     for delay in range(delays):
-        start, stop = _lit(earlier[delay])
+        start, stop = _support(earlier[delay])
         for lag in range(stop - start):
             total = 0j
             late, early = signal[delay, start + lag : stop], earlier[delay, start : stop - lag]
@@ -87,7 +87,7 @@ def add_derivatives(
 
 
 @kernel
-def _lit(values: ComplexArray) -> tuple[int, int]:
+def _support(values: ComplexArray) -> tuple[int, int]:
     start, stop = 0, len(values)
     while start < stop and values[start] == 0:
         start += 1

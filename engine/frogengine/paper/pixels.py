@@ -60,7 +60,7 @@ class PixelSystem(ABC):
         grid = self.grid
         return Pulse(complex_part(unknowns, grid.size), grid.time_fs, grid.carrier_thz)
 
-    def _aim(self, averages: ComplexArray) -> None:
+    def _set_target(self, averages: ComplexArray) -> None:
         target = np.append(np.ascontiguousarray(averages).view(float), 0.0)
         self.target = target / np.linalg.norm(target)
 
@@ -94,7 +94,7 @@ class GatePixels(PixelSystem):
         if scheme.reversible:
             averages, nodes = _folded(averages, -lowest), np.arange(max(-lowest, highest) + 1)
         overlap = intervals - np.minimum(abs(nodes[1:]), abs(nodes[:-1])) * (not scheme.known_thz)
-        self._aim(averages[np.arange(intervals) < overlap[:, None]])
+        self._set_target(averages[np.arange(intervals) < overlap[:, None]])
         self._nodes, self._first = nodes, np.append(0, np.cumsum(2 * overlap))
         # Where the delayed field lies. What falls outside the window reads a zero at the end.
         delayed = np.arange(intervals) - nodes[:, None]

@@ -83,7 +83,7 @@ class CoarseFit:
         system = self._system(fit)
         start = self._unknowns(system, fit, fit.spectrum / (np.linalg.norm(fit.spectrum) or 1.0))
         gain = 1 / (np.linalg.norm(self._root_weight * system.trace(start)) or 1.0)
-        system.aim(self._cells.mean, self._root_weight, float(gain))
+        system.set_target(self._cells.mean, self._root_weight, float(gain))
         is_response = np.arange(len(start)) >= 2 * size + self._fits_tuning
         problem = LeastSquares(system, Penalty(np.diag(1.0 * is_response)), _RESPONSE_PENALTY)
         if spectrum is not None:

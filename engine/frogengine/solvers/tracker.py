@@ -29,8 +29,8 @@ class Controls:
     smallest_step: float = 1e-6
     shrink: float = 0.7
     grow: float = 1.25
-    corrector_share: float = 0.35
-    """The largest corrector of a valid step, as a share of its predictor."""
+    corrector_fraction: float = 0.35
+    """The largest corrector of a valid step, as a fraction of its predictor."""
     p_up_stop: float = 0.9
     enough: float = 0.0
     """Stop when the total residual is below this."""
@@ -69,7 +69,7 @@ class Tracker:
 
     @property
     def p_up(self) -> float:
-        """The share of up paths among the latest valid trials of a new projection."""
+        """The fraction of up paths among the latest valid trials of a new projection."""
         return sum(self._ups) / _REMEMBERED_TRIALS
 
     def run(self) -> Point:
@@ -110,9 +110,11 @@ class Tracker:
         # A wild step may overflow. It then fails every comparison, and so counts as not valid.
         with np.errstate(over="ignore", invalid="ignore"):
             predicted = self._point_after(self.point, predictor)
-            share = self._controls.corrector_share
+            fraction = self._controls.corrector_fraction
             corrector = squared.solve(squared.reduce(predicted) - (1 - self._step) * reduced, 1.0)
-            if corrector is None or not corrector @ corrector <= share**2 * (predictor @ predictor):
+            if corrector is None or not corrector @ corrector <= fraction**2 * (
+                predictor @ predictor
+            ):
                 return None
             return self._point_after(predicted, corrector)
 

@@ -19,7 +19,17 @@ BACKGROUNDS = ("auto", "none", "constant", "per-wavelength", "dark", "zero-mode"
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Cleaning:
-    """Each default leaves the choice to the data."""
+    """How to mask and crop a trace, and subtract its background. By default the data decide.
+
+    Args:
+        background: "auto", "none", "constant", "per-wavelength", "dark" or "zero-mode".
+        scan_range: The part of the scan to use, in its own unit. Keep a dark margin.
+        wavelength_range_nm: The same, of the signal's wavelengths.
+
+    Example:
+        >>> crop = fw.Cleaning(scan_range=(-250, 250), wavelength_range_nm=(378, 425))
+        >>> result = fw.retrieve(fw.example(), cleaning=crop)
+    """
 
     background: str = "auto"
     find_bad_pixels: bool = True
@@ -29,7 +39,7 @@ class Cleaning:
     mask: BoolArray | None = None
     """True at further pixels of the raw trace to leave out."""
     noise: float | None = None
-    """The deviation of white noise as a share of the peak, in place of the estimate."""
+    """The deviation of white noise as a fraction of the peak, in place of the estimate."""
     calibration: Spectrum | None = None
     """The instrument's efficiency at the signal's wavelengths. The trace is divided by it."""
     correct_marginal: bool = False

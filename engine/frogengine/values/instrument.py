@@ -138,7 +138,11 @@ class Instrument:
         return {name: value for name, value in given.items() if value is not None}
 
     def profile(self) -> Self:
-        """The part that lasts from shot to shot, to serve as the prior of later retrievals."""
+        """The part that lasts from shot to shot, to serve as the prior of later retrievals.
+
+        Example:
+            >>> later = fw.retrieve(fw.example(), instrument=result.fitted_instrument.profile())
+        """
         return type(self)(**{name: getattr(self, name) for name in LASTING})
 
     @staticmethod

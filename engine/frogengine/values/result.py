@@ -165,7 +165,11 @@ class Result:
         return self.fit.g_prime
 
     def summary(self) -> dict[str, Any]:
-        """The result's figures as a flat dict, the same as the command line's --json."""
+        """The result's figures as a flat dict, the same as the command line's --json.
+
+        Example:
+            >>> print(result.summary()["fwhm_fs"])
+        """
         pulse, scheme, odds = self.pulse, self.trace.scheme, self.direction_log10_odds
         return {
             "fwhm_fs": pulse.fwhm_fs,
@@ -197,11 +201,19 @@ class Result:
         }
 
     def with_band(self, band: ErrorBand | None) -> Self:
-        """The result with this band, which is then summarised, saved and exported with it."""
+        """The result with this band, which is then summarised, saved and exported with it.
+
+        Example:
+            >>> result = result.with_band(fw.error_band(result))
+        """
         return dataclasses.replace(self, band=band)
 
     def reversed(self) -> Self:
-        """The result with time running the other way, for a scheme that cannot tell."""
+        """The result with time running the other way, for a scheme that cannot tell.
+
+        Example:
+            >>> print(result.pulse.gdd_fs2, result.reversed().pulse.gdd_fs2)
+        """
         if self.dispersions:
             raise FrogError("Reverse the pulse first, and add its dispersion then.")
         if self.direction_log10_odds is not None:
@@ -226,6 +238,9 @@ class Result:
 
         Its pulse, figures, exports and error band are then those at that insertion. A band that
         was found before is dropped.
+
+        Example:
+            >>> compressed = fw.retrieve(fw.example("d-scan")).at_insertion()
         """
         scheme, cleaning = self.trace.scheme, self.settings.cleaning
         if insertion_of(self) is None:
@@ -278,7 +293,11 @@ class Result:
         return with_dispersion(self, Dispersion(material=material, thickness_mm=thickness_mm))
 
     def dispersed(self, gdd_fs2: float = 0.0, tod_fs3: float = 0.0) -> Self:
-        """The result with this dispersion added to its pulse. See `through`."""
+        """The result with this dispersion added to its pulse. See `through`.
+
+        Example:
+            >>> print(result.dispersed(gdd_fs2=-400).pulse.fwhm_fs)
+        """
         return with_dispersion(self, Dispersion(gdd_fs2, tod_fs3))
 
     def __repr__(self) -> str:

@@ -37,9 +37,9 @@ class Settings:
     projection: str | None = None
     """How the pixel system is squared. By default "rademacher" for "paper", otherwise "none"."""
     p_up_stop: float = 0.9
-    """The share of up paths at which the tracker stops on the last level."""
+    """The fraction of up paths at which the tracker stops on the last level."""
     delta_threshold: float = 0.2
-    """The penalty's share δ of the residual above which λ is lowered."""
+    """The penalty's fraction δ of the residual above which λ is lowered."""
     zero_boundary: bool = True
     """Let the penalty of the pixel system pull the field to zero outside the window."""
     pulse_shape: str = "constant"

@@ -30,6 +30,17 @@ class Trace(OnSpectralAxis):
 
     The scan is in fs (FROG), mm (d-scan) or degrees (amplitude swing). Both axes may be uneven,
     and in any order.
+
+    Args:
+        intensity: The raw counts, in any unit.
+        scan: The scan point of each row.
+        wavelength_nm: The signal's wavelength at each column, for counts per wavelength.
+        frequency_thz: Or its frequency, for counts per frequency.
+        scheme: A name such as "pg-frog", or a scheme such as `DScan("bk7")`.
+
+    Example:
+        >>> counts = np.exp(-np.add.outer(np.linspace(-3, 3, 64) ** 2, np.linspace(-3, 3, 80) ** 2))
+        >>> trace = fw.Trace(counts, np.linspace(-80, 80, 64), np.linspace(380, 420, 80))
     """
 
     intensity: RealArray
@@ -96,8 +107,27 @@ class Trace(OnSpectralAxis):
         """
         return self.replace(glass=(*self.glass, (material, thickness_mm)))
 
-    def replace(self, **changes: Any) -> "Trace":
-        """A copy with these arguments of the constructor changed."""
+    def replace(
+        self,
+        *,
+        intensity: Any = ...,
+        scan: Any = ...,
+        wavelength_nm: Any = ...,
+        frequency_thz: Any = ...,
+        scheme: Any = ...,
+        missing: Any = ...,
+        spectrum: Any = ...,
+        dark: Any = ...,
+        source: Any = ...,
+        glass: Any = ...,
+    ) -> "Trace":
+        """A copy with these arguments of the constructor changed.
+
+        Example:
+            >>> in_other_scheme = trace.replace(scheme="pg-frog")
+        """
+        changes = {name: each for name, each in locals().items() if each is not ...}
+        del changes["self"]
         names = ["intensity", "scan", "scheme", "missing", "spectrum", "dark", "source", "glass"]
         if not {"wavelength_nm", "frequency_thz"} & set(changes):
             names.append("wavelength_nm" if self.per_wavelength else "frequency_thz")
