@@ -41,9 +41,10 @@ class Glow(Pattern):
 
     @cached_property
     def _basis(self) -> RealArray:
+        layout = self.layout
         along_scan, along_spectrum = (
-            np.polynomial.legendre.legvander(2 * (axis - axis[0]) / np.ptp(axis) - 1, 3).T
-            for axis in (self.layout.scan, self.layout.frequency_thz)
+            np.polynomial.legendre.legvander(2 * (axis - whole[0]) / np.ptp(whole) - 1, 3).T
+            for axis, whole in ((layout.scan,) * 2, (layout.frequency_thz, layout.pixel_thz))
         )
         images = [np.outer(along_scan[row], along_spectrum[column]) for row, column in _DEGREES]
         return np.array(images, np.float32)

@@ -3,12 +3,18 @@
 from frogengine.basics.arrays import RealArray
 from frogengine.instrument.optics import ROWS, OnLines, Optics, Sensitivity, Slope
 from frogengine.instrument.term import Pattern, TermFit
+from frogengine.schemes import SpectralFilter
 from frogengine.values.finding import Finding
 
 
 class Jitter(Pattern):
     name = code = "jitter"
     on_lines = ROWS
+
+    @property
+    def applies(self) -> bool:
+        """A table of filters has no positions between its rows."""
+        return not isinstance(self.layout.scheme, SpectralFilter)
 
     @property
     def count(self) -> int:

@@ -40,6 +40,7 @@ class Layout:
     """False for a further trace of the same pulse."""
     pixel_thz: RealArray
     """The detector's own frequencies, of which a column may hold several."""
+    pixel_marginal: RealArray
     column_means: Callable[[Any], RealArray]
     """From a value at each of those to one at each column."""
     node_scan: RealArray

@@ -42,6 +42,11 @@ class Response(Pattern):
         return 1 + self.layout.has_spectrum
 
     @property
+    def is_identifiable(self) -> bool:
+        """A known gate only shifts the pulse's spectrum, so any gain could be part of that."""
+        return self.layout.has_spectrum or not self.layout.scheme.known_thz
+
+    @property
     def assumes_tilt(self) -> bool:
         return not self.layout.has_spectrum and not isinstance(self.stated, Spectrum)
 
@@ -89,7 +94,7 @@ class Response(Pattern):
                 " Its tilt cannot be told from the pulse's, and was assumed to be zero. A tilt "
                 "would move the centre wavelength, and can change the width."
             )
-            advice = "Measure the laser's spectrum, and give it as {spectrum}."
+            advice = "Measure the laser's spectrum, and give it with {spectrum}."
         place_nm = LIGHT_NM_THZ / high_thz, LIGHT_NM_THZ / low_thz
         return Finding(self.code, fact, advice, wavelength_nm=place_nm)
 
@@ -109,8 +114,8 @@ class Response(Pattern):
     @cached_property
     def _mixing(self) -> RealArray:
         """From the unknowns to the splines, with no level or tilt over the signal."""
-        splines = self._splines(self.layout.frequency_thz)
-        root_weight = np.sqrt(self.layout.marginal / self.layout.marginal.sum())
+        splines, marginal = self._splines(self.layout.pixel_thz), self.layout.pixel_marginal
+        root_weight = np.sqrt(marginal / marginal.sum())
         index = np.arange(_SPLINES, dtype=float)
         powers = (index - index.mean()) ** np.arange(3)[:, None]
         rows = np.vstack((powers, (index - index[1:-1, None]).clip(min=0)))

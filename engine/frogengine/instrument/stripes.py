@@ -1,6 +1,7 @@
 """Each pixel of the spectrometer has a gain of its own, as from dust or an etalon."""
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from frogengine.basics.arrays import RealArray
 from frogengine.instrument.optics import COLUMNS, OnLines, Optics, Sensitivity, Slope
@@ -18,6 +19,12 @@ class Stripes(Pattern):
     @property
     def count(self) -> int:
         return len(self.layout.frequency_thz)
+
+    def telling(self, values: RealArray) -> RealArray:
+        """What is smooth across the signal is the response's, and must not loosen this prior."""
+        layout = self.layout
+        columns = layout.band_thz / np.median(np.diff(layout.frequency_thz))
+        return values - gaussian_filter1d(values, max(columns / 5, 1.0), mode="constant")
 
     def act(self, values: RealArray, optics: Optics) -> None:
         optics.column_gain = optics.column_gain * np.exp(values) * self._known

@@ -234,6 +234,10 @@ class Pattern(Term):
     def is_notable(self, fit: TermFit) -> bool:
         return self.figure(fit) > _SLIGHT * self.usual
 
+    def telling(self, values: RealArray) -> RealArray:
+        """The part of the unknowns from which their size is learned."""
+        return values[self.leading :]
+
     def figure(self, fit: TermFit) -> float:
         """The size that users read."""
         return fit.size

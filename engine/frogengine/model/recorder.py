@@ -69,22 +69,22 @@ class Recorder:
     @cached_property
     def layout(self) -> Layout:
         measurement, clean = self.measurement, self.measurement.clean
-        counts = measurement.counts
-        marginal = counts.sum(axis=0).clip(min=0)
+        # From single pixels, so that a term's unknowns mean the same however those are grouped.
+        marginal = clean.intensity.sum(axis=0).clip(min=0)
         marginal = marginal / marginal.max() + 1e-9
-        along_scan = counts @ marginal
-        scan_width = full_width(measurement.scan, along_scan)
+        scan_width = full_width(clean.scan, clean.intensity @ marginal)
         if not self.scheme.scans_delay:
-            scan_width = min(scan_width, np.ptp(measurement.scan) / 4)
+            scan_width = min(scan_width, np.ptp(clean.scan) / 4)
         return Layout(
             scheme=self.scheme,
             scan=measurement.scan,
             frequency_thz=measurement.frequency_thz,
             signal_thz=clean.signal_thz,
-            band_thz=max(full_width(measurement.frequency_thz, marginal), self.step_thz),
-            scan_width=max(scan_width, float(np.diff(measurement.scan).min())),
+            band_thz=max(full_width(clean.frequency_thz, marginal), self.step_thz),
+            scan_width=max(scan_width, float(np.diff(clean.scan).min())),
             span_thz=clean.frequency_span_thz,
-            marginal=marginal,
+            marginal=measurement.column_means(marginal),
+            pixel_marginal=marginal,
             stray=measurement.column_means(clean.stray),
             glow=clean.glow,
             has_spectrum=clean.spectrum is not None,

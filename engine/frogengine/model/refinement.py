@@ -51,7 +51,7 @@ def refine(
         point, damping = solve(newton, posterior.start, watch, damping)
         gain = posterior.chi_squared(posterior.start) - posterior.chi_squared(point)
         is_settled = gain < _SETTLED and (done > 1 or is_close)
-        is_lost = posterior.noise > hopeless and fall < _STEADY**2
+        is_lost = (posterior.noise > hopeless or watch.is_late) and fall < _STEADY**2
         is_last = done == _MOST_ROUNDS or is_lost or watch.should_stop()
         fit, gram, weights = posterior.fit_at(point.unknowns), newton.gram, None
         if not (is_last or is_settled or any(_is_open(block.term) for block in posterior.blocks)):

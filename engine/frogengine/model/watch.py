@@ -1,5 +1,7 @@
 """Running a solver while keeping a record of its path, and staying stoppable."""
 
+import math
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -11,6 +13,8 @@ from frogengine.values.result import PathStep
 
 Peek = Callable[[], Fit]
 """Builds the current fit, which costs too much to do at every step."""
+_LATE_STEPS = 3
+"""A run's first steps show whether it is making progress."""
 
 
 @dataclass
@@ -18,6 +22,12 @@ class Watch:
     should_stop: StopCheck = never_stop
     on_step: Callable[["Watch", Peek], None] | None = None
     path: list[PathStep] = field(default_factory=list)
+    due_s: float = math.inf
+    """On this thread's CPU clock. After it, only work that is making progress goes on."""
+
+    @property
+    def is_late(self) -> bool:
+        return time.thread_time() > self.due_s
 
     def follow(
         self, solver: Solver, size: int, fit_of: Callable[[RealArray], Fit], first: int = 0
@@ -43,6 +53,8 @@ class Watch:
             )
             if self.on_step is not None:
                 self.on_step(self, lambda: fit_of(solver.point.unknowns))
+            if self.is_late and solver.segment >= _LATE_STEPS:
+                return
 
     def append(self, path: list[PathStep]) -> None:
         """Add the runs of another watch to this one's."""

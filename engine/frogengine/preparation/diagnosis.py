@@ -104,7 +104,7 @@ def large_correction(mismatch: float) -> Finding | None:
 
 
 def scattered_light(share: float) -> Finding | None:
-    if share < 0.05:
+    if share < 0.01:
         return None
     return Finding(
         "scatter",
@@ -112,6 +112,17 @@ def scattered_light(share: float) -> Finding | None:
         "was taken for scatter.",
         "Block the single beams with an iris. If it is a pedestal of the pulse, scan further.",
         share > 0.6,
+    )
+
+
+def glow(height: float) -> Finding | None:
+    if height < _NOTICEABLE_EDGE:
+        return None
+    return Finding(
+        "glow",
+        f"A smooth background changes by {percent(height)} of the peak across the frame, as a "
+        "camera's glow does. It was subtracted.",
+        "Record a dark frame with the same exposure, and give it with the trace.",
     )
 
 

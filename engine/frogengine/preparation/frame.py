@@ -36,7 +36,9 @@ class Frame:
 
     def drop_empty_margins(self) -> None:
         """Remove the outer rows and columns in which nothing was measured."""
-        rows, columns = true_range(self.valid.any(axis=1)), true_range(self.valid.any(axis=0))
+        self.crop(true_range(self.valid.any(axis=1)), true_range(self.valid.any(axis=0)))
+
+    def crop(self, rows: slice, columns: slice) -> None:
         self.scan = self.scan[rows]
         self.frequency_thz = self.frequency_thz[columns]
         self.per_frequency = self.per_frequency[columns]

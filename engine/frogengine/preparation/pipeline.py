@@ -13,6 +13,7 @@ from frogengine.preparation import diagnosis, response
 from frogengine.preparation.curves import bin_widths
 from frogengine.preparation.frame import Frame, arrange
 from frogengine.preparation.fundamental import clean_spectrum, require_overlap
+from frogengine.preparation.leaks import crop_leaks
 from frogengine.preparation.noise_law import NoiseLaw, noise_law
 from frogengine.preparation.region import Region, lit_extent
 from frogengine.preparation.repair import NO_SIGNAL, Repaired, repair
@@ -41,6 +42,7 @@ class _Signal(NamedTuple):
 def clean(trace: Trace, cleaning: Cleaning) -> CleanTrace:
     """The part of the trace that holds its signal, ready to fit. The trace itself is untouched."""
     frame, scheme = arrange(trace, cleaning), trace.scheme
+    leak = crop_leaks(frame) if cleaning.wavelength_range_nm is None else None
     repaired = repair(frame, cleaning)
     found = repaired.survey
     signal = _signal(found, found.region)
@@ -84,7 +86,12 @@ def clean(trace: Trace, cleaning: Cleaning) -> CleanTrace:
             frame.notes.append("The frequency marginal agrees with the measured spectrum.")
     gain /= (signal.light.max(axis=0) * gain[within]).max()
 
+    glow = 0.0
+    if found.glow is not None and cleaning.background == "auto":
+        glow = float(np.ptp(found.glow)) / peak
     faults = [
+        leak,
+        diagnosis.glow(glow),
         diagnosis.clipped_in_delay(scheme, *ends),
         *_other_faults(frame, repaired, signal, law, peak, cleaning),
         diagnosis.large_correction(mismatch),
@@ -110,7 +117,7 @@ def clean(trace: Trace, cleaning: Cleaning) -> CleanTrace:
         spectrum=spectrum,
         background=removed.mean(axis=0) * gain,
         stray=found.band[columns] * gain * (cleaning.background in ("auto", "per-wavelength")),
-        glow=0.0,
+        glow=glow,
         full_scale=peak * gain,
         spectrum_noise=spectrum_noise,
         glass=trace.glass,

@@ -32,11 +32,11 @@ def subtract_background(frame: Frame, found: Survey, choice: str, columns: slice
         frame.notes.append(f"Subtracted a constant background of {level:.4g}.")
     else:
         frame.notes.append("Found no background to subtract.")
-    if found.by_row is None:
-        return found.light
     if choice == "per-wavelength":
-        return found.light + found.by_row[:, None]
-    frame.notes.append(
-        f"Subtracted an offset at each scan point, which ranges over {np.ptp(found.by_row):.3g}."
-    )
+        return frame.counts - found.constant - (0.0 if found.by_column is None else found.by_column)
+    if found.glow is not None:
+        frame.notes.append(f"Subtracted a glow, which ranges over {np.ptp(found.glow):.3g}.")
+    if found.by_row is not None:
+        span = np.ptp(found.by_row)
+        frame.notes.append(f"Subtracted an offset at each scan point, which ranges over {span:.3g}.")
     return found.light

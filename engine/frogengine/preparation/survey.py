@@ -15,6 +15,7 @@ from frogengine.preparation.background import (
 from frogengine.preparation.cells import Cells, tally
 from frogengine.preparation.dark_noise import NOISELESS, DarkNoise, dark_noise
 from frogengine.preparation.frame import Frame
+from frogengine.preparation.glow import glow_along_scan
 from frogengine.preparation.region import Region, dark_level, find_region
 
 _NEGLIGIBLE = 1e-6
@@ -25,6 +26,7 @@ _NEGLIGIBLE = 1e-6
 class Survey:
     light: RealArray
     """The counts less every background that was found. It may be the frame's own array."""
+    glow: RealArray | None
     by_row: RealArray | None
     by_column: RealArray | None
     constant: float
@@ -50,6 +52,10 @@ def survey(frame: Frame, noise: DarkNoise, per_wavelength: bool) -> Survey:
         return cells, flicker, swing_by_column(cells, noise, flicker)
 
     cells, flicker, swing = look()
+    glow = glow_along_scan(cells, noise, light.shape) if scans_delay else None
+    if glow is not None:
+        light = light - glow
+        cells, flicker, swing = look()
     by_row = row_offsets(light, swing, noise)
     if by_row is not None:
         light = light - by_row[:, None]
@@ -73,4 +79,4 @@ def survey(frame: Frame, noise: DarkNoise, per_wavelength: bool) -> Survey:
         light = light - constant
     else:
         constant = 0.0
-    return Survey(light, by_row, by_column, constant, band, variance, noise, region)
+    return Survey(light, glow, by_row, by_column, constant, band, variance, noise, region)

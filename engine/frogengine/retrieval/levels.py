@@ -140,10 +140,6 @@ def less_blurred(fit: Fit) -> list[Fit]:
     ]
 
 
-def unstable(case: Case, fit: Fit, watch: Watch) -> Fit | None:
-    return None
-
-
 def as_it_stands(model: Model, fit: Fit, better: Fit) -> float:
     """How much more χ² the counts of this fit leave than those of a finished one."""
     quality = better.judged

@@ -9,6 +9,10 @@ PLAIN_ROUNDS = 4
 """After so many, a misfit is more likely the instrument's than that of 27 stalled trials."""
 IDLE_ROUNDS = 2
 """The search is given up after so many rounds that found no better pulse."""
+PATIENCE_S = 12.0
+"""Of CPU time. The steps that are under way then end within about as long as a user will wait."""
+PATIENCE_TRIALS = 40
+"""A pulse so complex that so many trials take longer is given their time instead."""
 COSTLY_GRID = 64
 """Above this size a trial needs Newton-Krylov steps, and costs as much as a refinement."""
 LIKELY_STALLED = 1.5
@@ -58,8 +62,10 @@ OTHER_INTENSITY = 0.2
 """Amplitudes this far apart, in time or in frequency, look like different pulses on a chart."""
 FAITHFUL = 0.13
 """How far the paper's pulse may lie from the best fit: no further than a distinct pulse would."""
-FAR_BETTER = 0.5
-"""Another reading of the trace is named if it leaves under this fraction of the misfit."""
+UNSTABLE_RAD = 0.2
+"""A phase that changes by less takes under 4 % from the peak power."""
+LARGEST_STABILITY_GRID = 160
+"""On a larger one, fitting a train of shots would take minutes."""
 USUAL_SMEARING_CYCLES = 1.06
 """The FWHM, in optical cycles, of the smearing by two beams that are two diameters apart."""
 NOTABLE_WIDTH_ERROR = 0.02

@@ -1,5 +1,6 @@
 """A whole retrieval, from top to bottom: clean, start, trials, refine, judge."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -7,7 +8,7 @@ from frogengine.basics.errors import FrogError
 from frogengine.basics.jobs import Runner, StopCheck, never_stop, run_in_process
 from frogengine.basics.threads import one_blas_thread
 from frogengine.model.fit import Fit
-from frogengine.retrieval import levels, limits, verdict
+from frogengine.retrieval import limits, stability, verdict
 from frogengine.retrieval.case import Case
 from frogengine.retrieval.published import retrieve_as_published
 from frogengine.retrieval.readings import misread
@@ -87,9 +88,12 @@ def _one_trace(
         findings += misread(case, best, search.plain_score, should_stop)
         if not search.explains and not any(each.grave for each in findings):
             reporter.announce("Testing the laser's stability")
-            best = levels.unstable(case, best, reporter.watch) or best
+            best = stability.unstable(case, best, reporter.watch) or best
+            rivals = rivals if best is search.best else []
     is_confirmed = search.is_confirmed or not search.frees_instrument
-    findings += verdict.judged(case, best, is_confirmed, rivals)
+    findings = verdict.pertinent([*findings, *verdict.judged(case, best, is_confirmed, rivals)])
+    if reporter.watch.is_late and any(each.code in ("poor-fit", "unconfirmed") for each in findings):
+        findings.append(verdict.GAVE_UP)
     agreed = {each: search.agreed(each) for each in (best, *rivals)}
     return Outcome(case, best, findings, rivals, agreed, search.frees_instrument)
 
@@ -99,6 +103,7 @@ def _all_traces(case: Case, reporter: Reporter, first: Outcome) -> Outcome:
     if len(case.cleans) == 1 and not case.clean.glass:
         return first
     outcomes = [first, *(_one_trace(case.alone(k), reporter) for k in range(1, len(case.cleans)))]
+    reporter.watch.due_s = math.inf
     if reporter.watch.should_stop():
         return first
     case = replace(

@@ -44,7 +44,12 @@ def misread(case: Case, fit: Fit, own_score: float, should_stop: StopCheck) -> I
             if trial.score > max(limits.SAME_MISFIT * own_score, 1.0) or should_stop():
                 continue
             plain = levels.finished(other, trial.fit, Watch(should_stop), False).judged.misfit
-            if plain.is_noise or plain.structure < limits.CLOSE * fit.judged.misfit.structure:
+            own = fit.judged.misfit
+            if own.is_noise:  # Which the other's noise law may claim too, of what is a fault.
+                is_as_good = plain.is_noise and plain.relative < limits.CLOSE**2 * own.relative
+            else:
+                is_as_good = plain.is_noise or plain.structure < limits.CLOSE * own.structure
+            if is_as_good:
                 yield finding
                 return
 

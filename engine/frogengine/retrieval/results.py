@@ -118,7 +118,8 @@ def _notes(outcome: Outcome) -> list[str]:
             "were assumed absent."
         )
     if (odds := outcome.direction_log10_odds) is not None:
-        notes.append(f"The traces favour this direction of time by odds of 10^{odds:.0f} to 1.")
+        figure = "over a million" if odds > 6 else f"{10**odds:,.0f}"
+        notes.append(f"The traces favour this direction of time by odds of {figure} to 1.")
     elif case.clean.scheme.reversible:
         notes.append(_DIRECTION)
     return notes
@@ -256,8 +257,15 @@ def _at_every_pixel(case: Case, model: Model, fit: Fit) -> tuple[Fit, RealArray]
         if slope.mixing is not None:
             continue
         across = 1 if slope.axis == ROWS else 0
-        pull = (weight * slope.image * (measurement.counts - prediction.counts)).sum(across)
-        stiffness = (weight * slope.image**2).sum(across) + terms[name].size ** -2
+        residual = measurement.counts - prediction.counts
+        # The fit's weights allow for a misfit that neighbours share, and this is a pixel's own.
+        light = weight * prediction.counts.clip(min=0)
+        weight = weight * light.sum() / (np.sum(light * weight * residual**2) + 1e-300)
+        pull = (weight * slope.image * residual).sum(across)
+        stiffness = (weight * slope.image**2).sum(across)
+        # Single pixels differ by more than their groups do.
+        variance = (pull @ pull - stiffness.sum()) / (stiffness @ stiffness + 1e-300)
+        stiffness += 1 / max(variance, terms[name].size ** 2)
         terms[name] = terms[name]._replace(values=terms[name].values + pull / stiffness)
     return fit, model.predict(fit)[0].counts
 

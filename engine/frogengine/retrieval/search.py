@@ -1,5 +1,6 @@
 """Rounds of coarse trials and refinements, until the trace is explained or no more can be done."""
 
+import time
 from dataclasses import replace
 from functools import cmp_to_key
 
@@ -9,6 +10,7 @@ from frogengine.light.alignment import match
 from frogengine.light.variants import variants
 from frogengine.model.fit import Fit
 from frogengine.model.trial import Trial, TrialTask
+from frogengine.model.watch import Watch
 from frogengine.paper.algorithm import coarse_trial
 from frogengine.paper.problem import PaperProblem
 from frogengine.retrieval import levels, limits
@@ -96,7 +98,8 @@ class Search:
         while self._rounds < limits.PLAIN_ROUNDS and self._next_round():
             is_first, is_last = self._rounds == 1, self._rounds == limits.PLAIN_ROUNDS
             # A few more trials cost less than refining one that has likely stalled.
-            has_stalled = is_first and self._leaders(1.0)[0].score > limits.LIKELY_STALLED
+            is_poor = self._leaders(1.0)[0].score > limits.LIKELY_STALLED
+            has_stalled = is_poor and (is_first or (self._is_costly and self.is_confirmed))
             if not self.case.shows_faults and (self.case.settings.trials or not has_stalled):
                 self._refine(self._leaders(limits.CLOSE), 3)
             if self.explains:
@@ -118,11 +121,14 @@ class Search:
             self._refine(self._leaders(1.0), 1)
         while not (self._is_decisive or self._watch.should_stop()):
             before = self.best
-            if before.judged.misfit.structure < limits.TRUSTED_INSTRUMENT and not idle:
+            is_good = before.judged.misfit.structure < limits.TRUSTED_INSTRUMENT
+            if self._is_costly and self.is_confirmed and not idle and self._is_fair:
+                return
+            if is_good and not idle:
                 self._target = levels.without_instrument(self.case, before)
             has_run = self._next_round()
             is_noise = before.judged.misfit.is_noise
-            self._refine(self._leaders(limits.CLOSE if is_noise else limits.ROUGHLY_CLOSE), 2)
+            self._refine(self._news(limits.CLOSE if is_noise else limits.ROUGHLY_CLOSE), 2)
             idle = 0 if before.judged.excess_over(self.best.judged) > limits.TIED else idle + 1
             is_good = self.best.judged.misfit.structure < limits.TRUSTED_INSTRUMENT
             patience = 1 if is_good or self._is_costly else limits.IDLE_ROUNDS
@@ -133,7 +139,7 @@ class Search:
         """Try the near twins of the best pulse, which trials may well have missed."""
         if self.fits and self.case.stated.smearing_fs is None and not self._inherits_trust:
             for start in levels.less_blurred(self.best):
-                if not self._watch.should_stop():
+                if not (self._watch.should_stop() or self._watch.is_late):
                     self._finish(start)
         order = self.case.clean.scheme.order
         most = 4 * (order - 1)  # A higher order sees less of the faint parts between the gaps.
@@ -149,6 +155,8 @@ class Search:
             fit = best.on(grid)
             twins = variants(fit.spectrum, order, deepest=0.35, most_gaps=most)
             if not twins or self._inherits_trust or self._watch.should_stop():
+                return
+            if self._watch.is_late and not self.explains:
                 return
             coarse = CoarseFit(self._target, grid, self._needs_response)
             own, *residuals = coarse.residuals(fit, [fit.spectrum, *twins])
@@ -166,7 +174,11 @@ class Search:
                 for number, twin in enumerate(close[:most])
             ]
             trials = sorted(self._run_trials(tasks), key=_score) if tasks else []
-            tied = [each for each in trials if each.fit.residual < limits.CLOSE * own]
+            margin = limits.CLOSE
+            if trials and self._is_costly and not self.explains:  # Then a tie would prove nothing.
+                own = coarse.solve(fit, 0.01, Watch(self._watch.should_stop)).residual
+                margin = 1 / limits.SAME_MISFIT
+            tied = [each for each in trials if each.fit.residual < margin * own]
             self._refine(tied, 1 if self.frees_instrument else most)
 
     def rivals(self) -> list[Fit]:
@@ -189,7 +201,7 @@ class Search:
         """Later rounds take other windows, more patience, and variants of the best so far."""
         number, given = self._rounds, self.case.settings.trials
         rounds = (given,) if given else limits.ROUNDS
-        if number >= len(rounds):
+        if number >= len(rounds) or (number and self._watch.is_late):
             return False
         self._rounds += 1
         count = min(rounds[number], limits.ROUNDS[2] if self.frees_instrument else rounds[number])
@@ -206,9 +218,14 @@ class Search:
         is_told = self.case.clean.spectrum is not None or not self.case.clean.scheme.scans_delay
         frees = is_told and (self.case.shows_faults or number > (not self._is_costly))
         frees = frees or self._needs_response
+        started_s = time.thread_time()
         self._run_trials(
             [TrialTask(first + k, grid, each, frees, patience) for k, each in enumerate(starts)]
         )
+        if not number:
+            each_s = (time.thread_time() - started_s) / count
+            patience_s = max(limits.PATIENCE_S, (limits.PATIENCE_TRIALS + (given or 0)) * each_s)
+            self._watch.due_s = started_s + patience_s
         return not self._watch.should_stop()
 
     def _run_trials(self, tasks: list[TrialTask]) -> list[Trial]:
@@ -229,9 +246,7 @@ class Search:
         if (
             self.frees_instrument and self.fits
         ):  # Then the least misfit need not be the best pulse's.
-            sources = [
-                start for start, end in self._ends if self._apart(end, self.best) < limits.DISTINCT
-            ]
+            sources = [start for start, end in self._ends if self._is_best(end)]
             agreeing |= {
                 trial
                 for trial in self._leaders(limits.ROUGHLY_CLOSE)
@@ -248,10 +263,36 @@ class Search:
         }
         return sorted((each for each in behind if behind[each] <= factor), key=behind.__getitem__)
 
+    @property
+    def _is_overdue(self) -> bool:
+        return bool(self.fits) and self._watch.is_late
+
+    @property
+    def _is_fair(self) -> bool:
+        return self.best.judged.misfit.structure < limits.WORST_MISFIT / 2
+
+    def _news(self, factor: float) -> list[Trial]:
+        """The leaders, less those that fit just as the start of the best fit did."""
+        known = {start for start, end in self._ends if self._is_best(end)}
+        passed = set()
+        for trials in self._trials.values():
+            for own in (each for each in trials if each.fit in known):
+                passed |= {
+                    each
+                    for each in trials
+                    if each.task.grid == own.task.grid
+                    and 1 / limits.SAME_MISFIT < each.score / own.score < limits.SAME_MISFIT
+                    and not self.best.judged.misfit.is_noise
+                }
+        return [each for each in self._leaders(factor) if each not in passed]
+
+    def _is_best(self, fit: Fit) -> bool:
+        return self._apart(fit, self.best) < limits.DISTINCT
+
     def _refine(self, trials: list[Trial], most: int) -> None:
         """The first few of these that lead somewhere new."""
         for trial in trials:
-            if not most or self._watch.should_stop():
+            if not most or self._watch.should_stop() or (self._is_overdue and not self.explains):
                 return
             if all(
                 self._apart(trial.fit, each) >= limits.DISTINCT

@@ -4,9 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from frogengine.basics.fourier import to_field
 from frogengine.basics.units import LIGHT_NM_THZ
+from frogengine.instrument import TERMS
 from frogengine.instrument.instability import Instability
 from frogengine.instrument.response import Response
 from frogengine.instrument.smearing import Smearing
@@ -18,17 +20,26 @@ from frogengine.model.fit import Fit
 from frogengine.model.leftovers import located
 from frogengine.retrieval import limits
 from frogengine.retrieval.case import Case
+from frogengine.retrieval.stability import durations
 from frogengine.schemes.dscan import Assumed, DScan
 from frogengine.values.finding import Finding, percent
 from frogengine.values.settings import PAPER_ONLY, Settings
 
 OF_READING = ("gate-reversed", "square-root", "wrong-scheme")
 """The codes of the findings on how a trace was read."""
+_MISFITS = {"square-root", "wrong-scheme", "poor-fit", Instability.code}
 STOPPED = Finding(
     "stopped",
     "The retrieval was stopped early, so this is only its best pulse so far.",
     "Run it again.",
     grave=True,
+)
+
+
+GAVE_UP = Finding(
+    "gave-up",
+    "The search was given up, since it had taken long and had stopped making progress.",
+    "If the pulse is very complex, ask for more {trials}.",
 )
 
 
@@ -60,6 +71,17 @@ def judged(case: Case, fit: Fit, is_confirmed: bool, rivals: list[Fit]) -> Itera
     yield from _of_the_unseen(case, fit)
 
 
+def pertinent(findings: list[Finding]) -> list[Finding]:
+    """A fit that is not of the right pulse bends its instrument, whose faults then mean nothing."""
+    codes = {each.code for each in findings}
+    if not codes & _MISFITS:
+        return findings
+    bent = {term.code for term in TERMS} | {"residual", "short-pulse"}
+    if Instability.code in codes:
+        bent |= {"poor-fit", "unconfirmed", "uncertain", "grid-edge", "spectrum-mismatch"}
+    return [each for each in findings if each.code not in bent - {Instability.code}]
+
+
 def of_instrument(case: Case, fit: Fit) -> Iterator[Finding]:
     """Each fault that was found, unless the user had stated it."""
     terms = case.model(fit.grid).recorders[0].terms
@@ -67,6 +89,8 @@ def of_instrument(case: Case, fit: Fit) -> Iterator[Finding]:
         term = terms[name]
         if not _is_news(term, found) or (finding := term.finding(found)) is None:
             continue
+        if isinstance(term, Instability):
+            finding = replace(finding, fact=f"{finding.fact} {durations(case, fit)}")
         if finding.scan is not None:
             finding = replace(
                 finding, scan=(finding.scan[0] + case.origin, finding.scan[1] + case.origin)
@@ -162,13 +186,20 @@ def _of_spectrum(case: Case, fit: Fit) -> Iterator[Finding]:
     if amplitude is None or departure < 2 * limits.SPECTRUM_AGREES:
         return
     held = ~np.isnan(amplitude)
-    ways = _differences(fit.grid, abs(fit.spectrum) ** 2 * held, np.nan_to_num(amplitude) ** 2)
+    densities = abs(fit.spectrum) ** 2 * held, np.nan_to_num(amplitude) ** 2
+    ways = _differences(fit.grid, *densities)
+    is_grave = departure > limits.WORST_SPECTRUM
+    if is_grave and not fit.judged.misfit.is_noise:
+        # Fine structure shapes only the far wings, which such a misfit leaves in doubt anyway.
+        samples = rms_width(np.arange(len(held)), densities[1]) / 4
+        found, measured = (np.sqrt(gaussian_filter1d(each / each.sum(), samples)) for each in densities)
+        is_grave = bool(np.linalg.norm(found - measured) > limits.WORST_SPECTRUM / 2)
     yield Finding(
         "spectrum-mismatch",
         f"The trace asks for a spectral amplitude {percent(departure)} away from the measured "
         f"one, which {ways}.",
         "Check that both come from the same beam, and both spectrometers' calibration.",
-        grave=departure > limits.WORST_SPECTRUM,
+        grave=is_grave,
     )
 
 

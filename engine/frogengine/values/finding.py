@@ -18,7 +18,7 @@ CONTROLS = {
     "reverse_scan": "Cleaning(reverse_scan=True)",
     "seed": "seed",
     "smearing": "Instrument(smearing_fs=...)",
-    "spectrum": "spectrum=",
+    "spectrum": "the keyword spectrum",
     "trials": "trials",
     "window": "window_fs",
 }

@@ -1,0 +1,67 @@
+"""Is the trace the mean of many different shots? No term of the instrument can stand for that."""
+
+import numpy as np
+
+from frogengine.instrument.instability import Instability
+from frogengine.instrument.shear import Shear
+from frogengine.instrument.term import TermFit
+from frogengine.model import passage
+from frogengine.model.fit import Fit
+from frogengine.model.refinement import refine
+from frogengine.model.watch import Watch
+from frogengine.retrieval import levels, limits
+from frogengine.retrieval.case import Case
+from frogengine.retrieval.results import at_scan_zero
+from frogengine.values.finding import percent
+
+_FIRST_VARIANCE_RAD2 = 0.3
+_SURE = 4.0
+"""Standard deviations, as for any two fits that are not tied."""
+
+
+def unstable(case: Case, stable: Fit, watch: Watch) -> Fit | None:
+    """The fit of a train with a random phase, if the trace calls for one.
+
+    A stable fit can pass for a train by narrowing its spectrum. So this one starts from the
+    measured spectrum, and need not fit the trace better if it alone agrees with that.
+    """
+    model = case.model(case.fine_grid)
+    terms, spectrum = model.recorders[0].terms, stable.on(model.grid).spectrum
+    if model.grid.size > limits.LARGEST_STABILITY_GRID or terms[Instability.name].stated is not None:
+        return None
+    if model.amplitude is not None:
+        modulus = np.where(np.isnan(model.amplitude), abs(spectrum / spectrum.max()), model.amplitude)
+        spectrum = modulus * np.exp(1j * np.angle(spectrum))
+    kept = {
+        name: each
+        for name, each in stable.terms[0].items()
+        if not terms[name].mimics_pulse or isinstance(terms[name], Shear)
+    }
+    kept[Instability.name] = TermFit(np.array([_FIRST_VARIANCE_RAD2, 0.0]))
+    fit = model.completed(Fit(model.grid, spectrum, (kept,)), levels.suspects(case))
+    for hopeless in (0.0, np.inf):  # A stable laser shows itself in the first few rounds.
+        fit = refine(model, fit, watch, hopeless)
+        if fit.value(Instability.name) < limits.UNSTABLE_RAD**2 or watch.should_stop():
+            return None
+    found, own, other = fit.terms[0][Instability.name], fit.judged, stable.judged
+    settles_spectrum = (
+        other.spectrum_departure > 2 * limits.SPECTRUM_AGREES > own.spectrum_departure
+        and own.regularisation < limits.ROUGHLY_CLOSE * other.regularisation
+    )
+    is_favoured = settles_spectrum or other.excess_over(own) > limits.TIED
+    return fit if is_favoured and found.values[0] > _SURE * found.error else None
+
+
+def durations(case: Case, fit: Fit) -> str:
+    """What can still be said of an unstable train."""
+    source = case.model(fit.grid).predict(fit)[0].optics.source
+    coherent, *shots = (
+        at_scan_zero(case, fit, fit.grid.pulse_from_spectrum(fit.spectrum * each))
+        for each in (1.0, *passage.shots(source, fit.grid.offset_thz))
+    )
+    mean_fs = np.mean([each.fwhm_fs for each in shots])
+    peak = np.mean([abs(each.field).max() ** 2 for each in shots]) / abs(coherent.field).max() ** 2
+    return (
+        f"The pulse shown is only the coherent part, of {coherent.fwhm_fs:.3g} fs. Single shots "
+        f"last about {mean_fs:.3g} fs on average, with {percent(peak)} of its peak power."
+    )
