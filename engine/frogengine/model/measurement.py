@@ -21,12 +21,14 @@ class Measurement:
     """The first pixel of each group that is averaged into one count."""
 
     @classmethod
-    def of(cls, clean: CleanTrace, grid: Grid | None) -> "Measurement":
-        """With no grid, every pixel stands alone."""
+    def of(cls, clean: CleanTrace, grid: Grid | None, fineness: float = 1.0) -> "Measurement":
+        """With `fineness` columns to a sample of the grid. With no grid, each pixel stands alone."""
         rows, columns = (np.arange(count) for count in clean.intensity.shape)
         if grid is None:
             return cls(clean, rows, columns)
-        cell = np.floor(1e-3 * grid.window_fs * (clean.frequency_thz - clean.frequency_thz[0]))
+        cell = np.floor(
+            1e-3 * fineness * grid.window_fs * (clean.frequency_thz - clean.frequency_thz[0])
+        )
         if clean.scheme.scans_delay and len(rows) > _MOST_ROWS:
             per_cell = int(grid.step_fs / np.median(np.diff(clean.scan)))
             rows = rows[:: int(np.clip(per_cell, 1, 2 * len(rows) // _MOST_ROWS + 1))]

@@ -24,10 +24,16 @@ class Weights(NamedTuple):
     """How many times more that variance counts, because neighbours share their misfit."""
 
 
-def weights_of(measurement: Measurement, model: RealArray, rows_per_cell: int) -> Weights:
+def weights_of(
+    measurement: Measurement, model: RealArray, rows_per_cell: int, is_rough: bool
+) -> Weights:
     residual, light = measurement.counts - model, model.clip(min=0).astype(float)
     valid = measurement.pixels > 0
-    weight = valid / _variance(measurement, light, residual, valid)
+    clean = measurement.clean
+    if is_rough and not (clean.relative_noise or clean.shot_variance.any()):
+        weight = valid / measurement.floor_variance
+    else:
+        weight = valid / _variance(measurement, light, residual, valid)
     whitened, leverage = residual * np.sqrt(weight), light * weight
     # The pulse's features span about three cells each way, so misfit adds up over that many.
     starts = np.arange(0, len(light), rows_per_cell)

@@ -50,11 +50,13 @@ class Posterior:
         fit: Fit,
         fixed_regularisation: float | None = None,
         weights: list[Weights] | None = None,
+        is_rough: bool = False,
     ) -> None:
+        """What a rough fit leaves is its own error, and says nothing of the noise's law."""
         self.model, self._fit, size = model, fit, model.grid.size
         predictions = model.predict(fit)
         self.found_weights = weights or [
-            weights_of(each.recorder.measurement, each.counts, model.rows_per_cell(index))
+            weights_of(each.recorder.measurement, each.counts, model.rows_per_cell(index), is_rough)
             for index, each in enumerate(predictions)
         ]
         self._weigh(self.found_weights)

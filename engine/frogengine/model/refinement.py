@@ -42,12 +42,13 @@ def refine(
     damping, last_noise = 1e-5 if is_close else 3e-3, np.inf
     gram: RealArray | None = None
     weights: list[Weights] | None = None
+    last_weights: list[RealArray] = []
     for done in range(1, _MOST_ROUNDS + 1):
-        posterior = Posterior(model, fit, weights=weights)
-        # The Gram matrix follows the weights, so it serves again only if they have hardly changed.
+        posterior = Posterior(model, fit, weights=weights, is_rough=done == 1 and not is_close)
         fall, last_noise = last_noise / posterior.noise, posterior.noise
         is_steady = 1 / _STEADY < fall < _STEADY
-        newton = Newton(posterior, gram * fall**2 if gram is not None and is_steady else None)
+        factor, last_weights = _common_factor(last_weights, posterior), posterior.weights
+        newton = Newton(posterior, gram * factor if gram is not None and factor else None)
         point, damping = solve(newton, posterior.start, watch, damping)
         gain = posterior.chi_squared(posterior.start) - posterior.chi_squared(point)
         is_settled = gain < _SETTLED and (done > 1 or is_close)
@@ -103,6 +104,19 @@ def quality_at(posterior: Posterior, point: Evaluated, evidence: Evidence) -> Qu
         surcharge=2 * evidence.parameters + (hold.surcharge(spectrum) if hold else 0.0),
         edge_fraction=model.grid.edge_fraction(spectrum),
     )
+
+
+def _common_factor(before: list[RealArray], posterior: Posterior) -> float:
+    """By which the weights have grown, and the Gram matrix with them. Zero if they are unlike."""
+    if not before:
+        return 0.0
+    light = np.concatenate([(each.clip(min=0)).ravel() for each in posterior.counts])
+    old, new = (
+        light * np.concatenate([each.ravel() for each in weights])
+        for weights in (before, posterior.weights)
+    )
+    factor = float(new.sum() / old.sum())
+    return factor if abs(new - factor * old).sum() < (_STEADY - 1) * new.sum() else 0.0
 
 
 def _is_open(term: Term) -> bool:

@@ -38,5 +38,7 @@ def subtract_background(frame: Frame, found: Survey, choice: str, columns: slice
         frame.notes.append(f"Subtracted a glow, which ranges over {np.ptp(found.glow):.3g}.")
     if found.by_row is not None:
         span = np.ptp(found.by_row)
-        frame.notes.append(f"Subtracted an offset at each scan point, which ranges over {span:.3g}.")
+        frame.notes.append(
+            f"Subtracted an offset at each scan point, which ranges over {span:.3g}."
+        )
     return found.light

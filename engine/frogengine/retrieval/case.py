@@ -140,7 +140,10 @@ class Case:
 
     @cached_property
     def measurements(self) -> list[Measurement]:
-        return [Measurement.of(each, self.fine_grid) for each in self.cleans]
+        # Averaging over a whole sample blurs away a twentieth of the accuracy. A faulty instrument
+        # loses more than that anyway, and pays for each column with unknowns.
+        fineness = 1.5 if self.clean.scheme.scans_delay and not self.shows_faults else 1.0
+        return [Measurement.of(each, self.fine_grid, fineness) for each in self.cleans]
 
     def model(self, grid: Grid) -> Model:
         if grid not in self._models:

@@ -92,7 +92,9 @@ def _one_trace(
             rivals = rivals if best is search.best else []
     is_confirmed = search.is_confirmed or not search.frees_instrument
     findings = verdict.pertinent([*findings, *verdict.judged(case, best, is_confirmed, rivals)])
-    if reporter.watch.is_late and any(each.code in ("poor-fit", "unconfirmed") for each in findings):
+    if reporter.watch.is_late and any(
+        each.code in ("poor-fit", "unconfirmed") for each in findings
+    ):
         findings.append(verdict.GAVE_UP)
     agreed = {each: search.agreed(each) for each in (best, *rivals)}
     return Outcome(case, best, findings, rivals, agreed, search.frees_instrument)

@@ -41,6 +41,7 @@ class Search:
         self._inherits_trust = False
         self._common_grid = case.coarse_grid(1.3)
         self._spectra: dict[Fit, ComplexArray] = {}
+        self._distances: dict[frozenset[Fit], float] = {}
         self._is_costly = case.coarse_grid().size > limits.COSTLY_GRID
 
     @property
@@ -315,7 +316,10 @@ class Search:
     def _apart(self, one: Fit, other: Fit) -> float:
         for fit in {one, other} - set(self._spectra):
             self._spectra[fit] = self._common_grid.spectrum_of(fit.pulse)
-        return self._distance(self._spectra[one], self._spectra[other])
+        if (pair := frozenset((one, other))) not in self._distances:
+            spectra = self._spectra[one], self._spectra[other]
+            self._distances[pair] = 0.0 if one is other else self._distance(*spectra)
+        return self._distances[pair]
 
     def _distance(self, spectrum: ComplexArray, other: ComplexArray) -> float:
         return match(spectrum, other, self.case.clean.scheme.reversible).distance

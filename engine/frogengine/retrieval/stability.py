@@ -27,10 +27,15 @@ def unstable(case: Case, stable: Fit, watch: Watch) -> Fit | None:
     """
     model = case.model(case.fine_grid)
     terms, spectrum = model.recorders[0].terms, stable.on(model.grid).spectrum
-    if model.grid.size > limits.LARGEST_STABILITY_GRID or terms[Instability.name].stated is not None:
+    if (
+        model.grid.size > limits.LARGEST_STABILITY_GRID
+        or terms[Instability.name].stated is not None
+    ):
         return None
     if model.amplitude is not None:
-        modulus = np.where(np.isnan(model.amplitude), abs(spectrum / spectrum.max()), model.amplitude)
+        modulus = np.where(
+            np.isnan(model.amplitude), abs(spectrum / spectrum.max()), model.amplitude
+        )
         spectrum = modulus * np.exp(1j * np.angle(spectrum))
     kept = {
         name: each

@@ -192,7 +192,9 @@ def _of_spectrum(case: Case, fit: Fit) -> Iterator[Finding]:
     if is_grave and not fit.judged.misfit.is_noise:
         # Fine structure shapes only the far wings, which such a misfit leaves in doubt anyway.
         samples = rms_width(np.arange(len(held)), densities[1]) / 4
-        found, measured = (np.sqrt(gaussian_filter1d(each / each.sum(), samples)) for each in densities)
+        found, measured = (
+            np.sqrt(gaussian_filter1d(each / each.sum(), samples)) for each in densities
+        )
         is_grave = bool(np.linalg.norm(found - measured) > limits.WORST_SPECTRUM / 2)
     yield Finding(
         "spectrum-mismatch",
