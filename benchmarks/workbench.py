@@ -80,7 +80,10 @@ def measure(bench, folder):
     bench.field("Method").select_option("paper")
     bench.root.get_by_text("Expert settings").click()
     # The many trials go to the workers. One trial stays, and so do the fine grids after it.
-    runs = ("on the cluster", "5000", ""), ("in the kernel", "1", "24, 32, 40, 48, 56, 64, 96, 128")
+    runs = (
+        ("on the cluster", "5000", ""),
+        ("in the kernel", "1", "24, 32, 48, 64, 80, 96, 128, 200"),
+    )
     for place, trials, grids in runs:
         bench.type("Trials", trials)
         bench.type("Grids", grids)
