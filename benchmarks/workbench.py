@@ -51,7 +51,7 @@ def seconds_from_click(bench, button, words):
 def long_run(bench):
     """The charts' updates a second during a long run, and the seconds that Stop then takes."""
     bench.button("Retrieve").click()
-    expect(bench.chart("Retrieved").locator(".fw-bar")).to_be_visible()
+    expect(bench.verdict).to_contain_text("Working")  # The first frame follows the cleaning.
     bench.record(bench.chart("Retrieved").locator("image"))
     started = time.monotonic()
     bench.page.wait_for_timeout(1e3 * LIVE_S)

@@ -7,6 +7,7 @@ import pytest
 from PIL import Image
 
 import frogwidgets as fw
+from frogengine.values.progress import Progress
 from widgets.driver import place_on
 
 
@@ -67,3 +68,17 @@ def test_the_delay_marginal_is_the_autocorrelation(result):
         assert line.y == pytest.approx(expected / expected.max(), abs=0.02)
     chart.obey({"log": True})
     assert np.nanmin(chart.measured.y) > 0
+
+
+def test_axes_hold_still_during_a_run_and_fit_the_result(result):
+    view = fw.ResultView()
+    axis = view._charts.pulse.time.x
+
+    def shown(fwhm_fs):
+        view.show(Progress("Trial", fw.simulate.gaussian(fwhm_fs), result.fit, (), ()))
+        return axis.shown
+
+    assert shown(100) == shown(60) != shown(150) != shown(10)
+    shown(100)
+    view.show(result)
+    assert axis.shown == fw.ResultView(result)._charts.pulse.time.x.shown

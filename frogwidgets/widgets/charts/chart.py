@@ -93,6 +93,10 @@ class Chart(widgets.Box):
                     chart._follow_zoom()
             return self.read(*request["point"]) if "point" in request else None
 
+    def hold_axes(self, is_steady: bool) -> None:
+        for ruler in self._rulers:
+            ruler.is_steady = is_steady
+
     def redraw(self) -> None:
         """The axes were zoomed, or their scale switched."""
 

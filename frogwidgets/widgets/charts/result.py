@@ -1,5 +1,7 @@
 """A whole retrieval on one sheet, finished or under way."""
 
+import time
+
 import ipywidgets as widgets
 
 from frogengine.light.pulse import Pulse
@@ -15,11 +17,15 @@ from frogwidgets.widgets.charts.marginals import MarginalFitCharts
 from frogwidgets.widgets.charts.pulse import PulseCharts
 from frogwidgets.widgets.charts.trace import FitCharts
 
+_CHECKS_EVERY_S = 1.0
+"""While a run lasts, the lowest row gives its time to the traces and the pulse."""
+
 
 class ResultCharts(widgets.Box):
     def __init__(self) -> None:
         self.fit, self.pulse = FitCharts(), PulseCharts()
         self.marginals, self.convergence = MarginalFitCharts(), ConvergenceChart()
+        self._was_live, self._checks_due_s = False, 0.0
         self.response: ResponseChart | None = None
         self.marginals.layout.flex, self.pulse.layout.flex = "2 1 0", "1.15 1 0"
         checks = row(self.marginals, self.convergence, css="fw-fill", flex="0.85 1 0")
@@ -34,11 +40,17 @@ class ResultCharts(widgets.Box):
         truth: Pulse | None = None,
     ) -> None:
         scheme, spectrum = (trace.scheme, trace.spectrum) if trace else (None, None)
-        self.convergence.show(shown.path if shown else ())
+        is_live = isinstance(shown, Progress) and shown.fraction_done != 1
+        for chart in (self.pulse.time, self.pulse.spectrum):
+            chart.hold_axes(is_live and self._was_live)
         result = shown if isinstance(shown, Result) else None
         fit = fit_as_measured(result) if result else shown.fit if shown else None
         self.fit.show(fit, scheme, colour_scale)
-        self.marginals.show(fit, scheme)
+        if not (is_live and self._was_live) or time.monotonic() >= self._checks_due_s:
+            self._checks_due_s = time.monotonic() + _CHECKS_EVERY_S
+            self.marginals.show(fit, scheme)
+            self.convergence.show(shown.path if shown else ())
+        self._was_live = is_live
         place, summary = place_of(result), result.summary() if result else {}
         if shown is None:
             self.pulse.show(None)

@@ -12,11 +12,14 @@ from frogwidgets.present.wording import number, to_step
 
 _NARROWEST, _WIDEST = 1e-3, 8
 """How far the view may zoom, as multiples of the whole range."""
+_LEAST_FILL = 0.25
 
 
 class Ruler:
     scale: bq.Scale
     zoomed: tuple[float, float] | None
+    is_steady = False
+    """Keep a range that still holds the data. Each change makes the page draw the chart anew."""
     _whole: tuple[float, float]
 
     def __init__(
@@ -42,6 +45,10 @@ class Ruler:
 
     def span(self, low: float, high: float) -> None:
         """Set the whole range. A zoom stays, unless the data are now of another size or place."""
+        if self.is_steady:
+            first, last = self._along([low, high], self._whole)
+            if first >= 0 and last <= 1 and last - first > _LEAST_FILL:
+                return
         if self.zoomed and (low, high) != self._whole:
             first, last = self._along([low, high], self._whole)
             if not (abs(first) < 1 and abs(last - 1) < 1 and last - first > 0.3):

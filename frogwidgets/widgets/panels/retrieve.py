@@ -90,6 +90,7 @@ class RetrievePanel(Panel):
         if truth and result and result.trace is not trace and (at_mm := insertion_of(result)):
             truth = result.trace.scheme.carried(truth, at_mm)
         self.charts.show(state.progress or result, trace, state.colour_scale, truth)
+        self.trials.hold_axes(state.progress is not None and len(state.trials) > 1)
         self.trials.show(state.trials)
         set_shown(self._trials_box, state.trials)
         self.findings.show_result(result)

@@ -1,5 +1,7 @@
 """The compiled solver and the Dask cluster, made ready in the background."""
 
+import os
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -101,16 +103,24 @@ class _SharedCluster:
         from frogwidgets.parallel import Cluster
 
         with self._lock:
-            if not self._users:
+            if is_new := not self._users:
                 self._cluster = Cluster()
             self._users += 1
         try:
+            if is_new:
+                self._cluster.client.run(_yield_to_the_page)
             yield self._cluster
         finally:
             with self._lock:
                 self._users -= 1
                 if not self._users:
                     self._cluster.close()
+
+
+def _yield_to_the_page() -> None:
+    """Workers fill every core, and the browser and the kernel would wait their turn to draw."""
+    if sys.platform != "win32":
+        os.nice(5)
 
 
 _LOCAL = _SharedCluster()
