@@ -3,9 +3,9 @@
 import time
 from collections.abc import Callable
 from contextlib import closing
-from typing import Any
+from typing import Any, NamedTuple
 
-from frogengine.basics.jobs import Runner, StopCheck, run_in_process
+from frogengine.basics.jobs import Live, Runner, Show, StopCheck
 from frogengine.model.fit import Fit
 from frogengine.model.trial import Trial, TrialTask
 from frogengine.model.watch import Peek, Watch
@@ -17,6 +17,16 @@ from frogengine.values.result import Solution
 _INTERVAL_S = 0.08
 _FRACTIONS = {"Coarse trials": 0.1, "Refining": 0.4, "Fitting the instrument": 0.5, "Finished": 1.0}
 """About how much of a retrieval lies before each stage."""
+
+
+class _Watched(NamedTuple):
+    """A trial that offers its path and its fit at each step, wherever it runs."""
+
+    job: Callable[..., Trial]
+
+    def __call__(self, shared: Any, task: TrialTask, should_stop: StopCheck, show: Show) -> Trial:
+        watch = Watch(should_stop, lambda own, peek: show(lambda: (list(own.path), peek())))
+        return self.job(shared, task, should_stop, watch)
 
 
 class Reporter:
@@ -42,11 +52,8 @@ class Reporter:
     def run_trials(
         self, job: Callable[..., Trial], shared: Any, tasks: list[TrialTask]
     ) -> list[Trial]:
-        def watched(shared: Any, task: TrialTask, should_stop: StopCheck) -> Trial:
-            return job(shared, task, should_stop, Watch(should_stop, self.watch.on_step))
-
         self.announce("Coarse trials")
-        chosen = watched if self._runner is run_in_process else job
+        chosen = job if self._listener is None else Live(_Watched(job), self._on_trial_step)
         try:
             with closing(self._runner(chosen, shared, tasks, self.watch.should_stop)) as results:
                 for _, trial in results:
@@ -69,6 +76,11 @@ class Reporter:
         if self._listener is not None:
             self._solutions.append(Solution(presented(self._case, trial.fit), trial.fit.residual))
             self._on_step(Watch(), lambda: trial.fit)
+
+    def _on_trial_step(self, state: Callable[[], Any]) -> None:
+        if time.monotonic() >= self._due_s:
+            path, fit = state()
+            self._on_step(Watch(path=path), lambda: fit)
 
     def _on_step(self, watch: Watch, peek: Peek) -> None:
         started_s = time.monotonic()
