@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.interpolate import BSpline
 
 from frogengine.basics.arrays import RealArray
 from frogengine.basics.units import LIGHT_NM_THZ
@@ -109,7 +108,9 @@ class Response(Pattern):
     def _splines(self, frequency_thz: RealArray) -> RealArray:
         low_thz, high_thz = self.layout.span_thz
         place = (_SPLINES - 3) * ((frequency_thz - low_thz) / (high_thz - low_thz)).clip(0, 1)
-        return BSpline(np.arange(-3.0, _SPLINES + 1), np.eye(_SPLINES), 3)(place).T
+        # Cubic B-splines on even knots. Importing scipy.interpolate takes as long as a retrieval.
+        away = abs(np.subtract.outer(np.arange(-1.0, _SPLINES - 1), place))
+        return ((2 - away).clip(min=0) ** 3 - 4 * (1 - away).clip(min=0) ** 3) / 6
 
     @cached_property
     def _mixing(self) -> RealArray:

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import nnls
 
 from frogengine.basics.arrays import RealArray
 from frogengine.model.measurement import Measurement
@@ -73,7 +72,7 @@ def _variance(
     for _ in range(3):
         rows = design * (np.sqrt(counts_used) / expected)[:, None]
         norms = np.linalg.norm(rows, axis=0) + 1e-300
-        amounts = nnls(rows / norms, np.sqrt(counts_used) * found / expected)[0] / norms
+        amounts = _nonnegative(rows / norms, np.sqrt(counts_used) * found / expected) / norms
         amounts[0] = max(amounts[0], 0.25)
         expected = design @ amounts
     if deviance(expected) > own - _SIGNIFICANT:
@@ -86,3 +85,14 @@ def _variance(
 def _sums_of_nine(image: RealArray) -> RealArray:
     image = image[:-2] + image[1:-1] + image[2:]
     return image[:, :-2] + image[:, 1:-1] + image[:, 2:]
+
+
+def _nonnegative(rows: RealArray, target: RealArray) -> RealArray:
+    """Least squares with no amount below zero, by trying every subset of the three columns.
+
+    Importing scipy.optimize for its nnls takes as long as a retrieval.
+    """
+    subsets = np.indices((2, 2, 2)).reshape(3, -1).T
+    amounts = subsets * (np.linalg.pinv(rows * subsets[:, None]) @ target)
+    allowed = amounts[(amounts >= 0).all(axis=1)]
+    return allowed[np.linalg.norm(allowed @ rows.T - target, axis=1).argmin()]
