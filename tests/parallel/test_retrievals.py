@@ -36,7 +36,7 @@ def all_trials_are_costly(monkeypatch):
 
 def test_one_seed_gives_one_result_anywhere(rig, trace, all_trials_are_costly):
     def numbers(client):
-        result = fw.retrieve(trace, seed=5, client=client)
+        result = fw.retrieve(trace, seed=5, client=client, progress=client and (lambda now: None))
         band = fw.error_band(result, seed=2, client=client, members=8)
         curve = fw.l_curve(result, client, regularisation=[1e-4, 1e-3, 1e-2], repeats=2)
         arrays = [result.pulse.field, band.intensity.low, curve.residual, curve.corner.pulse.field]

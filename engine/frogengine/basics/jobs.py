@@ -1,7 +1,8 @@
 """How the engine hands out work, without knowing who runs it."""
 
 from collections.abc import Callable, Generator, Sequence
-from typing import Any, NamedTuple, Protocol, TypeAlias
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeAlias
 
 StopCheck: TypeAlias = Callable[[], bool]
 Job: TypeAlias = Callable[[Any, Any, StopCheck], Any]
@@ -10,7 +11,8 @@ Show: TypeAlias = Callable[[Callable[[], Any]], None]
 """Is offered a job's state at each step, as a call that builds it, and takes it when it likes."""
 
 
-class Live(NamedTuple):
+@dataclass(frozen=True)
+class Live:
     """A job whose steps are shown. On a cluster, `show` stays here and is sent some of them."""
 
     job: Callable[[Any, Any, StopCheck, Show], Any]

@@ -3,7 +3,8 @@
 import time
 from collections.abc import Callable
 from contextlib import closing
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from frogengine.basics.jobs import Live, Runner, Show, StopCheck
 from frogengine.model.fit import Fit
@@ -19,7 +20,8 @@ _FRACTIONS = {"Coarse trials": 0.1, "Refining": 0.4, "Fitting the instrument": 0
 """About how much of a retrieval lies before each stage."""
 
 
-class _Watched(NamedTuple):
+@dataclass(frozen=True)
+class _Watched:
     """A trial that offers its path and its fit at each step, wherever it runs."""
 
     job: Callable[..., Trial]
