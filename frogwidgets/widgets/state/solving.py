@@ -10,11 +10,13 @@ from frogengine.light.dispersion import Dispersion
 from frogengine.values.band import ErrorBand
 from frogengine.values.progress import Progress
 from frogengine.values.result import as_measured, insertion_of, with_dispersion
+from frogengine.values.trace import Trace
 from frogwidgets import api
 from frogwidgets.present.pace import Countdown
+from frogwidgets.recipe import Recipe
 from frogwidgets.widgets.state import entries
 from frogwidgets.widgets.state.machinery import Machinery
-from frogwidgets.widgets.state.tasks import Task, Tasks
+from frogwidgets.widgets.state.tasks import Task, Tasks, aside
 
 _MEMBERS = 64
 
@@ -36,20 +38,9 @@ class Solving:
             if state.trace is None or state.pending:
                 raise FrogError(state.error or "There is no trace yet: open one under Load.")
             task.say("Retrieving…")
-            recipe, countdown = state.recipe, Countdown()
-
-            def progress(now: Progress) -> None:
-                doing = countdown.of_retrieval(now, recipe.settings.trials)
-                task.say(doing, progress=now, trials=now.trials)
-
+            traces = [state.trace, *state.other_traces]
             self._deliver(
-                lambda result: task.publish(result=result),
-                api.follow,
-                recipe,
-                [state.trace, *state.other_traces],
-                client=self._machinery.cluster,
-                progress=progress,
-                stop=task.stop,
+                lambda result: task.publish(result=result), self._live, task, state.recipe, traces
             )
 
         kept_error = state.error if state.trace is None else ""
@@ -169,6 +160,16 @@ class Solving:
             unmoved = None
         self._tasks.cancel("solve")
         self._state.update(result=moved, unmoved=unmoved, error="")
+
+    def _live(self, task: Task, recipe: Recipe, traces: list[Trace]) -> api.Result:
+        countdown, cluster = Countdown(), self._machinery.cluster
+        with aside() as hand_over:
+
+            def progress(now: Progress) -> None:
+                doing = countdown.of_retrieval(now, recipe.settings.trials)
+                hand_over(partial(task.say, doing, progress=now, trials=now.trials))
+
+            return api.follow(recipe, traces, cluster, progress=progress, stop=task.stop)
 
     def _start(self, activity: str, work: Callable[[Task], None], **changes: Any) -> None:
         def when_ready(task: Task) -> None:

@@ -2,7 +2,9 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Any
 
 from frogwidgets.widgets.state.store import State
@@ -104,3 +106,20 @@ class Tasks:
                     self.state.report(error)
         finally:
             task.then(lambda: self.cancel(task.lane))
+
+
+@contextmanager
+def aside() -> Iterator[Callable[[Callable[[], None]], None]]:
+    """Runs actions on another thread, so that drawing does not hold up the work that is drawn.
+
+    One that still waits is dropped when the next comes. The last has run when the block ends.
+    """
+    waiting: list[Future[None]] = []
+
+    def hand_over(action: Callable[[], None]) -> None:
+        while waiting:
+            waiting.pop().cancel()
+        waiting.append(pool.submit(action))
+
+    with ThreadPoolExecutor(1, "frogwidgets-draw") as pool:
+        yield hand_over
