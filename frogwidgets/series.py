@@ -19,6 +19,8 @@ from frogengine.values.result import Result
 TRENDS = ("rising", "falling")
 _STEP_WEIGHT = 0.01
 """Of a step against a kink. It decides only where kinks do not, as between two pulses."""
+_BACKWARD_WEIGHT = 100.0
+"""Of a step against the stated trend. Uneven steps make kinks too, but only noise makes those."""
 _AnyResult = TypeVar("_AnyResult", bound=Result)
 
 
@@ -41,9 +43,10 @@ def continuous_series(
 
     Args:
         results: In the order of the settings at which they were recorded.
-        gdd: "rising" or "falling": how you know the GDD to change from the first to the last.
+        gdd: "rising" or "falling": which way you know the GDD to change at every step.
             More glass makes it rise. The traces cannot tell.
-        positions: The setting of each, in any unit, if the steps are uneven.
+        positions: The setting of each, in any unit, if the steps are uneven. Without them the
+            result nearest to zero GDD may then get the wrong sign.
 
     Example:
         >>> pulses = [fw.simulate.chirped(30, 800, gdd) for gdd in (-500, -200, 100, 400)]
@@ -77,11 +80,10 @@ def smooth_signs(shots: Sequence[Shot], gdd: str, positions: ArrayLike | None = 
         # Each order counts by the rms phase that it puts on a Gaussian spectrum of this width.
         width = math.sqrt(2 * math.log(2)) / np.median(limit_fs)
         phase_rad = np.c_[gdd_fs2 * width**2 / math.sqrt(2), tod_fs3 * width**3 / math.sqrt(6)]
-        found = _smoothest(phase_rad, places[used], is_free > 0)
-        trend = np.dot(found * gdd_fs2, places[used] - places[used].mean())
-        if is_free.all() and (trend < 0 if gdd == "rising" else trend > 0):
-            found = -found
-        signs[used] = found
+        stated = 1 if gdd == "rising" else -1
+        trends = [stated] if is_free.all() else [stated, -stated]
+        found = (_smoothest(phase_rad, places[used], is_free > 0, trend) for trend in trends)
+        signs[used] = min(found, key=lambda each: each[0])[1]
     return signs.tolist()
 
 
@@ -98,8 +100,10 @@ def _places(positions: ArrayLike | None, count: int) -> RealArray:
     return given / np.median(steps) if count > 1 else given
 
 
-def _smoothest(phase_rad: RealArray, places: RealArray, is_free: np.ndarray) -> np.ndarray:
-    """The signs with the least sum of squared kinks, by Viterbi's method over the last two."""
+def _smoothest(
+    phase_rad: RealArray, places: RealArray, is_free: np.ndarray, trend: int
+) -> tuple[float, tuple[int, ...]]:
+    """The least sum of squared kinks, and its signs, by Viterbi's method over the last two."""
     paths: dict[tuple[int, ...], tuple[float, tuple[int, ...]]] = {(): (0.0, ())}
     for at in range(len(places)):
         longer: dict[tuple[int, ...], tuple[float, tuple[int, ...]]] = {}
@@ -109,7 +113,8 @@ def _smoothest(phase_rad: RealArray, places: RealArray, is_free: np.ndarray) -> 
             slopes = steps / np.diff(places[last])[:, None]
             total = cost + _STEP_WEIGHT * np.sum(slopes[-1:] ** 2)
             total += np.sum(np.diff(slopes, axis=0) ** 2)
+            total += _BACKWARD_WEIGHT * np.sum((trend * slopes[-1:, 0]).clip(max=0) ** 2)
             if signs[-2:] not in longer or total < longer[signs[-2:]][0]:
                 longer[signs[-2:]] = total, signs
         paths = longer
-    return np.array(min(paths.values(), key=lambda each: each[0])[1])
+    return min(paths.values(), key=lambda each: each[0])
