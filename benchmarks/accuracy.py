@@ -8,7 +8,8 @@ import sys
 import numpy as np
 
 import frogwidgets as fw
-from common import TALLY, error, fundamental_thz, header, pulse_of, referee, row, tally
+from common import TALLY, error, fundamental_thz, pulse_of, referee, tally
+from timing import header, row
 
 
 def scores(fields, scheme="shg-frog", noise=0.01):

@@ -1,30 +1,22 @@
-"""What the solver's benchmarks share: one thread, and the independent referee in ../shared."""
+"""What the solver's benchmarks share: the independent referee and laboratory in ../shared."""
 
 import importlib
 import os
 import sys
-import time
 from pathlib import Path
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 import frogwidgets as fw
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 if not (SHARED / "referee.py").exists():
-    sys.exit("This benchmark needs referee.py and data/ in a folder 'shared' beside the checkout.")
+    sys.exit(
+        "This benchmark needs referee.py, lab.py and data/ in a folder 'shared' beside the checkout."
+    )
 sys.path.append(str(SHARED))
-referee = importlib.import_module("referee")
+referee, lab = importlib.import_module("referee"), importlib.import_module("lab")
 os.environ["RAYON_NUM_THREADS"] = "1"  # attoworld's thread pool
-threadpool_limits(1)
-
-
-def timed(function, *arguments, **keywords):
-    """The CPU time in seconds, and the function's value."""
-    started_s = time.process_time()
-    value = function(*arguments, **keywords)
-    return time.process_time() - started_s, value
 
 
 def fundamental_thz(field):
@@ -59,16 +51,6 @@ def copra(data, seed, iterations=300):
     solver.retrieve(pypret.MeshData(data.intensity, grid.t, model.process_w), pulse.spectrum)
     result = solver.result()
     return result.trace_error, result.pulse_retrieved
-
-
-def row(*cells):
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def header(*cells):
-    print()
-    row(*cells)
-    print("|" + "---|" * len(cells))
 
 
 def tally(scores):

@@ -1,56 +1,48 @@
-"""Every measured trace in ../shared/data, with no option beyond what its file lacks.
+"""Every public measured trace: its fit, its width with the 95 % interval, and its findings.
 
-python benchmarks/measured.py [FOLDER for the reports]
+python benchmarks/measured.py [FOLDER of the traces]
 """
 
-import sys
 from pathlib import Path
 
-import frogwidgets as fw
-from common import SHARED, header, row, timed
+import numpy as np
 
-GATE = "whitepeaks/Laser_spectrogram.txt"
-D_SCAN = {"scheme": fw.DScan("fused-silica")}
-# Two files lack axes. Theirs are made up, so they have no width to compare.
-FILES = {
-    "femtosoft/042194.12H": ("149 fs, 5.46 nm", {}),
-    "femtosoft/NoisyData.dat": ("52 fs", {}),
-    "mesa/compressed ANDi.raw": ("328–347 fs", {}),
-    GATE: ("345–356 fs", {}),
-    "kleinert/FROGtrace-20fs.dat": ("300–340 fs", {}),
-    "krauth/frog.tiff": ("", {"signal_centre_nm": 400}),
-    "froglib/stronglychirpeddouble.dat": (
-        "",
-        {"signal_centre_nm": 400, "scan_step": 10, "fourier_grid": True},
-    ),
-    "whitepeaks/xfrog.txt": ("", {"stage_passes": -1}),
-    "pymodaq/example_measured_dscan_to_convert.h5": ("4.67–4.75 fs at 2.11 mm", D_SCAN),
-    "pymodaq/measured_dscan_0.h5": ("4.85 fs at 2.05 mm", D_SCAN),
-}
+import frogwidgets as fw
+import recordings
+from timing import header, row, timed
+
+
+def width_with_interval(result):
+    """A d-scan's is that at its best insertion."""
+    if insertion_mm := result.summary().get("best_insertion_mm"):
+        result = result.at_insertion(insertion_mm)
+    time_s, band = timed(fw.error_band, result)
+    return f"{result.pulse.fwhm_fs:.3g} ({band.fwhm_fs.low:.3g}–{band.fwhm_fs.high:.3g})", time_s
 
 
 def main():
+    folder, series = recordings.folder_from_command_line(), []
     fw.retrieve(fw.example())
-    header("File", "Listed", "Retrieved", "G′", "Converged", "Time")
-    pulses = {}
-    for name, (listed, options) in FILES.items():
-        gate = {"scheme": fw.XFrog(pulses[GATE])} if "xfrog" in name else {}
-        time_s, result = timed(fw.retrieve, fw.load(SHARED / "data" / name, **options, **gate))
-        pulses[name], summary = result.pulse, result.summary()
-        found = "{fwhm_fs:.0f} fs, {spectral_fwhm_nm:.3g} nm"
-        if "best_fwhm_fs" in summary:
-            found = "{best_fwhm_fs:.2f} fs at {best_insertion_mm:.2f} mm"
-        verdict = "yes" if result.converged else "no"
+    header("File", "G′", "Noise floor", "FWHM (fs)", "Converged", "Time", "Band's", "Findings")
+    for name in recordings.present(folder, recordings.NAMES):
+        time_s, result = timed(fw.retrieve, recordings.load(folder, name))
+        width, band_s = width_with_interval(result)
+        if name in recordings.COMPRESSOR_SETTINGS:
+            series.append((recordings.COMPRESSOR_SETTINGS[name], result.pulse.gdd_fs2))
         row(
-            f"`{name}`",
-            listed,
-            found.format(**summary),
-            f"{result.g_prime:.3f}",
-            verdict,
+            f"`{Path(name).name}`",
+            f"{100 * result.g_prime:.2g} %",
+            f"{100 * result.fit.noise_floor:.2g} %",
+            width,
+            "yes" if result.converged else "no",
             f"{time_s:.2g} s",
+            f"{band_s:.2g} s",
+            ", ".join(result.summary()["findings"]),
         )
-        if len(sys.argv) > 1:
-            result.export(Path(sys.argv[1]) / f"{Path(name).stem}.png")
+    if len(series) > 2:
+        settings, gdds_fs2 = np.transpose(series)
+        print(f"\nGDD at the compressor's settings {settings}: {gdds_fs2.round(-2)} fs²")
+        print(f"R² of a straight line: {np.corrcoef(settings, gdds_fs2)[0, 1] ** 2:.4f}")
 
 
 if __name__ == "__main__":

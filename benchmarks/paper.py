@@ -11,7 +11,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import frogwidgets as fw
-from common import error, fundamental_thz, header, referee, retrieve, row, timed
+from common import error, fundamental_thz, referee, retrieve
+from timing import header, row, timed
 
 FIELD = referee.bank()[42]
 SIZES = (25, 35, 51, 71)

@@ -9,7 +9,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from common import copra, error, fundamental_thz, header, pulse_of, referee, retrieve, row, timed
+from common import copra, error, fundamental_thz, pulse_of, referee, retrieve
+from timing import header, row, timed
 
 
 def attoworld(data):

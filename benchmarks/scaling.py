@@ -17,7 +17,8 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
-from common import TALLY, copra, error, header, referee, retrieve, row, tally, timed
+from common import TALLY, copra, error, referee, retrieve, tally
+from timing import header, row, timed
 
 COPRA_SAMPLE = 20
 FIRST_RESULT = """

@@ -48,11 +48,13 @@ def from_version_1(parts: dict[str, Any], warnings: tuple[str, ...]) -> dict[str
     signal_thz = np.average(fit.frequency_thz, weights=fit.retrieved.sum(axis=0).clip(min=1e-300))
     resolution_nm = figures.get("spectral_resolution_thz", 0.0) * LIGHT_NM_THZ / signal_thz**2
     smearing_fs = figures.get("scan_resolution") if parts["trace"].scheme.scans_delay else None
+    shift_rad = figures.get("retardance_shift_rad")
     # Version 1 found no uncertainties, so each number is its own, as a loose prior.
     instrument = Instrument(
         resolution_nm=(resolution_nm, resolution_nm) if resolution_nm else None,
         smearing_fs=(smearing_fs, smearing_fs) if smearing_fs else None,
         response=parts.get("response"),
+        retardance_shift_rad=(shift_rad, abs(shift_rad)) if shift_rad else None,
     )
     recounts = (note.removeprefix(_RECOUNTED) for note in notes if note.startswith(_RECOUNTED))
     return parts | {

@@ -17,6 +17,10 @@ from frogengine.solvers.bounded import Curvature
 _BURDEN = 3.0
 """A fault that a pulse can mimic stays only at odds of twenty to one, since it changes the
 pulse."""
+_WORTHWHILE = 0.1
+"""Of the systematic misfit that is left, it must have taken away at least as much as this."""
+_SYSTEMATIC = 2.0
+"""Noise alone never gives neighbours so much correlation."""
 
 
 class Evidence(NamedTuple):
@@ -95,6 +99,13 @@ def _width_gradient(fit: Fit) -> RealArray:
     return real_pair(((1 / steepness) @ (changes[:2] - changes[2] / 2)).conj())
 
 
+def _burden(posterior: Posterior, point: Evaluated, trace: int) -> float:
+    """Where the model is wrong, any term finds something to fit, so it must explain more."""
+    chi_squared = float(np.sum(posterior.weights[trace] * point.residuals[trace] ** 2, dtype=float))
+    unexplained = chi_squared * max(1 - _SYSTEMATIC / posterior.correlations[trace], 0.0)
+    return _BURDEN + _WORTHWHILE * unexplained / 2
+
+
 def _absent(
     posterior: Posterior, point: Evaluated, precision: RealArray, root: RealArray
 ) -> list[Block]:
@@ -127,7 +138,8 @@ def _absent(
         own = slice(place.start - first, place.stop - first)
         block = np.linalg.inv(covariance[own, own])[:count, :count]
         found = (mean[own][:count] @ block @ mean[own][:count] - np.linalg.slogdet(block)[1]) / 2
-        return found - _BURDEN * optional[index].term.mimics_pulse
+        block_of = optional[index]
+        return found - _burden(posterior, point, block_of.trace) * block_of.term.mimics_pulse
 
     while tested and log_odds(worst := min(tested, key=log_odds)) < 0:
         own = tested.pop(worst) - first

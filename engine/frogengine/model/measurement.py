@@ -22,7 +22,7 @@ class Measurement:
 
     @classmethod
     def of(cls, clean: CleanTrace, grid: Grid | None, fineness: float = 1.0) -> "Measurement":
-        """With `fineness` columns to a sample of the grid. With no grid, each pixel stands alone."""
+        """With `fineness` columns to a sample of the grid. With no grid, no pixels are grouped."""
         rows, columns = (np.arange(count) for count in clean.intensity.shape)
         if grid is None:
             return cls(clean, rows, columns)

@@ -101,8 +101,21 @@ def quality_at(posterior: Posterior, point: Evaluated, evidence: Evidence) -> Qu
         spectrum_departure=hold.departure if hold else 0.0,
         parameters=evidence.parameters,
         # Akaike's price for each unknown.
-        surcharge=2 * evidence.parameters + (hold.surcharge(spectrum) if hold else 0.0),
+        surcharge=2 * evidence.parameters
+        + _improbability(posterior, point)
+        + (hold.surcharge(spectrum) if hold else 0.0),
         edge_fraction=model.grid.edge_fraction(spectrum),
+    )
+
+
+def _improbability(posterior: Posterior, point: Evaluated) -> float:
+    """In χ², of the terms whose prior is fixed. Those that learn theirs always suit it."""
+    prior = posterior.prior
+    squares = ((point.unknowns[: posterior.first] - prior.centre) / prior.deviation) ** 2
+    return sum(
+        float(squares[place].sum())
+        for _, term, place in posterior.blocks
+        if not (isinstance(term, Pattern) and term.learns_size)
     )
 
 

@@ -55,12 +55,13 @@ def row_offsets(counts: RealArray, swing: RealArray, noise: DarkNoise) -> RealAr
     stride = 1 + band // 128
     outer, inner = (counts[:, farthest[k * band : (k + 1) * band : stride]] for k in (0, 1))
     first, second = (part.sum(axis=1) / part.shape[1] for part in (outer, inner))
-    # What rises and falls with the signal is the feet of the spectrometer's line.
+    # What rises and falls with the signal, and fades away from it, is the feet of the spectrometer's line.
     signal = counts @ swing
     signal = signal - signal.mean()
     signal /= np.linalg.norm(signal) or 1.0
     first, second = first - first.mean(), second - second.mean()
-    if (first @ signal) * (second @ signal) > 0.5 * (first @ second):
+    falls_outwards = second @ signal > 1.15 * (first @ signal)
+    if falls_outwards and (first @ signal) * (second @ signal) > 0.5 * (first @ second):
         first, second = (each - (each @ signal) * signal for each in (first, second))
     shared = float(first @ second) / len(first)
     chance = noise.deviation**2 / outer.shape[1]

@@ -59,6 +59,9 @@ def crop_leaks(frame: Frame) -> Finding | None:
         return None
     frame.crop(slice(None), kept)
     strongest = max(leaks, key=lambda band: band.energy)
+    if not is_laser(strongest) and strongest.energy < signal.energy:
+        frame.notes.append("Cropped away steady light far from the signal.")
+        return None
     return Finding(
         "leak",
         f"Light near {LIGHT_NM_THZ / strongest.centre_thz:.0f} nm, with "

@@ -52,14 +52,14 @@ def survey(frame: Frame, noise: DarkNoise, per_wavelength: bool) -> Survey:
         return cells, flicker, swing_by_column(cells, noise, flicker)
 
     cells, flicker, swing = look()
-    glow = glow_along_scan(cells, noise, light.shape) if scans_delay else None
-    if glow is not None:
-        light = light - glow
-        cells, flicker, swing = look()
     by_row = row_offsets(light, swing, noise)
     if by_row is not None:
         light = light - by_row[:, None]
         noise = dark_noise(light, valid, noise.rounding)
+        cells, flicker, swing = look()
+    glow = glow_along_scan(cells, noise, light.shape) if scans_delay else None
+    if glow is not None:
+        light = light - glow
         cells, flicker, swing = look()
     if scans_delay:
         columns = background_from_ends(light, swing, flicker, noise, per_wavelength)

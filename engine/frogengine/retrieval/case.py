@@ -187,7 +187,10 @@ class Case:
             window_fs = settings.window_fs + extent.period_fs - extent.length_fs
         if self.grids_are_given and settings.grid_sizes is not None:
             return Grid(extent.carrier_thz, window_fs, settings.grid_sizes[level])
-        size = fast_size(1e-3 * window_fs * broaden * extent.band_thz, LARGEST_GRID)
+        if self.stated.medium:  # Phase matching hides much of the signal's band, which would alias.
+            broaden *= limits.HIDDEN_BAND
+        needed = 1e-3 * window_fs * broaden * extent.band_thz
+        size = fast_size(max(needed, limits.SMALLEST_FINE_GRID) if level else needed, LARGEST_GRID)
         return Grid(extent.carrier_thz, window_fs, size)
 
 

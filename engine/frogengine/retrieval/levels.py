@@ -80,9 +80,10 @@ def _with_wings(case: Case, fit: Fit) -> Fit:
     colour = model.sum(axis=0).clip(min=0) * (measurement.pixels > 0)
     left = uniform_filter1d(((measurement.counts - 2 * model) * colour).sum(axis=1), 3)
     noise = np.sqrt((measurement.floor_variance * colour**2).sum(axis=1) / 3)
-    unexplained = left * (left > 4 * noise) / (model * colour).sum(axis=1).max()
-    if not unexplained.any():
+    peak = (model * colour).sum(axis=1).max()
+    if not (peak > 0 and (left > 4 * noise).any()):
         return fit
+    unexplained = left * (left > 4 * noise) / peak
     both = sum(
         np.interp(side * grid.time_fs, measurement.scan, unexplained, 0, 0) for side in (1, -1)
     )

@@ -25,7 +25,7 @@ ROUGHLY_CLOSE = 2.0
 TRUSTED_INSTRUMENT = 0.005
 """A fit with more structure than this may have bent its instrument to suit a wrong pulse."""
 DECISIVE = 0.01
-"""A wrong pulse leaves a few percent, whatever its instrument. Noise below this cannot hide that."""
+"""A wrong pulse leaves a few percent, whatever its instrument, which less noise cannot hide."""
 MUCH_SMEARING = 0.4
 """Of the pulse's width. Taken for chirp, it would make the pulse 4 % longer."""
 SAME_MISFIT = 1.05
@@ -40,6 +40,10 @@ VISIBLE_FAULT = 0.005
 """No pulse makes a trace uneven or unsteady. Where it is by this much, the plain fit is skipped."""
 FAINT_BAND = 2.0
 """A Gaussian's band at 10⁻⁷ of its peak, or a sech²'s at 10⁻⁴, over that at 2 %."""
+SMALLEST_FINE_GRID = 24
+"""On fewer samples even a Gaussian's trace has errors, which a term would be fitted to."""
+HIDDEN_BAND = 2.0
+"""A medium that passes less than half of the signal's band has left too little of the pulse."""
 CRAMPED = 2e-3
 """With more of its energy at the grid's edges, a pulse's wings show in the trace as wrapped
 round."""
@@ -64,8 +68,6 @@ FAITHFUL = 0.13
 """How far the paper's pulse may lie from the best fit: no further than a distinct pulse would."""
 UNSTABLE_RAD = 0.2
 """A phase that changes by less takes under 4 % from the peak power."""
-LARGEST_STABILITY_GRID = 160
-"""On a larger one, fitting a train of shots would take minutes."""
 USUAL_SMEARING_CYCLES = 1.06
 """The FWHM, in optical cycles, of the smearing by two beams that are two diameters apart."""
 NOTABLE_WIDTH_ERROR = 0.02

@@ -8,7 +8,8 @@ from frogengine.basics.errors import FrogError
 from frogengine.basics.jobs import Runner, StopCheck, never_stop, run_in_process
 from frogengine.basics.threads import one_blas_thread
 from frogengine.model.fit import Fit
-from frogengine.retrieval import limits, stability, verdict
+from frogengine.model.watch import Watch
+from frogengine.retrieval import levels, limits, stability, verdict
 from frogengine.retrieval.case import Case
 from frogengine.retrieval.published import retrieve_as_published
 from frogengine.retrieval.readings import misread
@@ -90,6 +91,9 @@ def _one_trace(
             reporter.announce("Testing the laser's stability")
             best = stability.unstable(case, best, reporter.watch) or best
             rivals = rivals if best is search.best else []
+    odds = None
+    if case.stated.medium and case.clean.scheme.reversible:
+        best, odds = _through_the_medium(case, best, search.frees_instrument, reporter.watch)
     is_confirmed = search.is_confirmed or not search.frees_instrument
     findings = verdict.pertinent([*findings, *verdict.judged(case, best, is_confirmed, rivals)])
     if reporter.watch.is_late and any(
@@ -97,7 +101,19 @@ def _one_trace(
     ):
         findings.append(verdict.GAVE_UP)
     agreed = {each: search.agreed(each) for each in (best, *rivals)}
-    return Outcome(case, best, findings, rivals, agreed, search.frees_instrument)
+    return Outcome(case, best, findings, rivals, agreed, search.frees_instrument, odds)
+
+
+def _through_the_medium(
+    case: Case, fit: Fit, frees_instrument: bool, watch: Watch
+) -> tuple[Fit, float | None]:
+    """A medium's dispersion has a sign, so the mirror image must be fitted, and not just drawn."""
+    mirrored = replace(fit, spectrum=fit.spectrum.conj())
+    mirrored = levels.finished(case, mirrored, watch, frees_instrument)
+    excess = mirrored.judged.excess_over(fit.judged)
+    if abs(excess) > limits.TIED and fit.judged.misfit.is_noise != mirrored.judged.misfit.is_noise:
+        return fit if excess > 0 else mirrored, abs(excess) / (2 * math.log(10))
+    return max(fit, mirrored, key=lambda each: each.pulse.gdd_fs2), None
 
 
 def _all_traces(case: Case, reporter: Reporter, first: Outcome) -> Outcome:

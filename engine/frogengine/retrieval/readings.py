@@ -32,11 +32,11 @@ def misread(case: Case, fit: Fit, own_score: float, should_stop: StopCheck) -> I
 
     `own_score` is that of the stated reading's best trial.
     """
-    if case.coarse_grid().size > limits.COSTLY_GRID:
-        return
     for clean, finding in _readings(case.clean):
         other = Case((replace(clean, spectrum=None),), Settings(seed=case.settings.seed))
         with suppress(FrogError):  # The trace may be out of the question for that gate.
+            if other.coarse_grid().size > limits.COSTLY_GRID:
+                continue
             tasks = (TrialTask(index, other.coarse_grid()) for index in range(_TRIALS))
             trial = min(
                 (run_trial(other, task, should_stop) for task in tasks), key=lambda each: each.score

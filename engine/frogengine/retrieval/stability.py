@@ -15,6 +15,10 @@ from frogengine.retrieval.results import at_scan_zero
 from frogengine.values.finding import percent
 
 _FIRST_VARIANCE_RAD2 = 0.3
+_MOST_ENTRIES = 4e6
+"""Of one shot's Jacobian: an SHG-FROG on 200 samples. With more, a train takes minutes to fit."""
+_HELD_MISFIT = 3.0
+"""A few dozen shots leave speckle in their mean, which only a fit with a free spectrum follows."""
 _SURE = 4.0
 """Standard deviations, as for any two fits that are not tied."""
 
@@ -27,10 +31,10 @@ def unstable(case: Case, stable: Fit, watch: Watch) -> Fit | None:
     """
     model = case.model(case.fine_grid)
     terms, spectrum = model.recorders[0].terms, stable.on(model.grid).spectrum
-    if (
-        model.grid.size > limits.LARGEST_STABILITY_GRID
-        or terms[Instability.name].stated is not None
-    ):
+    recorder, scheme = model.recorders[0], case.clean.scheme
+    entries = len(recorder.node_scan) / (1 + scheme.folds) * recorder.samples * model.grid.size
+    # Behind a known gate, an unstable train has exactly the trace of a blurring instrument.
+    if scheme.known_thz or entries > _MOST_ENTRIES or terms[Instability.name].stated is not None:
         return None
     if model.amplitude is not None:
         modulus = np.where(
@@ -51,9 +55,14 @@ def unstable(case: Case, stable: Fit, watch: Watch) -> Fit | None:
     found, own, other = fit.terms[0][Instability.name], fit.judged, stable.judged
     settles_spectrum = (
         other.spectrum_departure > 2 * limits.SPECTRUM_AGREES > own.spectrum_departure
-        and own.regularisation < limits.ROUGHLY_CLOSE * other.regularisation
+        and own.regularisation < _HELD_MISFIT * other.regularisation
+        and not other.misfit.is_noise
     )
-    is_favoured = settles_spectrum or other.excess_over(own) > limits.TIED
+    fits_better = (
+        other.excess_over(own) > limits.TIED
+        and limits.SAME_MISFIT * own.regularisation < other.regularisation
+    )
+    is_favoured = settles_spectrum or fits_better
     return fit if is_favoured and found.values[0] > _SURE * found.error else None
 
 
