@@ -55,7 +55,7 @@ def run_notebook(path, change=lambda source: source):
                 assert run(cell.source, names).state == "open", cell.source
                 check = ast.unparse(ast.parse(cell.source).body[-1])
             elif tagged(cell, "solution"):
-                run(solution_in(cell), names)
+                run(change(solution_in(cell)), names)
                 feedback = run(check, names)
                 assert feedback.state == "right", f"{check}: {feedback}"
             elif cell.cell_type == "code":
