@@ -1,4 +1,4 @@
-"""The public measured traces of docs/measured-traces.md, with no option beyond what a file lacks."""
+"""The public measured traces of docs/measured-traces.md, given only what their files lack."""
 
 import sys
 from functools import cache

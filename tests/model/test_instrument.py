@@ -40,6 +40,7 @@ def posterior_of(name):
         deviation = terms[key].prior(found).deviation
         if isinstance(terms[key], Number):
             change = 0.0 if terms[key].is_required else 0.3 * deviation
+            change *= 0.1 if key == "instability_rad" else 1  # Or light would leave the window.
         else:
             change = 0.3 * deviation * rng.normal(size=len(deviation))
         moved[key] = found._replace(values=found.values + change)

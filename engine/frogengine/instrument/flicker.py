@@ -18,6 +18,9 @@ class Flicker(Pattern):
     def count(self) -> int:
         return len(self.layout.scan)
 
+    def telling(self, values: RealArray) -> RealArray:
+        return self.layout.unmimicked(values, parity=-1)
+
     def act(self, values: RealArray, optics: Optics) -> None:
         optics.row_gain = optics.row_gain * np.exp(values)
 

@@ -40,7 +40,7 @@ class Instability(Number):
     def finding(self, fit: TermFit) -> Finding:
         return Finding(
             self.code,
-            "The laser is unstable: its spectral phase changes by "
+            "Poor fit by any single pulse: the laser is unstable. Its spectral phase changes by "
             f"{self.measured(fit)} rad rms from shot to shot.",
             "Check its mode-locking and its pump, or record single shots.",
             grave=True,

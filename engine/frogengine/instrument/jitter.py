@@ -30,6 +30,9 @@ class Jitter(Pattern):
         layout = self.layout
         return 0.08 * (2e3 / layout.signal_thz if layout.scheme.has_fringes else layout.scan_width)
 
+    def telling(self, values: RealArray) -> RealArray:
+        return self.layout.unmimicked(values, parity=1)
+
     def act(self, values: RealArray, optics: Optics) -> None:
         optics.scan_offset = optics.scan_offset + values
 

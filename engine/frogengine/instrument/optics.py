@@ -9,6 +9,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
+import numpy as np
+
 from frogengine.basics.arrays import RealArray
 from frogengine.schemes import Scheme
 
@@ -49,6 +51,17 @@ class Layout:
     """The angular frequencies, along the scan, at which a blur gives its transfer function."""
     spectral_rates: RealArray
     """The same along the spectrum, in rad/THz."""
+
+
+    def unmimicked(self, by_row: RealArray, parity: int) -> RealArray:
+        """The part of a fault of single rows that no pulse can give, scaled to stand for it all.
+
+        That is its odd or even part if the trace must be even, and otherwise its roughness.
+        """
+        if not self.scheme.folds:
+            return np.diff(by_row) / 2**0.5
+        mirrored = np.interp(-self.scan, self.scan, np.arange(len(by_row)), -1, -1).round().astype(int)
+        return np.where(mirrored < 0, by_row, (by_row + parity * by_row[mirrored]) / 2**0.5)
 
 
 class Source(NamedTuple):

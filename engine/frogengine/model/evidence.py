@@ -8,7 +8,7 @@ import numpy as np
 from frogengine.basics.arrays import RealArray
 from frogengine.basics.units import RAD_PER_FS_PER_THZ
 from frogengine.instrument.term import Pattern, TermFit
-from frogengine.light.grid import real_pair
+from frogengine.light.grid import real_matrix, real_pair
 from frogengine.light.widths import lit_span
 from frogengine.model.fit import Fit
 from frogengine.model.posterior import Block, Evaluated, Posterior
@@ -17,6 +17,8 @@ from frogengine.solvers.bounded import Curvature
 _BURDEN = 3.0
 """A fault that a pulse can mimic stays only at odds of twenty to one, since it changes the
 pulse."""
+_TESTIMONY = 0.1
+"""So much of the pulse's penalty is left, which still keeps noise out of the dark."""
 _WORTHWHILE = 0.1
 """Of the systematic misfit that is left, it must have taken away at least as much as this."""
 _SYSTEMATIC = 2.0
@@ -37,7 +39,7 @@ class Evidence(NamedTuple):
     width_error_fs: float
 
 
-def evidence_at(posterior: Posterior, point: Evaluated, curvature: Curvature) -> Evidence:
+def evidence_at(posterior: Posterior, point: Evaluated, curvature: Curvature, prunes: bool) -> Evidence:
     """By Laplace's approximation."""
     root, first = curvature.factor().inverse_root(), posterior.first
     variance = np.einsum("ij,ij->j", root, root)
@@ -52,7 +54,7 @@ def evidence_at(posterior: Posterior, point: Evaluated, curvature: Curvature) ->
             size = np.clip((own @ own / count) ** 0.5, 0.1 * size, term.largest)
             error = size / (2 * count) ** 0.5
         fit.terms[trace][term.name] = TermFit(values, float(size), float(error))
-    absent = _absent(posterior, point, curvature.matrix.diagonal(), root)
+    absent = _absent(posterior, point, curvature) if prunes else []
     return Evidence(
         replace(fit, residual=point.misfit),
         absent,
@@ -99,6 +101,21 @@ def _width_gradient(fit: Fit) -> RealArray:
     return real_pair(((1 / steepness) @ (changes[:2] - changes[2] / 2)).conj())
 
 
+def _with_weaker_penalty(
+    posterior: Posterior, point: Evaluated, curvature: Curvature
+) -> tuple[RealArray, RealArray]:
+    """The root of the covariance, and how the terms would move.
+
+    The penalty was shaped from this pulse, so it objects to any other, and would testify for
+    whatever terms this one needs.
+    """
+    first, matrix = posterior.first, curvature.matrix.copy()
+    dropped = (1 - _TESTIMONY) * posterior.stiffness
+    matrix[first:, first:] -= dropped * real_matrix(posterior.penalty)
+    root = Curvature(matrix, curvature.metric).factor().inverse_root()
+    return root, root[:, :first].T @ (root[:, first:] @ (dropped * point.roughness_slope))
+
+
 def _burden(posterior: Posterior, point: Evaluated, trace: int) -> float:
     """Where the model is wrong, any term finds something to fit, so it must explain more."""
     chi_squared = float(np.sum(posterior.weights[trace] * point.residuals[trace] ** 2, dtype=float))
@@ -107,7 +124,7 @@ def _burden(posterior: Posterior, point: Evaluated, trace: int) -> float:
 
 
 def _absent(
-    posterior: Posterior, point: Evaluated, precision: RealArray, root: RealArray
+    posterior: Posterior, point: Evaluated, curvature: Curvature
 ) -> list[Block]:
     """By the Savage-Dickey ratio: the density at zero before the trace, over that after it."""
     deviation, values = posterior.prior.deviation, point.unknowns[: posterior.first].copy()
@@ -115,7 +132,7 @@ def _absent(
     absent = []
     for block in optional:
         if block.term.on_lines is not None:  # The lines hardly affect one another.
-            own, place = precision[block.place], block.place
+            own, place = curvature.matrix.diagonal()[block.place], block.place
             odds = values[place] ** 2 * own * posterior.correlations[block.trace] - np.log(
                 own * deviation[place] ** 2
             )
@@ -127,6 +144,8 @@ def _absent(
     }
     if not tested:
         return absent
+    root, shift = _with_weaker_penalty(posterior, point, curvature)
+    values = (values + shift).clip(posterior.prior.low, posterior.prior.high)
     # In units of the priors. Two terms may stand in for each other, so they go one at a time.
     first = min(each[0] for each in tested.values())
     scaled = root[first:, first : posterior.first] / deviation[first:]

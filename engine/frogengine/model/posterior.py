@@ -73,7 +73,9 @@ class Posterior:
         )
         self.penalty_centre = np.zeros(size, complex)
         translates = not model.recorders[0].scheme.known_thz
-        self._gauge = gauge_directions(fit.spectrum, translates) * (0.1**0.5 / self.noise)
+        # It stiffens with the penalty, which the pulse would else dodge by shrinking as a whole.
+        hold = (0.1 * max(self.stiffness, 1.0)) ** 0.5 / self.noise
+        self._gauge = gauge_directions(fit.spectrum, translates) * hold
         self._gauge_centre = self._gauge @ real_pair(fit.spectrum)
         self.hold: SpectrumPrior | None = None
         if model.amplitude is not None:

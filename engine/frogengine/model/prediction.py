@@ -94,7 +94,8 @@ class Prediction:
         turn = self.optics.turn_fs_per_thz
         along_spectrum = derivative(self.nodes, -1) / self.recorder.step_thz
         delay_fs = self.recorder.node_scan[:, None] + turn * self._node_offset_thz
-        of_signal = self._cast(-delay_fs * (along_spectrum - turn * self._along_delay))
+        stretch = (1 - self._node_offset_thz / self.recorder.layout.signal_thz) ** 2
+        of_signal = self._cast(-delay_fs * (along_spectrum - turn * stretch * self._along_delay))
         if not self._stray.any():
             return of_signal, None
         layout, shear = self.recorder.layout, self.optics.shear_thz_per_fs
@@ -156,7 +157,9 @@ class Prediction:
 
     @property
     def _node_offset_thz(self) -> RealArray:
-        return self.recorder.node_thz - self.recorder.layout.signal_thz
+        """From the signal's centre, but in proportion to the wavelength, as a camera's pixels are."""
+        centre_thz = self.recorder.layout.signal_thz
+        return centre_thz * (1 - centre_thz / self.recorder.node_thz.clip(min=centre_thz / 4))
 
     @cached_property
     def _slides(self) -> list[Slide]:

@@ -57,9 +57,9 @@ def refine(
         fit, gram, weights = posterior.fit_at(point.unknowns), newton.gram, None
         if not (is_last or is_settled or any(_is_open(block.term) for block in posterior.blocks)):
             continue
-        evidence = evidence_at(posterior, point, newton.curvature(point))
+        evidence = evidence_at(posterior, point, newton.curvature(point), prunes and (is_steady or is_settled))
         fit, gram = evidence.fit, newton.gram
-        absent = evidence.absent if prunes and (is_steady or is_settled) else []
+        absent = evidence.absent
         if is_last or (is_settled and not absent):
             break
         if absent and gram is not None:
@@ -72,11 +72,11 @@ def refine(
 
 
 def solve(
-    newton: Newton, start: Evaluated, watch: Watch, damping: float, least_drop: float = _LEAST_DROP
+    newton: Newton, start: Evaluated, watch: Watch, damping: float, least_drop: float = _LEAST_DROP, most_attempts: int = _MOST_ATTEMPTS
 ) -> tuple[Evaluated, float]:
     """The best point, and the damping to go on with."""
     posterior = newton.posterior
-    steps = Steps(damping, _MOST_ATTEMPTS, least_drop=least_drop * posterior.noise**2, easing=8.0)
+    steps = Steps(damping, most_attempts, least_drop=least_drop * posterior.noise**2, easing=8.0)
     solver = LevenbergMarquardt(newton, start, steps)
     watch.follow(solver, posterior.model.grid.size, posterior.fit_at, posterior.first)
     return solver.point, min(solver.damping, 1e-3)

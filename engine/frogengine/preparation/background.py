@@ -55,7 +55,7 @@ def row_offsets(counts: RealArray, swing: RealArray, noise: DarkNoise) -> RealAr
     stride = 1 + band // 128
     outer, inner = (counts[:, farthest[k * band : (k + 1) * band : stride]] for k in (0, 1))
     first, second = (part.sum(axis=1) / part.shape[1] for part in (outer, inner))
-    # What rises and falls with the signal, and fades away from it, is the feet of the spectrometer's line.
+    # What follows the signal, and fades away from it, is the feet of the spectrometer's line.
     signal = counts @ swing
     signal = signal - signal.mean()
     signal /= np.linalg.norm(signal) or 1.0

@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from frogengine.basics.arrays import BoolArray, RealArray
-from frogengine.preparation.curves import quantile
+from frogengine.preparation.curves import quantile, running_mean
 from frogengine.preparation.frame import Frame
 
 NOISELESS = 1e-9
 """The share of the peak below which nothing counts as light."""
 _THIRD_DIFFERENCE = np.array([1.0, -3.0, 3.0, -1.0]) / math.sqrt(20)
 _BLOCK = 24
+_NEIGHBOURS = 7
 
 
 class DarkNoise(NamedTuple):
@@ -52,6 +53,25 @@ def dark_noise(counts: RealArray, valid: BoolArray, least: float) -> DarkNoise:
     clumped = summed > variance * (1.2 + 4 * math.sqrt(2 / np.count_nonzero(quiet)))
     in_sums = max(math.sqrt(summed), deviation) if clumped else deviation
     return DarkNoise(deviation, in_sums, least)
+
+
+def amplified_noise(counts: RealArray, noise: DarkNoise) -> RealArray:
+    """The variance of columns that are far noisier than the rest, and zero for the others.
+
+    Dividing a trace by its response does that to the dark at its edges. Differences both ways
+    see neither the signal, nor flicker, nor stripes.
+    """
+    rows = counts[: len(counts) // 4 * 4].reshape(-1, 4, counts.shape[1])
+    rows = rows[:: 1 + len(rows) // 50]
+    if len(rows) < 4 or counts.shape[1] < 4 * _NEIGHBOURS:
+        return np.zeros(counts.shape[1])
+    steps = np.diff(_THIRD_DIFFERENCE @ rows, 2, axis=1) / math.sqrt(6)
+    typical = np.pad(np.median(abs(steps), axis=0) / 0.6745, 1, "edge")
+    deviation = running_mean(typical, _NEIGHBOURS)
+    usual, light = quantile(deviation, 0.2), counts.mean(axis=0)
+    # In bright columns, the noise's growth with the light accounts for it.
+    is_amplified = (deviation > 2 * usual) & (light - quantile(light, 0.05) < 10 * deviation)
+    return np.where(is_amplified, (deviation * max(noise.deviation / (usual or np.inf), 1)) ** 2, 0.0)
 
 
 def rounding_noise(frame: Frame) -> float:

@@ -13,7 +13,7 @@ from frogengine.preparation.background import (
     swing_by_column,
 )
 from frogengine.preparation.cells import Cells, tally
-from frogengine.preparation.dark_noise import NOISELESS, DarkNoise, dark_noise
+from frogengine.preparation.dark_noise import NOISELESS, DarkNoise, amplified_noise, dark_noise
 from frogengine.preparation.frame import Frame
 from frogengine.preparation.glow import glow_along_scan
 from frogengine.preparation.region import Region, dark_level, find_region
@@ -66,6 +66,7 @@ def survey(frame: Frame, noise: DarkNoise, per_wavelength: bool) -> Survey:
     else:
         columns = background_from_sides(light, swing, noise, per_wavelength)
     by_column, variance, band, rows = columns or (None, nothing, nothing, np.inf)
+    variance = np.maximum(variance, amplified_noise(light, noise))
     if by_column is not None:
         light = light - by_column
         cells = tally(light, valid)

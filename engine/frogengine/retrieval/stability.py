@@ -12,15 +12,19 @@ from frogengine.model.watch import Watch
 from frogengine.retrieval import levels, limits
 from frogengine.retrieval.case import Case
 from frogengine.retrieval.results import at_scan_zero
+from frogengine.retrieval.starts import Starts
 from frogengine.values.finding import percent
 
 _FIRST_VARIANCE_RAD2 = 0.3
 _MOST_ENTRIES = 4e6
 """Of one shot's Jacobian: an SHG-FROG on 200 samples. With more, a train takes minutes to fit."""
+_SPECKLE = 1.5
+"""A few dozen shots leave speckle in their mean. A wrong, stable pulse can follow some of that, and
+so leave less than the smooth model of a train does, by up to this factor..."""
 _HELD_MISFIT = 3.0
-"""A few dozen shots leave speckle in their mean, which only a fit with a free spectrum follows."""
+"""...or by this, if it has left the measured spectrum to do so."""
 _SURE = 4.0
-"""Standard deviations, as for any two fits that are not tied."""
+"""Standard deviations, as between any two fits that are not tied."""
 
 
 def unstable(case: Case, stable: Fit, watch: Watch) -> Fit | None:
@@ -41,10 +45,12 @@ def unstable(case: Case, stable: Fit, watch: Watch) -> Fit | None:
             np.isnan(model.amplitude), abs(spectrum / spectrum.max()), model.amplitude
         )
         spectrum = modulus * np.exp(1j * np.angle(spectrum))
+    elif scheme.folds:  # The frequency marginal is the same whatever each shot's phase.
+        spectrum = Starts.of(case, model.grid).amplitude * np.exp(1j * np.angle(spectrum))
     kept = {
         name: each
         for name, each in stable.terms[0].items()
-        if not terms[name].mimics_pulse or isinstance(terms[name], Shear)
+        if terms[name].is_required or isinstance(terms[name], Shear)
     }
     kept[Instability.name] = TermFit(np.array([_FIRST_VARIANCE_RAD2, 0.0]))
     fit = model.completed(Fit(model.grid, spectrum, (kept,)), levels.suspects(case))
@@ -55,15 +61,11 @@ def unstable(case: Case, stable: Fit, watch: Watch) -> Fit | None:
     found, own, other = fit.terms[0][Instability.name], fit.judged, stable.judged
     settles_spectrum = (
         other.spectrum_departure > 2 * limits.SPECTRUM_AGREES > own.spectrum_departure
-        and own.regularisation < _HELD_MISFIT * other.regularisation
-        and not other.misfit.is_noise
     )
-    fits_better = (
-        other.excess_over(own) > limits.TIED
-        and limits.SAME_MISFIT * own.regularisation < other.regularisation
-    )
-    is_favoured = settles_spectrum or fits_better
-    return fit if is_favoured and found.values[0] > _SURE * found.error else None
+    allowed = _HELD_MISFIT if settles_spectrum else _SPECKLE
+    # A stable laser is one case of this model, so the error of its variance is the test.
+    is_sure = found.values[0] > _SURE * found.error and not other.misfit.is_noise
+    return fit if is_sure and own.regularisation < allowed * other.regularisation else None
 
 
 def durations(case: Case, fit: Fit) -> str:

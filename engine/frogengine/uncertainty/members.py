@@ -23,8 +23,13 @@ from frogengine.uncertainty.restart import Restart
 FIGURES = ("fwhm_fs", "spectral_fwhm_nm", "gdd_fs2", "tod_fs3")
 _LOOSER = 0.6
 """The penalty and the terms' priors were shaped from these very data, so they claim too much."""
+_CHOSEN_MODEL = 1.25
+"""Members take the choice of terms and the noise's law as settled, though the same data made them.
+Over simulated instruments, the true errors are this much larger than the members' spread."""
 _SETTLED = 8.0
 """In χ². A member's first step gains hundreds, and one that gains this little is its last."""
+_MOST_ATTEMPTS = 6
+"""A member starts beside its answer. Later steps only creep along the terms' own valleys."""
 _PATCHES = 5
 """How many patches of one sign span the bright part of a trace, each way."""
 
@@ -71,9 +76,12 @@ def _resampled(restart: Restart, rng: np.random.Generator, watch: Watch) -> Fit:
     pulls = rng.normal(size=2 * restart.fit.grid.size).view(complex)
     posterior.penalty_centre = restart.penalty_root @ pulls / _LOOSER**0.5
     posterior.hold = posterior.hold and posterior.hold.disturbed(rng)
-    point, _ = solve(newton, posterior.again(posterior.start), watch, 1e-6, _SETTLED)
+    point, _ = solve(newton, posterior.again(posterior.start), watch, 1e-6, _SETTLED, _MOST_ATTEMPTS)
     fit = posterior.fit_at(point.unknowns)
-    fit = replace(fit, spectrum=fit.spectrum + rng.normal() * restart.correction)
+    change = fit.spectrum - restart.fit.spectrum
+    if any(not block.term.is_required for block in posterior.blocks):
+        change *= _CHOSEN_MODEL
+    fit = replace(fit, spectrum=restart.fit.spectrum + change + rng.normal() * restart.correction)
     return _tilted(restart, fit, rng)
 
 
