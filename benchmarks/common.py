@@ -11,9 +11,7 @@ import frogwidgets as fw
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 if not (SHARED / "referee.py").exists():
-    sys.exit(
-        "This needs referee.py, lab.py and data/ in a folder 'shared' beside the checkout."
-    )
+    sys.exit("This needs referee.py, lab.py and data/ in a folder 'shared' beside the checkout.")
 sys.path.append(str(SHARED))
 referee, lab = importlib.import_module("referee"), importlib.import_module("lab")
 os.environ["RAYON_NUM_THREADS"] = "1"  # attoworld's thread pool

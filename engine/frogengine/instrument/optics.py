@@ -52,7 +52,6 @@ class Layout:
     spectral_rates: RealArray
     """The same along the spectrum, in rad/THz."""
 
-
     def unmimicked(self, by_row: RealArray, parity: int) -> RealArray:
         """The part of a fault of single rows that no pulse can give, scaled to stand for it all.
 
@@ -60,7 +59,9 @@ class Layout:
         """
         if not self.scheme.folds:
             return np.diff(by_row) / 2**0.5
-        mirrored = np.interp(-self.scan, self.scan, np.arange(len(by_row)), -1, -1).round().astype(int)
+        mirrored = (
+            np.interp(-self.scan, self.scan, np.arange(len(by_row)), -1, -1).round().astype(int)
+        )
         return np.where(mirrored < 0, by_row, (by_row + parity * by_row[mirrored]) / 2**0.5)
 
 

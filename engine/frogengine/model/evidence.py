@@ -39,7 +39,9 @@ class Evidence(NamedTuple):
     width_error_fs: float
 
 
-def evidence_at(posterior: Posterior, point: Evaluated, curvature: Curvature, prunes: bool) -> Evidence:
+def evidence_at(
+    posterior: Posterior, point: Evaluated, curvature: Curvature, prunes: bool
+) -> Evidence:
     """By Laplace's approximation."""
     root, first = curvature.factor().inverse_root(), posterior.first
     variance = np.einsum("ij,ij->j", root, root)
@@ -54,7 +56,7 @@ def evidence_at(posterior: Posterior, point: Evaluated, curvature: Curvature, pr
             size = np.clip((own @ own / count) ** 0.5, 0.1 * size, term.largest)
             error = size / (2 * count) ** 0.5
         fit.terms[trace][term.name] = TermFit(values, float(size), float(error))
-    absent = _absent(posterior, point, curvature) if prunes else []
+    absent = _absent(posterior, point, curvature, root) if prunes else []
     return Evidence(
         replace(fit, residual=point.misfit),
         absent,
@@ -124,7 +126,7 @@ def _burden(posterior: Posterior, point: Evaluated, trace: int) -> float:
 
 
 def _absent(
-    posterior: Posterior, point: Evaluated, curvature: Curvature
+    posterior: Posterior, point: Evaluated, curvature: Curvature, root: RealArray
 ) -> list[Block]:
     """By the Savage-Dickey ratio: the density at zero before the trace, over that after it."""
     deviation, values = posterior.prior.deviation, point.unknowns[: posterior.first].copy()
@@ -144,25 +146,47 @@ def _absent(
     }
     if not tested:
         return absent
-    root, shift = _with_weaker_penalty(posterior, point, curvature)
-    values = (values + shift).clip(posterior.prior.low, posterior.prior.high)
     # In units of the priors. Two terms may stand in for each other, so they go one at a time.
     first = min(each[0] for each in tested.values())
-    scaled = root[first:, first : posterior.first] / deviation[first:]
-    covariance, mean = scaled.T @ scaled, values[first:] / deviation[first:]
+
+    def belief(root: RealArray, shift: RealArray | float) -> _Belief:
+        scaled = root[first:, first : posterior.first] / deviation[first:]
+        mean = (values + shift).clip(posterior.prior.low, posterior.prior.high) / deviation
+        return _Belief(mean[first:], scaled.T @ scaled)
+
+    beliefs = {False: belief(root, 0.0)}
+    if any(optional[index].term.mimics_pulse for index in tested):
+        beliefs[True] = belief(*_with_weaker_penalty(posterior, point, curvature))
+    burdens = [_burden(posterior, point, trace) for trace in range(len(point.residuals))]
 
     def log_odds(index: int) -> float:
-        """Any further unknowns only shape a term, and mean nothing without it, so they are held."""
-        place, count = optional[index].place, len(tested[index])
+        trace, term, place = optional[index]
         own = slice(place.start - first, place.stop - first)
-        block = np.linalg.inv(covariance[own, own])[:count, :count]
-        found = (mean[own][:count] @ block @ mean[own][:count] - np.linalg.slogdet(block)[1]) / 2
-        block_of = optional[index]
-        return found - _burden(posterior, point, block_of.trace) * block_of.term.mimics_pulse
+        found = beliefs[term.mimics_pulse].log_odds(own, len(tested[index]))
+        return found - burdens[trace] * term.mimics_pulse
 
     while tested and log_odds(worst := min(tested, key=log_odds)) < 0:
-        own = tested.pop(worst) - first
-        follow = np.linalg.solve(covariance[np.ix_(own, own)], covariance[own]).T
-        mean, covariance = mean - follow @ mean[own], covariance - follow @ covariance[own]
+        gone = tested.pop(worst) - first
+        beliefs = {key: each.without(gone) for key, each in beliefs.items()}
         absent.append(optional[worst])
     return absent
+
+
+class _Belief(NamedTuple):
+    """A Gaussian over unknowns whose prior is the standard one."""
+
+    mean: RealArray
+    covariance: RealArray
+
+    def log_odds(self, own: slice, count: int) -> float:
+        """That a term's first unknowns are not zero. Any others only shape it, so they are held."""
+        block, mean = (
+            np.linalg.inv(self.covariance[own, own])[:count, :count],
+            self.mean[own][:count],
+        )
+        return float(mean @ block @ mean - np.linalg.slogdet(block)[1]) / 2
+
+    def without(self, gone: RealArray) -> "_Belief":
+        mean, covariance = self
+        follow = np.linalg.solve(covariance[np.ix_(gone, gone)], covariance[gone]).T
+        return _Belief(mean - follow @ mean[gone], covariance - follow @ covariance[gone])

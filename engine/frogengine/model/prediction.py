@@ -157,7 +157,7 @@ class Prediction:
 
     @property
     def _node_offset_thz(self) -> RealArray:
-        """From the signal's centre, but in proportion to the wavelength, as a camera's pixels are."""
+        """From the centre, but in proportion to the wavelength, as a camera's pixels are."""
         centre_thz = self.recorder.layout.signal_thz
         return centre_thz * (1 - centre_thz / self.recorder.node_thz.clip(min=centre_thz / 4))
 

@@ -57,7 +57,9 @@ def refine(
         fit, gram, weights = posterior.fit_at(point.unknowns), newton.gram, None
         if not (is_last or is_settled or any(_is_open(block.term) for block in posterior.blocks)):
             continue
-        evidence = evidence_at(posterior, point, newton.curvature(point), prunes and (is_steady or is_settled))
+        evidence = evidence_at(
+            posterior, point, newton.curvature(point), prunes and (is_steady or is_settled)
+        )
         fit, gram = evidence.fit, newton.gram
         absent = evidence.absent
         if is_last or (is_settled and not absent):
@@ -72,7 +74,12 @@ def refine(
 
 
 def solve(
-    newton: Newton, start: Evaluated, watch: Watch, damping: float, least_drop: float = _LEAST_DROP, most_attempts: int = _MOST_ATTEMPTS
+    newton: Newton,
+    start: Evaluated,
+    watch: Watch,
+    damping: float,
+    least_drop: float = _LEAST_DROP,
+    most_attempts: int = _MOST_ATTEMPTS,
 ) -> tuple[Evaluated, float]:
     """The best point, and the damping to go on with."""
     posterior = newton.posterior

@@ -71,7 +71,9 @@ def amplified_noise(counts: RealArray, noise: DarkNoise) -> RealArray:
     usual, light = quantile(deviation, 0.2), counts.mean(axis=0)
     # In bright columns, the noise's growth with the light accounts for it.
     is_amplified = (deviation > 2 * usual) & (light - quantile(light, 0.05) < 10 * deviation)
-    return np.where(is_amplified, (deviation * max(noise.deviation / (usual or np.inf), 1)) ** 2, 0.0)
+    return np.where(
+        is_amplified, (deviation * max(noise.deviation / (usual or np.inf), 1)) ** 2, 0.0
+    )
 
 
 def rounding_noise(frame: Frame) -> float:

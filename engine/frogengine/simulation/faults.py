@@ -63,7 +63,10 @@ def recorded(
         width_thz = size.get("resolution_nm", 0) * fine_thz**2 / LIGHT_NM_THZ
         light = light @ _line(fine_thz, width_thz, size.get("feet", 0), 0.3 * band_thz)
     if turn := size.get("turn_fs_per_nm"):
-        order, slides_fs = np.argsort(true_scan), turn * LIGHT_NM_THZ * (1 / fine_thz - 1 / centre_thz)
+        order, slides_fs = (
+            np.argsort(true_scan),
+            turn * LIGHT_NM_THZ * (1 / fine_thz - 1 / centre_thz),
+        )
         light = _slid(light[order].T, true_scan[order], true_scan, slides_fs).T
     light = _slid(
         light, fine_thz, frequency_thz, -size.get("shear_nm_per_fs", 0) * thz_per_nm * true_scan

@@ -76,7 +76,9 @@ def _resampled(restart: Restart, rng: np.random.Generator, watch: Watch) -> Fit:
     pulls = rng.normal(size=2 * restart.fit.grid.size).view(complex)
     posterior.penalty_centre = restart.penalty_root @ pulls / _LOOSER**0.5
     posterior.hold = posterior.hold and posterior.hold.disturbed(rng)
-    point, _ = solve(newton, posterior.again(posterior.start), watch, 1e-6, _SETTLED, _MOST_ATTEMPTS)
+    point, _ = solve(
+        newton, posterior.again(posterior.start), watch, 1e-6, _SETTLED, _MOST_ATTEMPTS
+    )
     fit = posterior.fit_at(point.unknowns)
     change = fit.spectrum - restart.fit.spectrum
     if any(not block.term.is_required for block in posterior.blocks):
