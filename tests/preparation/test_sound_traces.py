@@ -83,7 +83,7 @@ def test_a_noiseless_span_reaches_a_billionth_of_the_peak():
     cleaned = clean(trace, AUTO)
     assert cleaned.scan_span == pytest.approx((-reach_fs, reach_fs), rel=0.05)
     assert cleaned.scan[-1] == pytest.approx(1.3 * cleaned.scan_span[1], abs=2)
-    assert cleaned.floor_variance == pytest.approx(1e-16, rel=0.1, abs=0)
+    assert np.median(cleaned.floor_variance) == pytest.approx(1e-16, rel=0.1, abs=0)
 
 
 def test_a_satellite_under_the_noise_is_inside_the_span():

@@ -97,9 +97,22 @@ def test_an_unstable_train_is_named_with_both_durations():
     assert f"{result.pulse.fwhm_fs:.3g} fs" in result.findings[0].text
 
 
-def test_no_term_passes_off_a_square_root_as_a_pulse():
-    trace = recorded(None)
-    assert not fw.retrieve(trace.replace(intensity=np.sqrt(trace.intensity.clip(min=0)))).converged
+def test_a_train_of_unrelated_pulses_is_named_though_a_bent_instrument_fits_it_better():
+    axes = {"scan": np.linspace(-300, 300, 96), "frequency_thz": np.linspace(690, 810, 96)}
+    shots = [fw.simulate.trace(fw.simulate.random_pulse(1.2, k), **axes) for k in range(300, 330)]
+    mean = sum(shot.intensity for shot in shots)
+    noise = np.random.default_rng(0).normal(0, 0.003, mean.shape)
+    result = fw.retrieve(shots[0].replace(intensity=mean / mean.max() + noise))
+    assert not result.converged and codes(result)[0] == "unstable-train"
+
+
+@pytest.mark.parametrize(
+    ("instrument", "noise", "dark"), [(None, 0.001, 0), (None, 0.005, 0), (ORDINARY, 0.001, 0.04)]
+)
+def test_no_term_passes_off_a_square_root_as_a_pulse(instrument, noise, dark):
+    trace = fw.simulate.trace(PULSE, noise=noise, instrument=instrument, **AXES)
+    result = fw.retrieve(trace.replace(intensity=np.sqrt((trace.intensity + dark).clip(min=0))))
+    assert not result.converged and codes(result)[0] == "square-root"
 
 
 @pytest.mark.parametrize("corner", [(1, 1), (-1, 1), (1, -1)])

@@ -32,8 +32,12 @@ class Misfit:
         return self.significance < _SIGNIFICANT
 
     @property
+    def is_negligible(self) -> bool:
+        return self.relative < NEGLIGIBLE
+
+    @property
     def is_noise(self) -> bool:
-        if self.relative < NEGLIGIBLE:
+        if self.is_negligible:
             return True
         return (self.is_white or self.structure < NEGLIGIBLE) and self.variance < _NOISE_SLACK
 

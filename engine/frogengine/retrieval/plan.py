@@ -12,7 +12,7 @@ from frogengine.model.watch import Watch
 from frogengine.retrieval import levels, limits, stability, verdict
 from frogengine.retrieval.case import Case
 from frogengine.retrieval.published import retrieve_as_published
-from frogengine.retrieval.readings import misread
+from frogengine.retrieval.readings import misread, quieter_in_the_light
 from frogengine.retrieval.reporter import Reporter
 from frogengine.retrieval.results import Outcome, result_of, warm_start
 from frogengine.retrieval.search import Search
@@ -85,7 +85,8 @@ def _one_trace(
         return Outcome(case, search.best, [])
 
     best, rivals = search.best, search.rivals()
-    if search.frees_instrument and search.plain_score:
+    findings += quieter_in_the_light(case, best)
+    if search.frees_instrument and search.plain_score and not any(each.grave for each in findings):
         findings += misread(case, best, search.plain_score, should_stop)
         if not search.explains and not any(each.grave for each in findings):
             reporter.announce("Testing the laser's stability")

@@ -18,11 +18,9 @@ from frogengine.values.finding import percent
 _FIRST_VARIANCE_RAD2 = 0.3
 _MOST_ENTRIES = 4e6
 """Of one shot's Jacobian: an SHG-FROG on 200 samples. With more, a train takes minutes to fit."""
-_SPECKLE = 1.5
-"""A few dozen shots leave speckle in their mean. A wrong, stable pulse can follow some of that, and
-so leave less than the smooth model of a train does, by up to this factor..."""
-_HELD_MISFIT = 3.0
-"""...or by this, if it has left the measured spectrum to do so."""
+_SPECKLE = 3.0
+"""A few dozen shots leave speckle in their mean. A wrong, stable pulse in a bent instrument can
+follow that, and so leave less than the smooth model of a train does, by up to this factor."""
 _SURE = 4.0
 """Standard deviations, as between any two fits that are not tied."""
 
@@ -31,7 +29,7 @@ def unstable(case: Case, stable: Fit, watch: Watch) -> Fit | None:
     """The fit of a train with a random phase, if the trace calls for one.
 
     A stable fit can pass for a train by narrowing its spectrum. So this one starts from the
-    measured spectrum, and need not fit the trace better if it alone agrees with that.
+    measured spectrum, or from that which the frequency marginal gives.
     """
     model = case.model(case.fine_grid)
     terms, spectrum = model.recorders[0].terms, stable.on(model.grid).spectrum
@@ -59,13 +57,9 @@ def unstable(case: Case, stable: Fit, watch: Watch) -> Fit | None:
         if fit.value(Instability.name) < limits.UNSTABLE_RAD**2 or watch.should_stop():
             return None
     found, own, other = fit.terms[0][Instability.name], fit.judged, stable.judged
-    settles_spectrum = (
-        other.spectrum_departure > 2 * limits.SPECTRUM_AGREES > own.spectrum_departure
-    )
-    allowed = _HELD_MISFIT if settles_spectrum else _SPECKLE
     # A stable laser is one case of this model, so the error of its variance is the test.
     is_sure = found.values[0] > _SURE * found.error and not other.misfit.is_noise
-    return fit if is_sure and own.regularisation < allowed * other.regularisation else None
+    return fit if is_sure and own.regularisation < _SPECKLE * other.regularisation else None
 
 
 def durations(case: Case, fit: Fit) -> str:
