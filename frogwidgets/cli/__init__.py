@@ -14,6 +14,7 @@ from frogwidgets.cli import commands
 from frogwidgets.cli.flags import parser
 from frogwidgets.cli.output import say
 from frogwidgets.formats.registry import LeftOut
+from frogwidgets.present.keywords import in_terminal_words
 
 _BAD_INPUT, _PIPE_CLOSED = 2, 141
 
@@ -42,7 +43,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
         return status
     except FrogError as error:
-        say(f"frogwidgets: {error}")
+        say(f"frogwidgets: {in_terminal_words(str(error))}")
         return _BAD_INPUT
     except MemoryError:
         say("frogwidgets: There is not enough memory. Crop the trace, or choose smaller grids.")

@@ -22,6 +22,7 @@ from frogwidgets.formats.fields import load_pulse
 from frogwidgets.formats.options import ReadOptions
 from frogwidgets.formats.spectra import load_spectrum
 from frogwidgets.parallel.cluster import WAIT_S, Cluster
+from frogwidgets.present.keywords import flag_of
 from frogwidgets.recipe import Recipe
 
 
@@ -106,7 +107,7 @@ def _require_needed(scheme: str | None, options: dict[str, Any]) -> None:
     if kind := scheme_classes().get(scheme or ""):
         needed = (f.name for f in dataclasses.fields(kind) if f.default is dataclasses.MISSING)
         if lacking := [name for name in needed if name in flags.SCHEME and name not in options]:
-            named = " and ".join(f"--{name.replace('_', '-')}" for name in lacking)
+            named = " and ".join(map(flag_of, lacking))
             raise FrogError(f"The scheme {scheme} needs {named}.")
 
 

@@ -16,6 +16,7 @@ from frogengine.values.progress import Progress
 from frogengine.values.result import Result
 from frogwidgets.batches.run import Batch
 from frogwidgets.present.advice import IN_THE_TERMINAL, worded
+from frogwidgets.present.keywords import in_terminal_words
 from frogwidgets.present.optics import assumption
 from frogwidgets.present.terminal import Style, result_lines
 from frogwidgets.present.wording import number, printable
@@ -82,7 +83,7 @@ def tally(work: Batch, out: str) -> None:
     widths_fs, doubtful, faults, left = [], 0, [], len(work.files) - len(rows)
     for row in rows:
         if row["error"]:
-            faults.append((row["file"], row["error"]))
+            faults.append((row["file"], in_terminal_words(row["error"])))
         elif row.get("converged"):
             widths = (row.get(name) for name in ("best_fwhm_fs", "fwhm_fs"))
             widths_fs.append(

@@ -117,7 +117,8 @@ def test_what_is_declared_reaches_the_retrieval(bench):
     bench.set(controls["material"], "bbo")
     assert "once it has both" in declared.others.value
     bench.set(controls["thickness_um"], "-5")
-    assert "must be above zero" in bench.error and controls["thickness_um"].value == ""
+    assert "“Thickness (µm)” must be above zero" in bench.error
+    assert controls["thickness_um"].value == ""
     bench.set(controls["thickness_um"], "50")
     stated = bench.state.recipe.settings.instrument
     assert (stated.resolution_nm, stated.medium) == ((0.4, 0.1), fw.Medium("bbo", 50))
@@ -177,7 +178,7 @@ def test_a_scheme_waits_for_all_that_it_needs(bench):
     bench.set(controls.scheme, "miips")
     form = controls.forms["miips"].controls
     bench.set(form["alpha_rad"], "4.7")
-    assert "needs its gamma_fs" in bench.error and form["alpha_rad"].value == "4.7"
+    assert "needs its “Gamma (fs)”" in bench.error and form["alpha_rad"].value == "4.7"
     bench.set(form["gamma_fs"], "22")
     assert bench.error == "" and bench.workbench.trace.scheme.gamma_fs == 22
 

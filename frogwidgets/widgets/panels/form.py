@@ -1,7 +1,6 @@
 """A column of labelled controls, made from a list of fields."""
 
 import math
-import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -14,12 +13,6 @@ from frogengine.basics.errors import FrogError
 from frogwidgets.widgets.charts.layout import set_shown, styled
 from frogwidgets.widgets.panels.base import Panel
 
-_UNITS = {"fs": "fs", "nm": "nm", "mm": "mm", "thz": "THz", "deg": "°", "rad": "rad"}
-_LABELS = {
-    "signal_centre_nm": "Signal at (nm)",
-    "retardance_at_nm": "… at (nm)",
-    "lines_per_mm": "Lines a mm",
-}
 _WANTED = {int: "a whole number", tuple: "whole numbers, such as 25, 50"}
 
 
@@ -76,21 +69,6 @@ def choose(dropdown: widgets.Dropdown, options: Sequence[tuple[str, Any]], value
         if list(dropdown.options) != list(options):
             dropdown.options = options
         dropdown.index = [each for _, each in options].index(value)
-
-
-def label_of(name: str) -> str:
-    """A keyword as a label, such as "Wedge angle (°)" for wedge_angle_deg."""
-    if name in _LABELS:
-        return _LABELS[name]
-    *words, last = name.split("_")
-    ending = f"({_UNITS[last]})" if words and last in _UNITS else last
-    label = " ".join([*words, ending])
-    return label[0].upper() + label[1:]
-
-
-def in_page_words(sentence: str) -> str:
-    """A reader names an option by its keyword and its flag. Here it has a label instead."""
-    return re.sub(r"(\w+) \(--[\w-]+\)", lambda match: f"“{label_of(match[1])}”", sentence)
 
 
 def _control(field: Field) -> widgets.Widget:

@@ -8,10 +8,10 @@ import ipywidgets as widgets
 from frogengine.schemes import AmplitudeSwing
 from frogengine.values.result import insertion_of
 from frogwidgets.present import instrument, markup, wording
+from frogwidgets.present.keywords import in_page_words
 from frogwidgets.present.optics import assumed
 from frogwidgets.widgets.charts.layout import row, set_shown, styled, text
 from frogwidgets.widgets.panels.base import Panel
-from frogwidgets.widgets.panels.form import in_page_words
 from frogwidgets.widgets.panels.offer import Offer
 from frogwidgets.widgets.state.controller import Controller
 

@@ -8,11 +8,12 @@ import ipywidgets as widgets
 from frogwidgets.examples import EXAMPLES
 from frogwidgets.formats.options import ReadOptions
 from frogwidgets.present import markup, wording
+from frogwidgets.present.keywords import label_of
 from frogwidgets.present.pictures import raw_raster
 from frogwidgets.widgets.charts.layout import column, folded, row, set_shown, styled, text
 from frogwidgets.widgets.charts.trace import MarginalChart
 from frogwidgets.widgets.panels.base import Panel, heading
-from frogwidgets.widgets.panels.form import Field, Form, label_of
+from frogwidgets.widgets.panels.form import Field, Form
 from frogwidgets.widgets.panels.scheme import SchemeControls
 from frogwidgets.widgets.panels.together import TogetherControls
 from frogwidgets.widgets.panels.upload import Upload

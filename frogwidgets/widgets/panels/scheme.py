@@ -11,9 +11,10 @@ from frogengine.light.materials import MATERIALS, SELLMEIER_EXAMPLE
 from frogengine.light.pulse import Pulse
 from frogengine.schemes import Scheme, as_scheme, scheme_classes
 from frogwidgets.present import markup, wording
+from frogwidgets.present.keywords import label_of
 from frogwidgets.widgets.charts.layout import column, row, set_shown, text
 from frogwidgets.widgets.panels.base import Panel
-from frogwidgets.widgets.panels.form import Field, Form, choose, label_of
+from frogwidgets.widgets.panels.form import Field, Form, choose
 from frogwidgets.widgets.panels.material import MaterialPicker
 from frogwidgets.widgets.panels.upload import Upload
 from frogwidgets.widgets.state.controller import Controller

@@ -5,6 +5,7 @@ import statistics
 import ipywidgets as widgets
 
 from frogwidgets.present import markup, series, wording
+from frogwidgets.present.keywords import in_page_words
 from frogwidgets.widgets.charts.layout import column, row, set_shown, text
 from frogwidgets.widgets.charts.pulse import PulseCharts
 from frogwidgets.widgets.charts.shots import ShotsChart
@@ -76,5 +77,6 @@ class WatchPanel(Panel):
             rows += [(f"Last {len(recent_fs)}", recent)]
             rows += [("Shortest", f"{wording.number(min(good_fs))} fs")]
         self.facts.value = markup.table(rows)
-        problems = [f"Skipped {shot.name}: {shot.problem}" for shot in shots if shot.problem]
+        skipped = (shot for shot in shots if shot.problem)
+        problems = [f"Skipped {shot.name}: {in_page_words(shot.problem)}" for shot in skipped]
         self.skipped.value = markup.bullets(problems[:-4:-1], "warning")
