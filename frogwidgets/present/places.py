@@ -4,9 +4,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
+from scipy import ndimage
 
 from frogengine.basics.arrays import RealArray
 from frogengine.basics.units import LIGHT_NM_THZ
+from frogengine.light.widths import centroid
 from frogengine.schemes import Scheme
 from frogengine.values.clean_trace import CleanTrace
 from frogengine.values.finding import Finding
@@ -66,6 +68,12 @@ def _lines(code: str, fit: TraceFit) -> tuple[Iterable[int], Iterable[int]]:
         case "saturated":
             rows, columns = np.nonzero(~fit.valid & (counts > counts[fit.valid].max() / 2))
             return rows, columns
+        case "undersampled-delay" | "fringes":
+            return _upper_half(counts.sum(axis=1)), ()
+        case "undersampled-wavelength":
+            return (), _upper_half(counts.sum(axis=0))
+    if (mark := _mark(code, fit)) is not None:
+        return _strongest_patch(abs(mark))
     if fit.ideal is None:
         return (), ()
     effect = fit.retrieved - fit.ideal
@@ -75,9 +83,55 @@ def _lines(code: str, fit: TraceFit) -> tuple[Iterable[int], Iterable[int]]:
         case "stripes":
             return (), _roughest(effect.sum(axis=0))
         case "scatter":
-            everywhere = np.median(effect, axis=0)
-            return (), np.flatnonzero(everywhere > everywhere.max() / 2)
+            return (), _upper_half(np.median(effect, axis=0))
     return (), ()
+
+
+def _mark(code: str, fit: TraceFit) -> RealArray | None:
+    """The pattern that a little of this fault leaves in the trace, if it has one."""
+    ideal = fit.retrieved if fit.ideal is None else fit.ideal
+    axes = fit.scan, fit.frequency_thz
+
+    def slope(image: RealArray, axis: int) -> RealArray:
+        return np.gradient(image, axes[axis], axis=axis)
+
+    def from_centre(axis: int) -> RealArray:
+        centre = centroid(axes[axis], ideal.sum(axis=1 - axis))
+        return np.expand_dims(axes[axis] - centre, 1 - axis)
+
+    match code:
+        case "poor-fit" | "wrong-scheme" | "square-root":
+            return ndimage.uniform_filter((fit.measured - fit.retrieved) * fit.valid, 3)
+        case "unstable-train":
+            return fit.retrieved - ideal
+        case "smearing":
+            return slope(slope(ideal, 0), 0)
+        case "resolution":
+            return slope(slope(ideal, 1), 1)
+        case "feet":
+            width = len(_upper_half(ideal.sum(axis=0)))
+            return (ndimage.gaussian_filter1d(ideal, width, axis=1) - ideal).clip(min=0)
+        case "nonlinearity":
+            return ideal**2
+        case "shear":
+            return from_centre(0) * slope(ideal, 1)
+        case "turn":
+            return from_centre(1) * slope(ideal, 0)
+        case "scan-scale":
+            return from_centre(0) * slope(ideal, 0)
+        case "angle-zero":
+            return slope(ideal, 0)
+    return None
+
+
+def _strongest_patch(image: RealArray) -> tuple[Iterable[int], Iterable[int]]:
+    patches, _ = ndimage.label(image >= image.max() / 2)
+    rows, columns = np.nonzero(patches == patches.flat[image.argmax()])
+    return rows, columns
+
+
+def _upper_half(curve: RealArray) -> RealArray:
+    return np.flatnonzero(curve >= curve.max() / 2)
 
 
 def _brighter_end(marginal: RealArray) -> range:
