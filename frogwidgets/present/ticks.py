@@ -10,13 +10,15 @@ from frogengine.basics.arrays import RealArray
 
 def linear_ticks(low: float, high: float, most: int) -> RealArray:
     step = round_step((high - low) / most)
-    coarse, fine = (
+    coarse, fours, fine = (
         each * np.arange(math.ceil(low / each - 1e-9), math.floor(high / each + 1e-9) + 1)
-        for each in (step, step / 2)
+        for each in (step, 0.8 * step, step / 2)
     )
-    if len(coarse) > 2:
+    if len(coarse) > 2:  # Two ticks are too few to read an axis by.
         return coarse
-    return fine[1:-1] if len(fine) > 4 else fine  # Two ticks are too few to read an axis by.
+    if len(fours) > 2 and f"{step:.0e}".startswith("5"):  # Halves would need a further digit.
+        return fours
+    return fine[1:-1] if len(fine) > 4 else fine
 
 
 def log_ticks(low: float, high: float, most: int) -> RealArray:

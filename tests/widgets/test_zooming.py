@@ -8,6 +8,7 @@ from PIL import Image
 
 import frogwidgets as fw
 from frogengine.values.progress import Progress
+from frogwidgets.present.ticks import linear_ticks
 from widgets.driver import place_on
 
 
@@ -82,3 +83,8 @@ def test_axes_hold_still_during_a_run_and_fit_the_result(result):
     shown(100)
     view.show(result)
     assert axis.shown == fw.ResultView(result)._charts.pulse.time.x.shown
+
+
+def test_a_short_axis_gets_whole_ticks_along_its_length():
+    assert linear_ticks(511.6, 524.6, 5).tolist() == [512, 516, 520, 524]
+    assert linear_ticks(-9, 4.5, 5).tolist() == [-8, -4, 0, 4]
