@@ -1,7 +1,6 @@
 """The one-page report: its layout and its words. The plots are in `plots`."""
 
 import hashlib
-import textwrap
 import threading
 from datetime import datetime
 from importlib import metadata
@@ -18,14 +17,18 @@ from frogwidgets.export import plots
 from frogwidgets.export.apart import bytes_from_a_new_process
 from frogwidgets.export.drawing import BAD, FAINT, GOOD, INK, RULE, drawn
 from frogwidgets.present import figures, instrument
+from frogwidgets.present.advice import parted
 from frogwidgets.present.optics import assumption
 from frogwidgets.present.wording import (
     added_dispersion,
     band_title,
+    direction,
+    listed,
     place_of,
     printable,
     quality,
     trace_facts,
+    wrap,
 )
 
 # Lengths are in inches from the top left corner of an A4 page.
@@ -124,14 +127,20 @@ def _figures(figure: Figure, result: Result) -> None:
 
 def _remarks(figure: Figure, result: Result, top: float, bottom: float) -> None:
     """Warnings first, in the largest type at which everything fits."""
-    remarks = [("Warnings", BAD, tuple(filter(None, (assumption(result.trace), *result.warnings))))]
+    warnings, faults = ([each.text for each in part] for part in parted(result.findings))
+    remarks = [("Warnings", BAD, tuple(filter(None, (assumption(result.trace), *warnings))))]
     if added := added_dispersion(result):
         remarks.insert(0, ("Added", BAD, (f"This is the measured pulse with {added} added.",)))
     terms = (f"{label} {amount}." for label, amount in instrument.rows(result))
     remarks.append(("Instrument", FAINT, (*terms, instrument.effect(result))))
+    if result.other_traces:
+        traces = enumerate((result.trace, *result.other_traces), 1)
+        named = (f"{listed(each, number)}. {_input_hash(each)}." for number, each in traces)
+        remarks.append(("Traces", FAINT, (*named, direction(result))))
     if result.band:
         title = band_title(result.band, place_of(result))
         remarks.append(("Band", FAINT, (f"{title}.", *result.band.warnings)))
+    remarks.append(("Faults", FAINT, tuple(faults)))
     remarks.append(("Steps", FAINT, result.notes))
     for size in (7.5, 7, 6.5, 6, 5.5):
         lines: list[tuple[str, str, str]] = []
@@ -140,7 +149,7 @@ def _remarks(figure: Figure, result: Result, top: float, bottom: float) -> None:
                 [f"• {text}" for text in sentences] if colour == BAD else (" ".join(sentences),)
             )
             width = int(840 / size)
-            wrapped = [row for text in paragraphs for row in textwrap.wrap(printable(text), width)]
+            wrapped = [row for text in paragraphs for row in wrap(text, width)]
             lines += [(heading * (at == 0), colour, row) for at, row in enumerate(wrapped)]
         pitch = 1.4 * size / 72
         room = int((bottom - top - _GAP * (len(remarks) - 1)) / pitch) + 1
@@ -152,7 +161,7 @@ def _remarks(figure: Figure, result: Result, top: float, bottom: float) -> None:
         top += _GAP * bool(heading and index)
         height = top + pitch * index
         _text(figure, _MARGIN, height, heading, size=size, weight="bold", color=colour)
-        _text(figure, 1.3, height, row, size=size, color=INK if colour == BAD else FAINT)
+        _text(figure, 1.36, height, row, size=size, color=INK if colour == BAD else FAINT)
 
 
 def _axes(figure: Figure, left: float, top: float, width: float, height: float) -> Axes:

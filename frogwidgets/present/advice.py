@@ -1,9 +1,15 @@
-"""What a finding's advice calls each control, on the page and in the terminal."""
+"""Which findings come first, and what their advice calls each control in each place."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from frogengine.values.finding import CONTROLS, Finding
 
+ALLOWED_FOR = "Faults that the fit allowed for"
+_ROUTINE = {
+    *("resolution", "feet", "smearing", "nonlinearity", "stripes", "flicker", "jitter"),
+    *("overlap", "shear", "turn", "scatter", "glow"),
+}
+"""Not the response, a scan's scale or a plate: those findings question what the user stated."""
 _NAMES = {
     "calibration": ("“Calibration curve” under Prepare", "--calibration"),
     "crop": ("“Crop” under Prepare", "--scan-range and --wavelength-range-nm"),
@@ -29,3 +35,16 @@ IN_THE_TERMINAL = CONTROLS | {key: names[1] for key, names in _NAMES.items()}
 
 def worded(findings: Iterable[Finding], controls: Mapping[str, str]) -> list[str]:
     return [finding.worded(controls) for finding in findings]
+
+
+def parted(findings: Sequence[Finding]) -> tuple[list[Finding], list[Finding]]:
+    """Those that call for a decision, and the routine faults, which would bury them."""
+    faults = [each for each in findings if each.code in _ROUTINE and not each.grave]
+    return [each for each in findings if each not in faults], faults
+
+
+def counted(findings: Sequence[Finding]) -> str:
+    """Such as "1 warning, 4 faults fitted"."""
+    warnings, faults = map(len, parted(findings))
+    said = f"{warnings or 'no'} warning{'s' * (warnings != 1)}"
+    return said + f", {faults} fault{'s' * (faults != 1)} fitted" * bool(faults)

@@ -7,7 +7,7 @@ from frogengine.light.pulse import Pulse
 from frogengine.values.band import ErrorBand
 from frogengine.values.progress import Progress
 from frogengine.values.result import Result
-from frogwidgets.present import figures, instrument, wording
+from frogwidgets.present import advice, figures, instrument, wording
 from frogwidgets.present.figures import Figure
 from frogwidgets.present.wording import number
 
@@ -74,10 +74,9 @@ def tiles(shown: Result | Progress | Pulse | None, band: ErrorBand | None = None
     if isinstance(shown, Progress):
         so_far = _pulse_tiles(figures.of_pulse(shown.pulse), None)
         return _row([*so_far, fit, _verdict("busy", "Working…", shown.stage)], "fw-waiting")
-    count, title = len(shown.warnings), wording.verdict(shown)
+    title = wording.verdict(shown)
     if shown.converged:
-        advice = f"{count} warning{'s' * (count != 1)}" if count else "no warnings"
-        verdict = _verdict("good", f"✓ {title}", advice)
+        verdict = _verdict("good", f"✓ {title}", advice.counted(shown.findings))
     else:
         verdict = _verdict("bad", f"✕ {title}", "do not rely on this pulse")
     found = figures.of_result(shown, band)

@@ -1,12 +1,11 @@
 """A result as the lines that a terminal shows."""
 
-import textwrap
 from collections.abc import Iterator
 from typing import Literal
 
 from frogengine.values.result import Result, insertion_of
 from frogwidgets.present import figures, instrument, wording
-from frogwidgets.present.advice import IN_THE_TERMINAL, worded
+from frogwidgets.present.advice import ALLOWED_FOR, IN_THE_TERMINAL, parted, worded
 from frogwidgets.present.optics import assumption
 from frogwidgets.present.wording import printable
 
@@ -26,10 +25,7 @@ def result_lines(result: Result, columns: int = 100) -> list[Line]:
         indent = "    " if text.startswith("  - ") else ""
         plain = printable(text).translate(_PLAINER)
         if len(plain) >= columns and style != "bold":
-            glued = plain.replace(" %", "\0%")  # A number stays on the line of its sign.
-            plain = textwrap.fill(
-                glued, columns - 1, subsequent_indent=indent, break_on_hyphens=False
-            ).replace("\0", " ")
+            plain = "\n".join(wording.wrap(plain, columns - 1, indent))
         lines.append((style, plain))
     return lines
 
@@ -41,7 +37,12 @@ def _heading(result: Result) -> Iterator[Line]:
     reading += f", with the file's own {' and '.join(units)}." if units else "."
     yield "bold", trace.source.get("file", "")
     yield "dim", wording.trace_facts(trace, len(result.other_traces))
-    yield from (("dim", reading), _GAP)
+    yield "dim", reading
+    if result.other_traces:
+        yield "dim", "Fitted together:"
+        for number, each in enumerate((trace, *result.other_traces), 1):
+            yield "dim", f"  {wording.listed(each, number)}"
+    yield _GAP
     if assumed := assumption(trace, as_flags=True):
         yield from (("warning", assumed), _GAP)
     if not result.converged:
@@ -84,6 +85,8 @@ def _instrument(result: Result) -> Iterator[Line]:
 
 
 def _findings(result: Result) -> Iterator[Line]:
-    if result.findings:
-        yield from (_GAP, ("warning", "Warnings"))
-        yield from (("", f"  - {text}") for text in worded(result.findings, IN_THE_TERMINAL))
+    titles: list[Line] = [("warning", "Warnings"), ("bold", ALLOWED_FOR)]
+    for title, findings in zip(titles, parted(result.findings), strict=True):
+        if findings:
+            yield from (_GAP, title)
+            yield from (("", f"  - {text}") for text in worded(findings, IN_THE_TERMINAL))

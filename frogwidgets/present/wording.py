@@ -2,6 +2,7 @@
 
 import math
 import re
+import textwrap
 from typing import Any
 
 from frogengine.basics.errors import FrogError
@@ -115,6 +116,12 @@ def glass_of(trace: Trace) -> str:
     return " and ".join(str(Dispersion(0, 0, *each)) for each in trace.glass)
 
 
+def listed(trace: Trace, number: int) -> str:
+    """One of several traces, such as "2. b.frg, behind 5 mm of bk7". Findings use its number."""
+    name = trace.source.get("file", "Trace")
+    return f"{number}. {name}, behind {glass_of(trace) or 'no glass'}"
+
+
 def interval(limits: Interval) -> str:
     """Both limits, with digits enough to tell them apart."""
     return f"{supported(limits.low, limits)} to {supported(limits.high, limits)}"
@@ -139,6 +146,13 @@ def printable(text: object) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\ud800-\udfff]", "\ufffd", str(text))
 
 
+def wrap(text: str, width: int, indent: str = "") -> list[str]:
+    """Printable lines, in which a number stays with its per cent sign."""
+    glued = printable(text).replace(" %", "\0%")
+    lines = textwrap.wrap(glued, width, subsequent_indent=indent, break_on_hyphens=False)
+    return [line.replace("\0", " ") for line in lines]
+
+
 def verdict(result: Result) -> str:
     return "Converged" if result.converged else "Not converged"
 
@@ -147,7 +161,8 @@ def direction(result: Result) -> str:
     """What is known of the direction of time. Empty for a scheme that always fixes it."""
     if (odds := result.direction_log10_odds) is not None:
         how = f"by odds of 10^{odds:.0f} to 1" if odds < 12 else "by odds of over 10^12 to 1"
-        return f"Together, the traces fix the direction of time, {how}."
+        cause = "Together, the traces fix" if result.other_traces else "The thick medium fixes"
+        return f"{cause} the direction of time, {how}."
     subject = "These traces" if result.other_traces else "This trace"
     caveat = f"{subject} cannot tell the direction of time, and so not the signs of GDD and TOD."
     return caveat * result.is_reversible

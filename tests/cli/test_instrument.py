@@ -1,5 +1,6 @@
 """What one trace cannot tell: a declared instrument, a profile, and further traces."""
 
+import hashlib
 import json
 from pathlib import Path
 
@@ -11,6 +12,7 @@ import frogwidgets as fw
 from cli.shots import write_shot, write_trace
 from frogwidgets.cli.choices import recipe_of
 from frogwidgets.cli.flags import parser
+from frogwidgets.export import report
 
 
 def write_pair(name, gdd_fs2):
@@ -64,6 +66,13 @@ def test_a_trace_behind_glass_settles_the_direction_and_the_script_repeats_it(ru
     assert fw.load_result("r.h5").other_traces[0].glass == (("bk7", 5),)
     exec(Path("r.py").read_text("utf-8"), names := {})
     assert names["result"].summary() == summary
+
+    terminal = run("retrieve bare/a.txt --behind bk7 5 glass/a.txt").out
+    page = " ".join(each.get_text() for each in report.page(names["result"]).texts)
+    for words in terminal, page:
+        assert f"1. {Path('bare/a.txt')}, behind no glass" in words
+        assert f"2. {Path('glass/a.txt')}, behind 5 mm of bk7" in words
+    assert hashlib.sha256(Path("glass/a.txt").read_bytes()).hexdigest() in page
 
 
 def test_repeats_of_different_pulses_are_told_apart_and_give_no_profile(run):

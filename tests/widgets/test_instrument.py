@@ -10,10 +10,11 @@ from PIL import Image
 
 import frogwidgets as fw
 from frogengine.values.finding import CONTROLS, Finding
+from frogengine.values.result import TraceFit
 from frogwidgets.cli.flags import parser
 from frogwidgets.examples import EXAMPLES
 from frogwidgets.export import report
-from frogwidgets.present import advice, instrument, places
+from frogwidgets.present import advice, instrument, places, wording
 from frogwidgets.present.terminal import result_lines
 from widgets.driver import Driver, findings_text, is_shown, matrix_text
 
@@ -98,6 +99,46 @@ def test_a_finding_without_a_place_is_given_one(result):
     assert stripes.wavelength_nm == tuple(fit.wavelength_nm[[column - 1, column - 3]])
     assert saturated.wavelength_nm == tuple(fit.wavelength_nm[[column + 1, column]])
     assert clipped.scan[1] == fit.scan[-1] and not places.where(ambiguous, result.trace.scheme)
+
+
+def test_a_fault_is_placed_where_it_changes_a_gaussian_trace_most(result):
+    delay_fs, offset_thz = np.linspace(-100, 100, 101), np.linspace(-40, 40, 81)
+    ideal = np.exp(-((delay_fs[:, None] / 30) ** 2) - (offset_thz / 10) ** 2)
+    measured = ideal.copy()
+    measured[70:76, 20:26] += 0.2
+    fit = TraceFit(delay_fs, 750 + offset_thz, measured, ideal, ideal > -1)
+
+    def middle(code):
+        told = dataclasses.replace(result, fit=fit, findings=(Finding(code, ""),))
+        (found,) = places.of_result(told)
+        return abs(np.mean(found.scan)), abs(
+            np.mean(299_792.458 / np.r_[found.wavelength_nm]) - 750
+        )
+
+    for code in "smearing", "resolution", "nonlinearity":
+        assert middle(code) == pytest.approx((0, 0), abs=1)
+    for code in "shear", "turn":  # A leaf of the clover.
+        assert middle(code) == pytest.approx((30 / 2**0.5, 10 / 2**0.5), rel=0.2)
+    assert middle("feet")[0] < 1 and middle("feet")[1] > 15
+    assert middle("poor-fit") == pytest.approx((45, 17.5), abs=1)
+
+
+def test_one_trace_s_direction_is_put_down_to_its_medium(result):
+    told = dataclasses.replace(result, direction_log10_odds=5.0)
+    assert wording.direction(told).startswith("The thick medium fixes the direction of time")
+
+
+def test_routine_faults_do_not_bury_a_warning(bench, result):
+    findings = Finding("flicker", "Flickers."), Finding("saturated", "Saturated.")
+    bench.workbench.load(told := dataclasses.replace(result, findings=findings))
+    page = findings_text(bench.tab("Retrieve").findings)
+    terminal = " ".join(text for _, text in result_lines(told))
+    printed = " ".join(each.get_text() for each in report.page(told).texts)
+    for words in page, terminal, printed:
+        assert words.index("Saturated.") < words.index("Faults") < words.index("Flickers.")
+    assert "1 warning, 1 fault fitted" in bench.header.figures.value
+    grave = Finding("scatter", "Scatters.", grave=True)
+    assert advice.parted([grave]) == ([grave], [])
 
 
 def test_what_is_declared_reaches_the_retrieval(bench):

@@ -9,7 +9,7 @@ import ipywidgets as widgets
 from frogengine.schemes import Scheme
 from frogengine.values.finding import Finding
 from frogengine.values.result import Result
-from frogwidgets.present import places
+from frogwidgets.present import advice, places
 from frogwidgets.widgets.charts.layout import close_all, column, styled, text
 from frogwidgets.widgets.charts.trace import TraceChart
 
@@ -37,8 +37,15 @@ class FindingList(widgets.Box):
             return
         earlier, self._findings, self.buttons = self.children, findings, {}
         self._outline(None)
-        self.children = [self._item(each, scheme) for each in findings] if scheme else []
+        self.children = self._items(findings, scheme) if scheme else []
         close_all(*earlier)
+
+    def _items(self, findings: Sequence[Finding], scheme: Scheme) -> list[widgets.Box]:
+        warnings, faults = advice.parted(findings)
+        items = [self._item(each, scheme) for each in warnings]
+        if faults:
+            items.append(column(text(advice.ALLOWED_FOR, "fw-heading")))
+        return items + [styled(self._item(each, scheme), "fw-routine") for each in faults]
 
     def _item(self, finding: Finding, scheme: Scheme) -> widgets.Box:
         parts = [text(escape(finding.worded(self._controls)))]

@@ -169,4 +169,5 @@ class FitCharts(widgets.Box):
 
 def colour_switch(value: str = "sqrt") -> widgets.ToggleButtons:
     options = list(zip(("Linear", "Square root", "Log"), pictures.COLOUR_SCALES, strict=True))
-    return styled(widgets.ToggleButtons(options=options, value=value), "fw-switch")
+    switch = widgets.ToggleButtons(options=options, value=value, description="Colour")
+    return styled(switch, "fw-switch")

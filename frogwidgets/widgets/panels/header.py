@@ -63,16 +63,18 @@ class Header(Panel):
         trace, result = state.trace, state.result
         others = result.other_traces if result else state.other_traces
         facts = escape(wording.trace_facts(trace, len(others))) if trace else ""
+        marks = []  # They come first, since a narrow page cuts the title's end off.
         if trace and assumed(trace):
             optic = "plate" if isinstance(trace.scheme, AmplitudeSwing) else "glass"
-            facts += f" <mark>state your {optic} under Load</mark>"
+            marks.append(f"state your {optic} under Load")
         # What was stated outlasts the file, and changes the pulse, so it stays in view.
         if stated := (result.settings if result else state.settings).instrument:
             names = ", ".join(map(instrument.label_of, stated.terms())).lower()
             facts += f" · stated: {names}" * bool(names)
         if result and result.dispersions:
-            facts += f" <mark>with {escape(wording.added_dispersion(result))} added</mark>"
-        self.title.value = f"<b>{name}</b><span>{facts}</span>"
+            marks.append(f"with {escape(wording.added_dispersion(result))} added")
+        marked = "".join(f"<mark>{each}</mark> " for each in marks)
+        self.title.value = f"<b>{name}</b><span>{marked}{facts}</span>"
         doing = escape(" ".join(filter(None, state.activities.values())))
         ready = escape(f"{state.solver_status} · {state.cluster_status}")
         self.status.value = f'<div class="fw-doing">{doing}</div><div>{ready}</div>'

@@ -58,7 +58,6 @@ class LoadPanel(Panel):
             self.scheme,
             row(self.spectrum, self.dark, self.remove, css="fw-wrap"),
             folded("Several traces of one pulse", self.together),
-            heading("Colour"),
             self.colour,
             css="fw-side",
         )
