@@ -128,7 +128,7 @@ def write_matrix(trace, path):
 
 
 def layout_faults(root):
-    """Whatever scrolls sideways or is cut off, and any two labels of a chart that overlap."""
+    """Whatever scrolls sideways, is cut off or lies astray, and a chart's labels that overlap."""
     return root.evaluate("""async root => {
         const shown = all => [...all].filter(it => it.checkVisibility({visibilityProperty: true}));
         const find = () => {
@@ -136,6 +136,12 @@ def layout_faults(root):
             const boxes = '.fw-side, .fw-panel, .fw-scroll, .fw-caption > div, button, label';
             for (const box of [root, ...shown(root.querySelectorAll(boxes))])
                 if (box.scrollWidth > box.clientWidth + 1) faults.push('cut: ' + box.innerText);
+            for (const sheet of shown(root.querySelectorAll('.fw-navigator'))) {
+                const chart = sheet.closest('.fw-chart');
+                const [a, b] = [sheet, chart].map(it => it.getBoundingClientRect());
+                if (a.left < b.left - 1 || a.top < b.top - 1)
+                    faults.push('astray: ' + chart.innerText);
+            }
             for (const chart of shown(root.querySelectorAll('.bqplot'))) {
                 const frame = chart.getBoundingClientRect();
                 const labels = shown(chart.querySelectorAll('.axis text'))

@@ -199,9 +199,16 @@ def use_it_on_a_tablet(bench):
         bench.page.keyboard.press("ArrowRight")
         bench.page.keyboard.press("Enter")
         expect(tab).to_have_attribute("aria-selected", "true")
-        expect(bench.root.locator(".fw-chart:visible").first).to_be_visible()
+        charts = bench.root.locator(".fw-chart:visible")
+        expect(charts.first).to_be_visible()
+        for chart in charts.all():  # bqplot lays a chart out only while it is in view.
+            chart.scroll_into_view_if_needed()
         assert stage.layout_faults(bench.root) == [], tab.inner_text()
     bench.tab("Retrieve")
+    bench.button("Retrieve").click()  # A restored result has no chart of its trials.
+    expect(bench.chart("Trials:")).to_be_visible()
+    bench.wait_until_idle()
+    assert stage.layout_faults(bench.root) == []
     plot = bench.chart("Measured").locator(".fw-plot")
     plot.scroll_into_view_if_needed()
     box = plot.bounding_box()
