@@ -86,7 +86,8 @@ class Compressor(Panel):
         self.refresh({"result"})
 
     def _added(self, **changes: float) -> Dispersion:
-        amounts = {name: slider.value for name, slider in self.sliders.items()}
+        # The page sends −446 back as −445.9999999999999, which the script would show.
+        amounts = {name: float(f"{slider.value:.9g}") for name, slider in self.sliders.items()}
         return Dispersion(material=self._material, **amounts | changes)
 
     def _pulse(self) -> Pulse:
