@@ -38,13 +38,13 @@ def save(axes, name):
     save_small(Image.open(content), name)
 
 
-def save_small(image, name):
+def save_small(image, name, colours=128):
     path = ROOT / "docs/images" / f"{name}.png"
     path.parent.mkdir(exist_ok=True)
-    palette = image.convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE, kmeans=2)
-    colours = np.reshape(palette.getpalette(), (-1, 3))
-    colours[colours.sum(axis=1).argmax()] = 255  # Keep the paper white.
-    palette.putpalette(colours.ravel().tolist())
+    palette = image.convert("RGB").quantize(colours, Image.Quantize.MAXCOVERAGE, kmeans=2)
+    table = np.reshape(palette.getpalette(), (-1, 3))
+    table[table.sum(axis=1).argmax()] = 255  # Keep the paper white.
+    palette.putpalette(table.ravel().tolist())
     palette.save(path, optimize=True)
 
 
