@@ -128,7 +128,7 @@ def test_a_scheme_s_options_reach_the_trace_and_a_bad_one_is_taken_back(bench):
     assert [name for name, _ in controls.material.names.options] == ["sapphire", "quartz"]
     bench.set(form["thickness_mm"], "2.5")
     bench.set(form["thickness_mm"], "-1")
-    assert "thickness_mm" in bench.error and form["thickness_mm"].value == "2.5"
+    assert "“Thickness (mm)”" in bench.error and form["thickness_mm"].value == "2.5"
     assert bench.workbench.trace.scheme.thickness_mm == 2.5
 
 
