@@ -45,6 +45,7 @@ class TraceView(View):
             self.show(trace)
 
     def show(self, trace: Trace) -> None:
+        """Draw this trace instead: `view.show(fw.example("d-scan"))`."""
         self._require(trace, Trace, "a Trace")
         self._trace = trace
         name = escape(trace.source.get("file", ""))
@@ -69,6 +70,7 @@ class PulseView(View):
             self.show(pulse)
 
     def show(self, pulse: Pulse | Result | Progress) -> None:
+        """Draw this pulse instead: `view.show(result)`."""
         self._require(pulse, Pulse | Result | Progress, "a Pulse or a Result")
         if isinstance(pulse, Result):
             trace = pulse.trace
@@ -107,6 +109,7 @@ class ResultView(View):
             self.show(result)
 
     def show(self, result: Result | Progress) -> None:
+        """Redraw in place, also during a run: `fw.retrieve(trace, progress=view.show)`."""
         self._require(result, Result | Progress, "a Result")
         done = result if isinstance(result, Result) else None
         self._figures.value = markup.tiles(result, done.band if done else None)
@@ -130,6 +133,7 @@ class ConvergenceView(View):
             self.show(result)
 
     def show(self, result: Result | Progress) -> None:
+        """Redraw in place, also during a run: `fw.retrieve(trace, progress=view.show)`."""
         self._require(result, Result | Progress, "a Result")
         self._chart.show(result.path)
         if isinstance(result, Progress) and result.trials:
@@ -154,6 +158,7 @@ class PathView(View):
             self.show(result)
 
     def show(self, result: Result | Progress) -> None:
+        """Redraw in place, also during a run: `fw.retrieve(trace, progress=view.show)`."""
         self._require(result, Result | Progress, "a Result")
         self._charts.show(result, self._run)
 
@@ -179,6 +184,7 @@ class BandView(View):
             self.show(band)
 
     def show(self, band: ErrorBand) -> None:
+        """Draw this band, also as it grows: `fw.error_band(result, progress=view.show)`."""
         self._require(band, ErrorBand, "the band from fw.error_band")
         self._charts.show(self._result.pulse, band=band, place=wording.place_of(self._result))
         self._intervals.value = f"<b>{wording.band_title(band)}</b>{markup.band_table(band)}"
@@ -203,6 +209,7 @@ class LCurveView(View):
             self.show(curve)
 
     def show(self, curve: LCurve) -> None:
+        """Draw this sweep instead: `view.show(fw.l_curve(result))`."""
         self._require(curve, LCurve, "the curve from fw.l_curve")
         self._curve = curve
         self._pick(curve.corner_index)
