@@ -3,6 +3,7 @@
 Arrays run [shot, depth, scan point, time or frequency], with the last axis in FFT order.
 """
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -83,19 +84,17 @@ class IdealTrace:
         plain, conjugate = self._parts(change)
         return _over_shots((plain if conjugate is None else plain + conjugate).real)
 
-    def push_pairs(self, changes: ComplexArray) -> RealArray:
-        """The same for each row of `changes`, and then for each row times i."""
-        images = np.empty((2, len(changes), *self.trace.shape), self.trace.dtype)
+    def push_pairs(self, changes: ComplexArray) -> Iterator[tuple[slice, RealArray]]:
+        """The same for a few rows of `changes` at a time, and for those rows times i."""
         chunk = max(_CHUNK // (self._amplitude.size * self._fields[0].shape[1]), 1)
         for first in range(0, len(changes), chunk):
             rows = slice(first, first + chunk)
             plain, conjugate = self._parts(changes[rows, None, None, None])
-            images[0, rows] = _over_shots(plain.real)
-            images[1, rows] = -_over_shots(plain.imag)
+            images = np.array([_over_shots(plain.real), -_over_shots(plain.imag)])
             if conjugate is not None:
-                images[0, rows] += _over_shots(conjugate.real)
-                images[1, rows] += _over_shots(conjugate.imag)
-        return images.reshape(-1, *self.trace.shape)
+                images[0] += _over_shots(conjugate.real)
+                images[1] += _over_shots(conjugate.imag)
+            yield rows, images
 
     def pull(self, image: RealArray) -> ComplexArray:
         """The adjoint of `push`."""

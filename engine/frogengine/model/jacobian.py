@@ -60,8 +60,11 @@ class Jacobian:
         first = self._total - 2 * self._size
         index = np.r_[self._node_index, first : len(gram)]
         on_nodes = self._on_nodes.reshape(-1, *at.nodes.shape)
-        stack = at.blurred(np.concatenate((on_nodes, at.to_nodes(at.ideal.push_pairs(basis)))))
-        stack *= at.gain * root_weight
+        stack, gain = np.empty((len(index), *weight.shape), self._dtype), at.gain * root_weight
+        np.multiply(at.blurred(on_nodes), gain, out=stack[: len(on_nodes)])
+        of_pulse = stack[len(on_nodes) :].reshape(2, len(basis), *weight.shape)
+        for rows, images in at.ideal.push_pairs(basis):
+            np.multiply(at.blurred(at.to_nodes(images)), gain, out=of_pulse[:, rows])
         on_pixels = self._on_pixels.reshape(-1, *weight.shape) * root_weight
         stacks = [(index, stack), (self._pixel_index, on_pixels)]
         lines = [

@@ -9,7 +9,7 @@ from frogengine.basics.arrays import ComplexArray, RealArray
 from frogengine.instrument.optics import COLUMNS, OnLines, Source
 from frogengine.model.ideal import IdealTrace
 from frogengine.model.recorder import Recorder
-from frogengine.model.sampling import Shifts, Slide, derivative, shifts
+from frogengine.model.sampling import Drift, Slide, derivative
 
 
 class Prediction:
@@ -38,7 +38,7 @@ class Prediction:
         self._light, known = self.signal, self._cast(recorder.layout.stray)
         self._stray = recorder.layout.stray + optics.stray
         if self._stray.any():
-            self._light = self.signal + self._gain * self._cast(self._slid_stray(self._shifts))
+            self._light = self.signal + self._gain * self._cast(self._slid_stray)
         self._detected = self._light + optics.glow
         self.counts = self._detected - known
         self._detector_slope: RealArray | float = 1.0
@@ -65,7 +65,7 @@ class Prediction:
         """From the nodes to the pixels, before any gain."""
         slid_images = self._slide(images)
         flat = slid_images.reshape(-1, slid_images.shape[-1]) @ self._to_columns.T
-        return self._at_rows(flat.reshape(*slid_images.shape[:-1], -1))
+        return self._at_rows(flat.reshape(*slid_images.shape[:-1], len(self._to_columns)))
 
     def unblurred(self, image: RealArray) -> RealArray:
         """The adjoint of `blurred`."""
@@ -100,8 +100,8 @@ class Prediction:
             return of_signal, None
         layout, shear = self.recorder.layout, self.optics.shear_thz_per_fs
         step = 1e-3 * self.recorder.step_thz / np.ptp(layout.scan)
-        moved = self._slid_stray(shifts(layout.frequency_thz, layout.scan, shear + step))
-        of_stray = self._cast((moved - self._slid_stray(self._shifts)) / step)
+        moved = Drift(layout.frequency_thz, layout.scan, shear + step).of(self._stray)
+        of_stray = self._cast((moved - self._slid_stray) / step)
         return of_signal, of_stray * self._gain * self._detector_slope
 
     def by_turn(self) -> RealArray:
@@ -121,11 +121,11 @@ class Prediction:
 
     def by_stray(self, shape: RealArray) -> list[OnLines]:
         image = np.broadcast_to(self._gain * self._detector_slope, self.counts.shape)
-        if not self._shifts:
+        if not self.optics.shear_thz_per_fs:
             return [OnLines(image * self._cast(shape), COLUMNS)]
         return [
-            OnLines(image * self._cast(share), COLUMNS, self._cast(matrix * shape))
-            for share, matrix in self._shifts
+            OnLines(image * self._cast(weight)[:, None], COLUMNS, self._cast(matrix * shape))
+            for weight, matrix in zip(self._drift.weights, self._drift.matrices(), strict=True)
         ]
 
     def by_glow(self) -> RealArray | float:
@@ -178,14 +178,14 @@ class Prediction:
         return images
 
     @cached_property
-    def _shifts(self) -> Shifts:
+    def _drift(self) -> Drift:
         """Stray light lies on the columns, and slides with the shear there."""
         layout = self.recorder.layout
-        return shifts(layout.frequency_thz, layout.scan, self.optics.shear_thz_per_fs)
+        return Drift(layout.frequency_thz, layout.scan, self.optics.shear_thz_per_fs)
 
-    def _slid_stray(self, by: Shifts) -> RealArray:
-        parts = [share * (matrix @ self._stray) for share, matrix in by]
-        return np.sum(parts, axis=0) if by else self._stray
+    @cached_property
+    def _slid_stray(self) -> RealArray:
+        return self._drift.of(self._stray) if self.optics.shear_thz_per_fs else self._stray
 
     def _at_rows(self, images: RealArray) -> RealArray:
         return images if self._to_rows is None else self._to_rows @ images

@@ -1,6 +1,7 @@
 """The final fit: rounds of Levenberg-Marquardt, between which the weights and priors are
 renewed."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -34,10 +35,11 @@ def refine(
     hopeless: float = np.inf,
     is_close: bool = False,
     prunes: bool = True,
+    gives_up: Callable[[Fit], bool] = lambda fit: False,
 ) -> Fit:
     """From a completed fit. If it `prunes`, terms that the trace does not favour are dropped.
 
-    It is given up if its λ stops falling above `hopeless`.
+    It is given up if its λ stops falling above `hopeless`, or after a round that `gives_up` picks.
     """
     damping, last_noise = 1e-5 if is_close else 3e-3, np.inf
     gram: RealArray | None = None
@@ -53,8 +55,8 @@ def refine(
         gain = posterior.chi_squared(posterior.start) - posterior.chi_squared(point)
         is_settled = gain < _SETTLED and (done > 1 or is_close)
         is_lost = (posterior.noise > hopeless or watch.is_late) and fall < _STEADY**2
-        is_last = done == _MOST_ROUNDS or is_lost or watch.should_stop()
         fit, gram, weights = posterior.fit_at(point.unknowns), newton.gram, None
+        is_last = done == _MOST_ROUNDS or is_lost or watch.should_stop() or gives_up(fit)
         if not (is_last or is_settled or any(_is_open(block.term) for block in posterior.blocks)):
             continue
         evidence = evidence_at(

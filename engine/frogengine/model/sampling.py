@@ -10,8 +10,9 @@ from frogengine.basics.arrays import ComplexArray, RealArray
 from frogengine.basics.fourier import fast_length, phasors
 from frogengine.model.measurement import group_means
 
-Shifts = list[tuple[RealArray, RealArray]]
-"""Each row's share in a shift, and the matrix that shifts a curve so."""
+_SIDES = np.array([[-1.0], [0.0], [1.0]])
+_KEYS = np.array([[0, 2, 0, 0], [-1, 0, 1, 0], [2, -5, 4, -1], [-1, 3, -3, 1]]) / 2
+"""Keys's cubic, which passes through the points and has a continuous slope, as [power, point]."""
 
 
 class Sampler:
@@ -84,33 +85,31 @@ def _real_transforms(count: int, dtype: np.dtype) -> tuple[RealArray, RealArray]
     return analysis.astype(dtype), synthesis.astype(dtype)
 
 
-def shifts(columns: RealArray, scan: RealArray, rate: float) -> Shifts:
-    """How to slide a curve along its uneven `columns` by `rate` times each scan point.
+class Drift:
+    """Slides a curve along its uneven `columns` by `rate` times each scan point.
 
     It is moved exactly at three scan points, and follows a parabola along the scan between them.
     """
-    if not rate:
-        return []
-    index, middle, reach = np.arange(len(columns)), (scan[0] + scan[-1]) / 2, 0.43 * np.ptp(scan)
-    place = ((scan - middle) / reach)[:, None]
-    found = []
-    for side, share in (
-        (-1, place * (place - 1) / 2),
-        (0, 1 - place**2),
-        (1, place * (place + 1) / 2),
-    ):
-        source = np.interp(columns - rate * (middle + side * reach), columns, index)
-        taps = np.floor(source).astype(int)[:, None] + np.arange(-1, 3)
-        apart = abs(source[:, None] - taps)
-        # Keys's cubic, which passes through the points and has a continuous slope.
-        cubic = np.where(
-            apart < 1, (1.5 * apart - 2.5) * apart**2 + 1, -0.5 * (apart - 1) * (apart - 2) ** 2
-        )
-        flat = (index[:, None] * len(index) + taps.clip(0, index[-1])).ravel()
-        found.append(
-            (share, np.bincount(flat, cubic.ravel(), len(index) ** 2).reshape(len(index), -1))
-        )
-    return found
+
+    def __init__(self, columns: RealArray, scan: RealArray, rate: float) -> None:
+        index, middle = np.arange(len(columns)), (scan[0] + scan[-1]) / 2
+        reach = 0.43 * (scan[-1] - scan[0])
+        place = (scan - middle) / reach
+        self.weights = np.array([place * (place - 1) / 2, 1 - place**2, place * (place + 1) / 2])
+        """Of each of the three moved curves, in each row."""
+        source = np.interp(columns - rate * (middle + reach * _SIDES), columns, index)
+        below = source.astype(int)
+        self._taps = (below[..., None] + np.arange(-1, 3)).clip(0, index[-1])
+        self._cubic = (source - below)[..., None] ** np.arange(4) @ _KEYS
+
+    def of(self, curve: RealArray) -> RealArray:
+        return self.weights.T @ (self._cubic * curve[self._taps]).sum(axis=-1)
+
+    def matrices(self) -> RealArray:
+        """Those that give the three moved curves."""
+        count = self._taps.shape[1]
+        flat = np.arange(3 * count).reshape(3, count, 1) * count + self._taps
+        return np.bincount(flat.ravel(), self._cubic.ravel(), 3 * count**2).reshape(3, count, count)
 
 
 def derivative(image: RealArray, axis: int) -> RealArray:

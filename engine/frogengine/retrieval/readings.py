@@ -44,6 +44,8 @@ def misread(case: Case, fit: Fit, own_score: float, should_stop: StopCheck) -> I
     `own_score` is that of the stated reading's best trial.
     """
     own = fit.judged.misfit
+    if own.is_noise and _misfit_along_lines(case, fit) > limits.CLOSE**2 * own.relative:
+        return
     for clean, finding in _readings(case):
         other = Case((replace(clean, spectrum=None),), Settings(seed=case.settings.seed))
         with suppress(FrogError):  # The trace may be out of the question for that gate.
@@ -53,7 +55,7 @@ def misread(case: Case, fit: Fit, own_score: float, should_stop: StopCheck) -> I
             trial = min(
                 (run_trial(other, task, should_stop) for task in tasks), key=lambda each: each.score
             )
-            if trial.score > limits.CLOSE * max(own_score, 1.0) or should_stop():
+            if trial.score > max(limits.CLOSE * own_score, 1.0) or should_stop():
                 continue
             finish = partial(levels.finished, other, trial.fit, Watch(should_stop))
             if _is_as_good(finish(False).judged.misfit, own) or (
@@ -62,6 +64,19 @@ def misread(case: Case, fit: Fit, own_score: float, should_stop: StopCheck) -> I
             ):
                 yield finding
                 return
+
+
+def _misfit_along_lines(case: Case, fit: Fit) -> float:
+    """What flicker, jitter and stripes would leave unfitted, under any reading."""
+    model = case.model(fit.grid)
+    terms, measurement = model.recorders[0].terms, model.measurements[0]
+    smooth = {name: each for name, each in fit.terms[0].items() if terms[name].on_lines is None}
+    counts = model.predict(replace(fit, terms=(smooth,)))[0].counts
+    valid = measurement.pixels > 0
+    return float(
+        np.linalg.norm((counts - measurement.counts)[valid])
+        / np.linalg.norm(measurement.counts[valid])
+    )
 
 
 def _is_as_good(other: Misfit, own: Misfit) -> bool:

@@ -52,14 +52,17 @@ def unstable(case: Case, stable: Fit, watch: Watch) -> Fit | None:
     }
     kept[Instability.name] = TermFit(np.array([_FIRST_VARIANCE_RAD2, 0.0]))
     fit = model.completed(Fit(model.grid, spectrum, (kept,)), levels.suspects(case))
-    for hopeless in (0.0, np.inf):  # A stable laser shows itself in the first few rounds.
-        fit = refine(model, fit, watch, hopeless)
-        if fit.value(Instability.name) < limits.UNSTABLE_RAD**2 or watch.should_stop():
-            return None
+    fit = refine(model, fit, watch, gives_up=_is_stable)
+    if _is_stable(fit) or watch.should_stop():
+        return None
     found, own, other = fit.terms[0][Instability.name], fit.judged, stable.judged
     # A stable laser is one case of this model, so the error of its variance is the test.
     is_sure = found.values[0] > _SURE * found.error and not other.misfit.is_noise
     return fit if is_sure and own.regularisation < _SPECKLE * other.regularisation else None
+
+
+def _is_stable(fit: Fit) -> bool:
+    return fit.value(Instability.name) < limits.UNSTABLE_RAD**2
 
 
 def durations(case: Case, fit: Fit) -> str:

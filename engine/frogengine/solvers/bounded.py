@@ -1,14 +1,34 @@
 """A damped Gauss-Newton step within bounds, from exact products and an approximate matrix."""
 
 import numpy as np
+from scipy.linalg import blas, lapack
 
 from frogengine.basics.arrays import RealArray
-from frogengine.solvers.linear import Cholesky, Operator, conjugate_gradients
+from frogengine.solvers.linear import Operator, conjugate_gradients
 
 _ROUNDING = 1e-6
 """The matrix is summed in single precision, so its diagonal is raised by this fraction."""
+_NORMAL = 1e-12
+"""Added to every entry, it keeps the factor clear of subnormal numbers, which are slow."""
 _STALE = 30.0
 """A factor serves as the preconditioner until the damping has changed by so many times."""
+
+
+class Factor:
+    """Cholesky's, in single precision, of a matrix that was scaled to a unit diagonal."""
+
+    def __init__(self, scaled: RealArray, scale: RealArray, diagonal: RealArray) -> None:
+        total, self._scale = scaled.copy(), scale
+        total.reshape(-1)[:: len(total) + 1] += diagonal
+        self._lower, self.failed = lapack.spotrf(total.T, True, True, True)
+
+    def solve(self, right: RealArray) -> RealArray:
+        half = blas.strsv(self._lower, right * self._scale, lower=1)
+        return blas.strsv(self._lower, half, lower=1, trans=1) * self._scale
+
+    def inverse_root(self) -> RealArray:
+        """The matrix R whose RᵀR is the inverse."""
+        return lapack.strtri(self._lower, lower=1)[0] * self._scale
 
 
 class Curvature:
@@ -17,16 +37,21 @@ class Curvature:
     def __init__(self, matrix: RealArray, metric: RealArray) -> None:
         """`metric` is what a damping of 1 adds to the diagonal."""
         self.matrix, self.metric = matrix, metric
-        self._factors: dict[int, Cholesky] = {}
+        self._scale = abs(matrix.diagonal()) ** -0.5
+        self._scaled = np.empty(matrix.shape, np.float32)
+        np.multiply(matrix, self._scale, out=self._scaled)
+        self._scaled *= self._scale[:, None].astype(np.float32)
+        self._scaled += np.float32(_NORMAL)
+        self._factors: dict[int, Factor] = {}
 
-    def factor(self, damping: float = 0.0) -> Cholesky:
+    def factor(self, damping: float = 0.0) -> Factor:
         level = round(np.log(max(damping / _ROUNDING, 1.0)) / np.log(_STALE))
         if level not in self._factors:
-            raised = _ROUNDING * self.matrix.diagonal()
-            damped = _ROUNDING * (_STALE**level - 1) * self.metric
-            while (factor := Cholesky(self.matrix, raised + damped)).failed and raised.any():
-                raised = 10 * raised * np.isfinite(raised).all()
-            self._factors[level] = factor
+            damped = _ROUNDING * (_STALE**level - 1) * self.metric * self._scale**2
+            for raised in _ROUNDING * 4.0 ** np.arange(12):
+                self._factors[level] = Factor(self._scaled, self._scale, raised + damped)
+                if not self._factors[level].failed:
+                    break
         return self._factors[level]
 
 

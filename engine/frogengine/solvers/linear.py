@@ -22,10 +22,6 @@ class Cholesky:
     def solve(self, right: RealArray) -> RealArray:
         return blas.dtrsv(self._lower, blas.dtrsv(self._lower, right, lower=1), lower=1, trans=1)
 
-    def inverse_root(self) -> RealArray:
-        """The matrix R whose RᵀR is the inverse."""
-        return lapack.dtrtri(self._lower, lower=1)[0]
-
 
 def conjugate_gradients(
     times: Operator, right: RealArray, precondition: Operator, tolerance: float, most: int
