@@ -35,7 +35,7 @@ def ordinary():
         ("turn_fs_per_nm", 0.6, 0.05),
         ("resolution_nm", 2.0, 0.05),
         ("smearing_fs", 18.0, 0.05),
-        ("nonlinearity", 0.1, 0.2),
+        ("nonlinearity", 0.15, 0.05),
     ],
 )
 def test_a_fault_is_measured_and_the_pulse_is_right(term, size, tolerance):
@@ -83,6 +83,21 @@ def test_a_stated_uncertainty_widens_the_band():
         for given in (12.0, (12.0, 3.0))
     )
     assert unsure.fwhm_fs.high - unsure.fwhm_fs.low > 3 * (known.fwhm_fs.high - known.fwhm_fs.low)
+
+
+def test_an_unstated_smearing_as_wide_as_the_pulse_leaves_its_width_in_doubt():
+    trace = recorded(fw.Instrument(smearing_fs=36))
+    assert [each.code for each in fw.retrieve(trace).findings if each.grave] == ["smearing"]
+    assert fw.retrieve(trace, instrument=fw.Instrument(smearing_fs=36)).converged
+
+
+def test_the_band_holds_both_signs_of_chirp_behind_a_thick_crystal():
+    pulse, stated = fw.simulate.chirped(10, 800, -40), fw.Instrument(medium=fw.Medium("bbo", 100))
+    trace = fw.simulate.trace(pulse, noise=0.002, size=64, instrument=stated)
+    result = fw.retrieve(trace, instrument=stated)
+    assert result.pulse.fwhm_fs < 0.95 * pulse.fwhm_fs and codes(result) == ["direction"]
+    interval = fw.error_band(result, members=16).fwhm_fs
+    assert interval.low < result.pulse.fwhm_fs < pulse.fwhm_fs < interval.high
 
 
 def test_a_warm_start_inherits_no_instrument(ordinary):

@@ -7,6 +7,9 @@ from frogengine.instrument.optics import ROWS, OnLines, Optics, Sensitivity, Slo
 from frogengine.instrument.term import Pattern, TermFit
 from frogengine.values.finding import Finding, percent
 
+_SMOOTH = 3.0
+"""Where neighbouring rows differ so much less than distant ones, the fault is a slow one."""
+
 
 class Flicker(Pattern):
     name = code = "flicker"
@@ -28,6 +31,12 @@ class Flicker(Pattern):
         return [OnLines(at.by_log_gain(), ROWS)]
 
     def finding(self, fit: TermFit) -> Finding:
+        if np.std(fit.values) > _SMOOTH * np.std(np.diff(fit.values)) / 2**0.5:
+            return Finding(
+                self.code,
+                f"The signal drifts by {percent(np.std(fit.values))} rms along the scan.",
+                "Let the laser warm up, and align the beam along the stage's travel.",
+            )
         return Finding(
             self.code,
             f"The power flickers by {percent(fit.size)} between {self.layout.scheme.scan_name}s.",

@@ -41,7 +41,7 @@ class Instability(Number):
         return Finding(
             self.code,
             "Poor fit by any single pulse: the laser is unstable. Its spectral phase changes by "
-            f"{self.measured(fit)} rad rms from shot to shot.",
+            f"about {fit.values[0] ** 0.5:.1f} rad rms from shot to shot.",
             "Check its mode-locking and its pump, or record single shots.",
             grave=True,
         )

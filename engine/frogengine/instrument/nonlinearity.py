@@ -10,14 +10,15 @@ class Nonlinearity(Number):
     name = code = "nonlinearity"
     is_signed = True
     usual = 0.05
-    largest = 0.2
-    """A detector's counts must still rise with the light, and they stop at a = 1/4."""
+    largest = 0.25
+    """At twice this, the counts would stop rising with the light."""
 
     def act(self, values: RealArray, optics: Optics) -> None:
-        optics.nonlinearity = float(values[0])
+        # The model's counts are 1 at the recorded peak, and x is 1 at the true one.
+        optics.nonlinearity = float(values[0] * (1 - values[0]))
 
     def slopes(self, values: RealArray, at: Sensitivity) -> list[Slope]:
-        return [OnPixels(at.by_nonlinearity()[None])]
+        return [OnPixels(float(1 - 2 * values[0]) * at.by_nonlinearity()[None])]
 
     def finding(self, fit: TermFit) -> Finding:
         sign, way = (1, "few") if fit.values[0] > 0 else (-1, "many")

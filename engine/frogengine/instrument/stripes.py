@@ -39,7 +39,7 @@ class Stripes(Pattern):
         rms = np.sqrt(np.average(fit.values**2, weights=self.layout.marginal))
         return Finding(
             self.code,
-            f"The gain differs by {percent(rms)} from one pixel of the spectrometer to the next.",
+            f"The gain differs by {percent(rms)} or more between the spectrometer's pixels.",
             "Record a lamp's smooth spectrum, and give it as {calibration}.",
         )
 

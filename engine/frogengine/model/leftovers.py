@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
+from frogengine.basics.arrays import RealArray
 from frogengine.basics.units import LIGHT_NM_THZ
 from frogengine.model.fit import Quality
 from frogengine.model.measurement import Measurement
@@ -15,20 +16,23 @@ _ADVICE = {
     "columns": "Look at those pixels of the spectrometer in a dark and a lamp's spectrum.",
     "peak": "The detector may be nearly full there. Halve the exposure.",
     "patch": "The beam may differ across its profile. Pass its centre through an iris.",
+    "even": (
+        "It is alike at both signs of delay, so the alignment is not at fault. Check the "
+        "spectrometer's calibration and focus, or give a measured spectrum."
+    ),
     "stray": "It lies off the signal, so it may be stray light. Crop it away with {crop}.",
 }
 
 
 def located(measurement: Measurement, quality: Quality, index: int, fwhm_fs: float) -> Finding:
-    """The band of rows, band of columns or patch whose mean misfit is most significant."""
-    scheme, residual = measurement.clean.scheme, -quality.residuals[index]
-    root_weight = np.sqrt(quality.weights[index].astype(float))
-    model = measurement.counts - residual
+    """The band of rows, band of columns or patch that holds most of the misfit."""
+    scheme, is_used = measurement.clean.scheme, quality.weights[index] > 0
+    model = measurement.counts + quality.residuals[index]
+    residual = (measurement.counts - model) * is_used
     height, width = (max(count // 16, 2) | 1 for count in residual.shape)
     shapes = {"rows": (3, 4 * width + 1), "columns": (4 * height + 1, 1), "patch": (height, width)}
     scores = {
-        kind: abs(ndimage.uniform_filter(residual * root_weight, shape, mode="constant"))
-        * np.prod(shape) ** 0.5
+        kind: abs(ndimage.uniform_filter(residual, shape, mode="constant")) * np.prod(shape) ** 0.5
         for kind, shape in shapes.items()
     }
     kind = max(scores, key=lambda each: scores[each].max())
@@ -41,7 +45,7 @@ def located(measurement: Measurement, quality: Quality, index: int, fwhm_fs: flo
         measurement.scan[box[0]] + measurement.origin,
         LIGHT_NM_THZ / measurement.frequency_thz[box[1]],
     )
-    used = root_weight[box] > 0
+    used = is_used[box]
     excess, light = residual[box][used].mean(), model[box][used].mean()
     at_scan = f"{measurement.scan[centre[0]] + measurement.origin:+.4g} {scheme.scan_unit}"
     at_colour = f"{LIGHT_NM_THZ / measurement.frequency_thz[centre[1]]:.5g} nm"
@@ -53,8 +57,13 @@ def located(measurement: Measurement, quality: Quality, index: int, fwhm_fs: flo
         if light > abs(excess)
         else f"{percent(abs(excess))} of the peak"
     )
-    if kind == "patch" and not abs(excess) < light < 0.5 * model.max():
-        kind = "peak" if light > abs(excess) else "stray"
+    at_peak = residual[is_used & (model > 0.5 * model[is_used].max())]
+    if light > 0.5 * model.max() and at_peak.mean() < -0.5 * at_peak.std():
+        kind = "peak"
+    elif light < excess and kind == "patch":
+        kind = "stray"
+    elif scheme.folds and kind != "columns" and _is_even(measurement.scan, residual):
+        kind = "even"
     return Finding(
         "residual",
         f"The fit leaves {percent(quality.misfits[index].structure)} of the trace beyond "
@@ -65,3 +74,11 @@ def located(measurement: Measurement, quality: Quality, index: int, fwhm_fs: flo
         scan=(float(scan.min()), float(scan.max())),
         wavelength_nm=(float(at_nm.min()), float(at_nm.max())),
     )
+
+
+def _is_even(delay_fs: RealArray, residual: RealArray) -> bool:
+    """Whether its even part has three times the power of its odd part."""
+    mirrored = residual[
+        np.interp(-delay_fs, delay_fs, np.arange(len(delay_fs))).round().astype(int)
+    ]
+    return bool(np.vdot(residual, mirrored) > np.vdot(residual, residual) / 2)

@@ -28,6 +28,9 @@ DECISIVE = 0.01
 """A wrong pulse leaves a few percent, whatever its instrument, which less noise cannot hide."""
 MUCH_SMEARING = 0.4
 """Of the pulse's width. Taken for chirp, it would make the pulse 4 % longer."""
+WORST_SMEARING = 0.8
+"""Of the pulse's width, if nobody stated it. It then takes over an eighth off that width, on the
+evidence of the trace's faintest parts, where other faults lie too."""
 SAME_MISFIT = 1.05
 """Trials stop when a step gains 1 %, so those at one minimum end within a few times that."""
 AGREEMENT = 3

@@ -94,7 +94,10 @@ def _one_trace(
             rivals = rivals if best is search.best else []
     odds = None
     if case.stated.medium and case.clean.scheme.reversible:
-        best, odds = _through_the_medium(case, best, search.frees_instrument, reporter.watch)
+        best, mirrored, odds = _through_the_medium(
+            case, best, search.frees_instrument, reporter.watch
+        )
+        findings += verdict.of_mirror_image(best, mirrored) if odds is None else []
     is_confirmed = search.is_confirmed or not search.frees_instrument
     findings = verdict.pertinent([*findings, *verdict.judged(case, best, is_confirmed, rivals)])
     if reporter.watch.is_late and any(
@@ -107,14 +110,19 @@ def _one_trace(
 
 def _through_the_medium(
     case: Case, fit: Fit, frees_instrument: bool, watch: Watch
-) -> tuple[Fit, float | None]:
-    """A medium's dispersion has a sign, so the mirror image must be fitted, and not just drawn."""
+) -> tuple[Fit, Fit, float | None]:
+    """A medium's dispersion has a sign, so the mirror image must be fitted, and not just drawn.
+
+    The chosen one comes first. The odds are None if the trace cannot choose.
+    """
     mirrored = replace(fit, spectrum=fit.spectrum.conj())
     mirrored = levels.finished(case, mirrored, watch, frees_instrument)
     excess = mirrored.judged.excess_over(fit.judged)
     if abs(excess) > limits.TIED and fit.judged.misfit.is_noise != mirrored.judged.misfit.is_noise:
-        return fit if excess > 0 else mirrored, abs(excess) / (2 * math.log(10))
-    return max(fit, mirrored, key=lambda each: each.pulse.gdd_fs2), None
+        odds = abs(excess) / (2 * math.log(10))
+        return (fit, mirrored, odds) if excess > 0 else (mirrored, fit, odds)
+    is_first = fit.pulse.gdd_fs2 > mirrored.pulse.gdd_fs2
+    return (fit, mirrored, None) if is_first else (mirrored, fit, None)
 
 
 def _all_traces(case: Case, reporter: Reporter, first: Outcome) -> Outcome:

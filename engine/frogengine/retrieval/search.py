@@ -190,9 +190,11 @@ class Search:
         return [other for other in near if excess[other] < limits.TIED * crowd]
 
     def agreed(self, fit: Fit) -> int:
-        """How many trials ended at this pulse."""
+        """How many trials ended at this pulse or, if the instrument has moved it, led to it."""
         trials = self._reporter.trials
-        return sum(self._apart(each.fit, fit) < 1.5 * limits.DISTINCT for each in trials)
+        near = sum(self._apart(each.fit, fit) < 1.5 * limits.DISTINCT for each in trials)
+        is_moved = self.frees_instrument and fit in self.fits[:1]
+        return max(near, self._confirmations()) if is_moved else near
 
     @property
     def _needs_response(self) -> bool:

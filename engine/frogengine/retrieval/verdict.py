@@ -91,6 +91,11 @@ def of_instrument(case: Case, fit: Fit) -> Iterator[Finding]:
             continue
         if isinstance(term, Instability):
             finding = replace(finding, fact=f"{finding.fact} {durations(case, fit)}")
+        if isinstance(term, Smearing) and (
+            found.values[0] > (limits.WORST_SMEARING * fit.pulse.fwhm_fs) ** 2
+        ):
+            fact = f"{finding.fact} That is about the pulse's own width, which is then in doubt."
+            finding = replace(finding, fact=fact, grave=True)
         if finding.scan is not None:
             finding = replace(
                 finding, scan=(finding.scan[0] + case.origin, finding.scan[1] + case.origin)
@@ -100,6 +105,19 @@ def of_instrument(case: Case, fit: Fit) -> Iterator[Finding]:
             is_poor = term.mimics_pulse and fit.judged.misfit.structure > limits.WORST_MISFIT / 2
             finding = replace(finding, fact=fact, grave=finding.grave or is_poor)
         yield finding
+
+
+def of_mirror_image(fit: Fit, mirrored: Fit) -> Iterator[Finding]:
+    """A thick medium's dispersion adds to one sign of chirp, and takes from the other."""
+    own_fs, other_fs = fit.pulse.fwhm_fs, mirrored.pulse.fwhm_fs
+    if abs(other_fs - own_fs) > limits.NOTABLE_WIDTH_ERROR * own_fs:
+        yield Finding(
+            "direction",
+            "In so thick a medium the width depends on the sign of the chirp, which this trace "
+            f"cannot tell. It is {own_fs:.3g} fs if the GDD is positive, as was assumed, and "
+            f"{other_fs:.3g} fs if not. The band holds both.",
+            "A second trace behind known glass settles it.",
+        )
 
 
 def of_settings(case: Case) -> Iterator[Finding]:

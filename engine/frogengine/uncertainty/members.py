@@ -53,6 +53,9 @@ def run_member(restart: Restart, task: MemberTask, should_stop: StopCheck) -> Me
             fit, _ = restart.on_pixels(rng.uniform(-0.5, 0.5), None, rng, watch)
         else:
             fit = _resampled(restart, rng, watch)
+            if restart.mirrored is not None and task.number % 2:
+                other = match(restart.mirrored.spectrum, restart.fit.spectrum, True).spectrum
+                fit = replace(fit, spectrum=fit.spectrum + other - restart.fit.spectrum)
         return None if should_stop() else _aligned(restart, fit)
 
 

@@ -48,6 +48,8 @@ class Restart:
     is_reversible: bool
     plain: Fit | None = None
     """The best fit without the faults that a pulse can mimic, if it needed any."""
+    mirrored: Fit | None = None
+    """The best fit with the other sign of chirp, where a thick medium leaves that open."""
 
     @classmethod
     def of(cls, result: Result, doubts_absent_terms: bool = False) -> "Restart":
@@ -76,7 +78,11 @@ class Restart:
             rest = {name: each for name, each in fit.terms[0].items() if name not in mimics}
             plain = model.completed(dataclasses.replace(fit, terms=(rest, *fit.terms[1:])))
             plain = refine(model, plain, Watch(), hopeless=0.0, prunes=False)
-        return cls(case, fit, seen, result.is_reversible, plain)
+        mirrored = None
+        if case.stated.medium and result.is_reversible and doubts_absent_terms:
+            mirrored = dataclasses.replace(fit, spectrum=fit.spectrum.conj())
+            mirrored = refine(model, mirrored, Watch(), prunes=False)
+        return cls(case, fit, seen, result.is_reversible, plain, mirrored)
 
     @cached_property
     def correction(self) -> ComplexArray:
@@ -123,7 +129,7 @@ class Restart:
         return float((1 + self.fit.judged.parameters / bright) ** 0.5)
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return Restart, (self.case, self.fit, self.pulse, self.is_reversible, self.plain)
+        return Restart, tuple(getattr(self, each.name) for each in dataclasses.fields(self))
 
     def shifted(self, shift_steps: float) -> Fit:
         """The pulse delayed by so many grid steps, unless a known gate would see that."""
