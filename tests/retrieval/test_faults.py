@@ -86,9 +86,10 @@ def test_a_stated_uncertainty_widens_the_band():
 
 
 def test_an_unstated_smearing_as_wide_as_the_pulse_leaves_its_width_in_doubt():
-    trace = recorded(fw.Instrument(smearing_fs=36))
+    stated = fw.Instrument(smearing_fs=45)
+    trace = recorded(stated, pulse=fw.simulate.self_phase_modulated(50, 800, 2))
     assert [each.code for each in fw.retrieve(trace).findings if each.grave] == ["smearing"]
-    assert fw.retrieve(trace, instrument=fw.Instrument(smearing_fs=36)).converged
+    assert fw.retrieve(trace, instrument=stated).converged
 
 
 def test_the_band_holds_both_signs_of_chirp_behind_a_thick_crystal():
