@@ -84,9 +84,9 @@ def response():
             found = result.pulse.spectrum_at(fundamental_thz(field))
             errors.append(referee.pulse_error(found, truth, scheme == "shg-frog"))
             marginal = data.intensity.sum(axis=0)
-            lit = marginal > 0.1 * marginal.max()
-            curve = result.response.density_at(data.frequency_thz[lit]) if result.response else 1
-            departures.append(np.std(np.log(curve / efficiency[lit])))
+            bright = marginal > 0.1 * marginal.max()
+            curve = result.response.density_at(data.frequency_thz[bright]) if result.response else 1
+            departures.append(np.std(np.log(curve / efficiency[bright])))
         row(
             scheme, f"{np.median(errors):.2g}", f"{max(errors):.2g}", f"{np.median(departures):.1%}"
         )

@@ -28,12 +28,12 @@ def peer_errors(spectrum, field):
     """Raw, and after cutting the peer's pulse to the true pulse's band and window."""
     truth = referee.to_spectrum(field)
 
-    def lit(values):
+    def bright(values):
         where = np.flatnonzero(abs(values) > 0.005 * abs(values).max())
         return (np.arange(len(values)) >= where[0]) & (np.arange(len(values)) <= where[-1])
 
-    aligned = referee.align(spectrum * lit(truth), truth, reversible=True)
-    cut = referee.to_spectrum(referee.to_field(aligned) * lit(field))
+    aligned = referee.align(spectrum * bright(truth), truth, reversible=True)
+    cut = referee.to_spectrum(referee.to_field(aligned) * bright(field))
     return [referee.pulse_error(each, truth, reversible=True) for each in (spectrum, cut)]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from frogengine.basics.arrays import RealArray
 from frogengine.basics.units import LIGHT_NM_THZ
 from frogengine.light.pulse import Pulse
-from frogengine.light.widths import lit_span
+from frogengine.light.widths import span_above
 from frogwidgets.export.curves import in_frequency, in_time
 from frogwidgets.present.curves import in_wavelength
 
@@ -40,7 +40,7 @@ def luna_text(pulse: Pulse) -> str:
 
 def shaper_text(pulse: Pulse, negated: bool) -> str:
     """The spectral phase without the delay, from the first light to the last."""
-    high_nm, low_nm = (LIGHT_NM_THZ / thz for thz in lit_span(*pulse._fine_density, _SHAPED))
+    high_nm, low_nm = (LIGHT_NM_THZ / thz for thz in span_above(*pulse._fine_density, _SHAPED))
     wavelength_nm = np.linspace(low_nm, high_nm, max(_SHAPER_POINTS, 2 * len(pulse.field)))
     phase_rad = in_wavelength(pulse, wavelength_nm, blank_below=0).phase_rad
     return _columns("\t", wavelength_nm, -phase_rad if negated else phase_rad)

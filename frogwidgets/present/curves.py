@@ -9,7 +9,7 @@ from frogengine.basics.arrays import ComplexArray, RealArray
 from frogengine.basics.units import LIGHT_NM_THZ, RAD_PER_FS_PER_THZ
 from frogengine.light.pulse import Pulse
 from frogengine.light.spectrum import Spectrum
-from frogengine.light.widths import centroid, lit_span
+from frogengine.light.widths import centroid, span_above
 from frogengine.values.band import Envelope, ErrorBand
 from frogwidgets.present.ticks import padded_range
 
@@ -55,13 +55,13 @@ class Domain(NamedTuple):
 def time_axis_fs(*pulses: Pulse, log: bool = False) -> RealArray:
     """An axis that frames the light of all these pulses. A log scale shows more of it."""
     level = 10 * FAINTEST if log else _FRAMED
-    edges = np.array([lit_span(*pulse._fine_intensity, level) for pulse in pulses])
+    edges = np.array([span_above(*pulse._fine_intensity, level) for pulse in pulses])
     return _framing(edges, max(len(pulse.field) for pulse in pulses))
 
 
 def wavelength_axis_nm(*pulses: Pulse, log: bool = False) -> RealArray:
     level = 10 * FAINTEST if log else _FRAMED
-    edges_thz = np.array([lit_span(*pulse._fine_density, level) for pulse in pulses])
+    edges_thz = np.array([span_above(*pulse._fine_density, level) for pulse in pulses])
     edges_nm = LIGHT_NM_THZ / edges_thz.clip(min=edges_thz.max() / 10)
     axis_nm = _framing(edges_nm, max(len(pulse.field) for pulse in pulses))
     return axis_nm[axis_nm > edges_nm.min() / 2]
@@ -110,7 +110,7 @@ WAVELENGTH = Domain(
 
 def aligned(pulse: Pulse, reference: Pulse, reversible: bool) -> tuple[Pulse, bool]:
     """The pulse moved in time onto the reference, and whether it was also reversed to match."""
-    edges_thz = np.array([lit_span(*each._fine_density, 1e-4) for each in (pulse, reference)])
+    edges_thz = np.array([span_above(*each._fine_density, 1e-4) for each in (pulse, reference)])
     span_fs = sum(np.ptp(each.time_fs) + abs(each.time_fs.mean()) for each in (pulse, reference))
     size = int(np.clip(2e-3 * np.ptp(edges_thz) * span_fs, 64, 8192))
     frequency_thz, step_thz = np.linspace(edges_thz.min(), edges_thz.max(), size, retstep=True)

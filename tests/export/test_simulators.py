@@ -20,8 +20,8 @@ def exported(name):
 
 def dispersion(omega_rad_per_fs, phase_rad, weight):
     detuning = omega_rad_per_fs - 2 * np.pi * LIGHT_NM_PER_FS / 800
-    lit = weight > 0.02 * weight.max()
-    cubic, square, *_ = np.polyfit(detuning[lit], np.unwrap(phase_rad[lit]), 3)
+    bright = weight > 0.02 * weight.max()
+    cubic, square, *_ = np.polyfit(detuning[bright], np.unwrap(phase_rad[bright]), 3)
     return 2 * square, 6 * cubic
 
 

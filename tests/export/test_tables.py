@@ -22,8 +22,8 @@ def known(plain):
 
 def gdd_fs2(wavelength_nm, intensity, phase_rad):
     omega = 2e-3 * np.pi * LIGHT_NM_THZ * (1 / wavelength_nm - 1 / 800)
-    lit = intensity > 0.01
-    return 2 * np.polyfit(omega[lit], phase_rad[lit], 3)[1]
+    bright = intensity > 0.01
+    return 2 * np.polyfit(omega[bright], phase_rad[bright], 3)[1]
 
 
 def test_the_csv_holds_the_field_and_says_how(known, tmp_path):
@@ -52,9 +52,9 @@ def test_the_csv_holds_the_band(full, tmp_path):
             expected = getattr(envelope, side) / envelope.best.max()
             np.testing.assert_allclose(found, expected, atol=2e-3)
         assert (table[f"{name}_high"] - table[f"{name}_low"]).max() > 6e-3
-    lit = table[table.intensity > 0.1]
-    assert (lit.phase_rad_low <= lit.phase_rad).all() and (
-        lit.phase_rad <= lit.phase_rad_high
+    bright = table[table.intensity > 0.1]
+    assert (bright.phase_rad_low <= bright.phase_rad).all() and (
+        bright.phase_rad <= bright.phase_rad_high
     ).all()
 
 

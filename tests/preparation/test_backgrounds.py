@@ -63,8 +63,8 @@ def test_wings_and_satellites_at_the_end_of_the_scan_are_kept(reach_fs, choice, 
     cleaned = clean(
         trace.replace(intensity=PEAK * trace.intensity + dark), fw.Cleaning(background=choice)
     )
-    lit = (cleaned.frequency_thz > 740) & (cleaned.frequency_thz < 760)
-    assert cleaned.background[lit].mean() == pytest.approx(0.1, abs=0.003 + pattern / 2 / PEAK)
+    bright = (cleaned.frequency_thz > 740) & (cleaned.frequency_thz < 760)
+    assert cleaned.background[bright].mean() == pytest.approx(0.1, abs=0.003 + pattern / 2 / PEAK)
 
 
 def test_slowly_falling_wings_are_kept():

@@ -29,9 +29,9 @@ def test_a_band_lies_around_the_result_on_its_own_scale(result):
     )
     spectrum = pulse.spectrum_at(band.frequency_thz)
     np.testing.assert_allclose(band.spectral_intensity.best, abs(spectrum) ** 2, atol=1e-6)
-    lit = ~np.isnan(band.spectral_phase_rad.best)
+    bright = ~np.isnan(band.spectral_phase_rad.best)
     np.testing.assert_allclose(
-        np.exp(1j * band.spectral_phase_rad.best[lit]), np.sign(spectrum[lit])
+        np.exp(1j * band.spectral_phase_rad.best[bright]), np.sign(spectrum[bright])
     )
     for curve in band.intensity, band.phase_rad, band.spectral_intensity, band.spectral_phase_rad:
         assert not (curve.low > curve.best).any()

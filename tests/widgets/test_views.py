@@ -57,10 +57,10 @@ def test_the_phase_has_the_sign_and_size_of_the_gdd_and_is_blank_in_the_dark():
     assert drawn_width(charts.time.intensity) == pytest.approx(pulse.fwhm_fs, rel=0.03)
     spectrum, phase = charts.spectrum.intensity, charts.spectrum.phase
     assert drawn_width(spectrum) == pytest.approx(pulse.spectral_fwhm_nm, rel=0.03)
-    lit = np.isfinite(phase.y)
-    assert np.array_equal(phase.x[lit], spectrum.x[spectrum.y >= 0.01])
-    omega = 2 * np.pi * 299.792458 * (1 / phase.x[lit] - 1 / 800)
-    assert np.polyfit(omega, phase.y[lit], 2)[:2] == pytest.approx([250, 0], abs=0.1)
+    bright = np.isfinite(phase.y)
+    assert np.array_equal(phase.x[bright], spectrum.x[spectrum.y >= 0.01])
+    omega = 2 * np.pi * 299.792458 * (1 / phase.x[bright] - 1 / 800)
+    assert np.polyfit(omega, phase.y[bright], 2)[:2] == pytest.approx([250, 0], abs=0.1)
 
 
 def test_a_second_pulse_is_reversed_only_where_the_scheme_cannot_tell():

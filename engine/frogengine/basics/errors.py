@@ -4,7 +4,7 @@ from typing import Any
 
 
 class FrogError(ValueError):
-    """Something that the user can mend: bad input, a bad option, or a lost cluster."""
+    """Something that the user can put right: bad input, a bad option, or a lost cluster."""
 
     partial: Any = None
     """What had finished when the error cut a run short, if anything had."""

@@ -34,7 +34,7 @@ class Flicker(Pattern):
         if np.std(fit.values) > _SMOOTH * np.std(np.diff(fit.values)) / 2**0.5:
             return Finding(
                 self.code,
-                f"The signal drifts by {percent(np.std(fit.values))} rms along the scan.",
+                f"The signal drifts by {percent(float(fit.values.std()))} rms along the scan.",
                 "Let the laser warm up, and align the beam along the stage's travel.",
             )
         return Finding(

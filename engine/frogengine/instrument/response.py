@@ -11,7 +11,7 @@ from frogengine.basics.units import LIGHT_NM_THZ
 from frogengine.instrument.optics import OnNodes, Optics, Sensitivity, Slope
 from frogengine.instrument.term import Pattern, TermFit
 from frogengine.light.spectrum import Spectrum
-from frogengine.light.widths import lit_span
+from frogengine.light.widths import span_above
 from frogengine.values.finding import Finding
 
 _SPLINES = 20
@@ -81,7 +81,7 @@ class Response(Pattern):
 
     def finding(self, fit: TermFit) -> Finding:
         layout = self.layout
-        low_thz, high_thz = lit_span(layout.frequency_thz, layout.marginal, 0.1)
+        low_thz, high_thz = span_above(layout.frequency_thz, layout.marginal, 0.1)
         gain = self.report(fit).density_at(np.linspace(low_thz, high_thz, 50))
         fact = (
             f"The efficiency varies by a factor of {gain.max() / gain[gain > 0].min():.3g} across "

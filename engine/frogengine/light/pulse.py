@@ -29,7 +29,7 @@ from frogengine.basics.fourier import (
 )
 from frogengine.basics.units import LIGHT_NM_THZ, RAD_PER_FS_PER_THZ
 from frogengine.light.materials import material_named
-from frogengine.light.widths import centroid, full_width, lit_span, peak_height, rms_width
+from frogengine.light.widths import centroid, full_width, peak_height, rms_width, span_above
 
 MOST_SAMPLES = 2**20
 _OVERSAMPLING = 16
@@ -223,7 +223,7 @@ class Pulse:
         """
         require_finite(thickness_mm, "thickness_mm")
         glass, centre_thz = material_named(material), LIGHT_NM_THZ / self.centre_nm
-        for edge_thz in lit_span(*self._fine_density, 0.01):
+        for edge_thz in span_above(*self._fine_density, 0.01):
             glass.require_valid(edge_thz)
         return self._with_added_phase(
             lambda at_thz: thickness_mm * glass.dispersive_phase_per_mm(at_thz, centre_thz)
@@ -300,7 +300,7 @@ class Pulse:
 
     def _with_added_phase(self, phase_rad: Callable[[RealArray], RealArray]) -> "Pulse":
         """Add a spectral phase, on a window grown to hold the stretched pulse."""
-        band_thz = np.linspace(*lit_span(*self._fine_density, 1e-9), 65)
+        band_thz = np.linspace(*span_above(*self._fine_density, 1e-9), 65)
         delay_fs = np.diff(phase_rad(band_thz)) / (RAD_PER_FS_PER_THZ * np.diff(band_thz))
         size = len(self.field) + 2 * math.ceil(abs(delay_fs).max() / self._step_fs)
         if size > MOST_SAMPLES:

@@ -28,7 +28,7 @@ def outer_crossings(axis: RealArray, curve: RealArray, level: float) -> tuple[fl
     return crossing(above[0], above[0] - 1), crossing(above[-1], above[-1] + 1)
 
 
-def lit_span(axis: RealArray, curve: RealArray, fraction: float) -> tuple[float, float]:
+def span_above(axis: RealArray, curve: RealArray, fraction: float) -> tuple[float, float]:
     """The range outside which the curve stays below this fraction of its peak."""
     return outer_crossings(axis, curve, fraction * curve.max())
 

@@ -9,7 +9,7 @@ from frogengine.basics.arrays import RealArray
 from frogengine.basics.units import RAD_PER_FS_PER_THZ
 from frogengine.instrument.term import Pattern, TermFit
 from frogengine.light.grid import real_matrix, real_pair
-from frogengine.light.widths import lit_span
+from frogengine.light.widths import span_above
 from frogengine.model.fit import Fit
 from frogengine.model.posterior import Block, Evaluated, Posterior
 from frogengine.solvers.bounded import Curvature
@@ -95,7 +95,7 @@ def _without(
 def _width_gradient(fit: Fit) -> RealArray:
     """How the FWHM changes with the spectrum: each flank moves by its change over its slope."""
     time_fs, intensity = fit.pulse._fine_intensity
-    at_fs = np.array([*lit_span(time_fs, intensity, 0.5), time_fs[intensity.argmax()]])
+    at_fs = np.array([*span_above(time_fs, intensity, 0.5), time_fs[intensity.argmax()]])
     omega = RAD_PER_FS_PER_THZ * fit.grid.offset_thz
     waves = np.exp(-1j * np.outer(at_fs, omega))
     changes = 2 * (waves @ fit.spectrum).conj()[:, None] * waves

@@ -17,7 +17,7 @@ def spectrogram_precision(spectrum: ComplexArray, floor: float) -> ComplexArray:
 
     It weighs each time and frequency by the inverse of the pulse's own spectrogram, so it
     acts as a Wiener filter: hard on the dark, where noise would gather, and light on the pulse
-    whatever its chirp or gaps. `floor`, a share of the peak, is the light allowed anywhere.
+    whatever its chirp or gaps. `floor`, a fraction of the peak, is the light allowed anywhere.
     """
     size = len(spectrum)
     index = np.arange(size)

@@ -79,9 +79,9 @@ class SpectrumPrior:
 
     def surcharge(self, spectrum: ComplexArray) -> float:
         """In χ². A looser hold must be paid for, or no departure would cost anything."""
-        lit = self.amplitude > _DARK
+        bright = self.amplitude > _DARK
         equations = self.rows @ abs(spectrum)
-        return float(equations @ equations - 2 * np.log(self.weight[lit]).sum())
+        return float(equations @ equations - 2 * np.log(self.weight[bright]).sum())
 
     def disturbed(self, rng: np.random.Generator) -> "SpectrumPrior":
         """As another measurement of the spectrum might have been."""

@@ -75,16 +75,16 @@ def row_offsets(counts: RealArray, swing: RealArray, noise: DarkNoise) -> RealAr
     return None
 
 
-def zero_mode(counts: RealArray, lit_columns: slice) -> RealArray:
+def zero_mode(counts: RealArray, signal_columns: slice) -> RealArray:
     """The paper's choice: each row's zero Fourier mode, less its interpolation from the others.
 
     Interpolating through k modes each side is the same as a mean under the window sin^2k, whose
     zero lies on the signal. Enough modes are taken for the window to pass none of the signal.
     """
     size = counts.shape[1]
-    centre = (lit_columns.start + lit_columns.stop - 1) / 2
+    centre = (signal_columns.start + signal_columns.stop - 1) / 2
     window = np.sin(np.pi * (np.arange(size) - centre) / size) ** 2
-    at_rim = float(np.clip(window[lit_columns.start], 1e-3, 0.999))
+    at_rim = float(np.clip(window[signal_columns.start], 1e-3, 0.999))
     modes = min(math.ceil(math.log(1e-3) / math.log(at_rim)), size // 2 - 1)
     weights = window**modes
     return counts @ weights / weights.sum()
@@ -104,8 +104,10 @@ def background_from_ends(
     darker = first if first @ swing < last @ swing else last
     lowest = quantile(running_mean(darker, 1 + len(darker) // 30), 0.1)
     drift = min(2 * noise.deviation, 0.005 * swing.max())  # A dark level wanders this much.
-    lit = _maybe_lit(swing * (swing > drift), darker - lowest)
-    under = _bridged(darker, ~lit) if (~lit).any() else np.full(len(lit), lowest)
+    has_signal = _may_hold_signal(swing * (swing > drift), darker - lowest)
+    under = (
+        _bridged(darker, ~has_signal) if (~has_signal).any() else np.full(len(has_signal), lowest)
+    )
     settled = _settled_ends(counts, swing, under, flicker == 0, noise)
     if settled:
         rows = np.concatenate(settled)
@@ -116,35 +118,43 @@ def background_from_ends(
         variance = _noisy_columns(rows - level, noise)
         return ColumnBackground(level, variance, level - under, count)
     # The wings reach both ends, so only the columns beside the signal show the background.
-    count, dark = 2 * fifth, ~lit
+    count, dark = 2 * fifth, ~has_signal
     if np.count_nonzero(dark) < 4 or not (always or _is_uneven(outer[dark], noise, count)):
         return None
     level = _bridged(outer, dark)
     level[dark] = _denoised(outer[dark], noise, count)
     # What varies from pixel to pixel there does so under the signal too.
     pattern = outer - running_mean(outer, 5)
-    if np.mean(pattern[dark] ** 2) > 2 * noise.deviation**2 / count and lit.any():
-        level[lit] += (pattern - _wing_pattern(counts, outer, pattern, lit))[lit]
+    if np.mean(pattern[dark] ** 2) > 2 * noise.deviation**2 / count and has_signal.any():
+        level[has_signal] += (pattern - _wing_pattern(counts, outer, pattern, has_signal))[
+            has_signal
+        ]
     return ColumnBackground(level, flicker, np.zeros(len(level)), count)
 
 
-def _maybe_lit(swing: RealArray, at_end: RealArray) -> BoolArray:
+def _may_hold_signal(swing: RealArray, at_end: RealArray) -> BoolArray:
     """The brighter the end of the scan, the more columns hold signal that hardly changes."""
     if not swing.any():
         return swing > 0
     brightness = max(float(at_end @ swing), 0.0)
-    share = brightness / (brightness + swing @ swing)
-    return widened(swing > 0, 2 + int(np.count_nonzero(swing) * min(3 * share, 1.5)))
+    fraction = brightness / (brightness + swing @ swing)
+    return widened(swing > 0, 2 + int(np.count_nonzero(swing) * min(3 * fraction, 1.5)))
 
 
 def _wing_pattern(
-    counts: RealArray, outer: RealArray, pattern: RealArray, lit: BoolArray
+    counts: RealArray, outer: RealArray, pattern: RealArray, has_signal: BoolArray
 ) -> RealArray:
     """The part of the end spectrum's fine pattern that grows inwards, and so is the signal's."""
     third = max(1, len(counts) // 6)
     inwards = counts[third:-third].mean(axis=0) - outer
     fine = inwards - running_mean(inwards, 5)
-    return fine * float(np.clip(pattern[lit] @ fine[lit] / (fine[lit] @ fine[lit] + 1e-300), 0, 1))
+    return fine * float(
+        np.clip(
+            pattern[has_signal] @ fine[has_signal] / (fine[has_signal] @ fine[has_signal] + 1e-300),
+            0,
+            1,
+        )
+    )
 
 
 def _settled_ends(
@@ -162,31 +172,33 @@ def _settled_ends(
         # Scattered light carries the laser's jitter.
         bends = np.diff(curve[: max(len(curve) // 5, 6)], 3)
         row_error = max(white, median(abs(bends)) / 3)
-        for share in _END_SHARES:
-            half = round(share * len(rows) / 2)
-            if half < (1 if share > 0.2 else 2):
+        for fraction in _END_SHARES:
+            half = round(fraction * len(rows) / 2)
+            if half < (1 if fraction > 0.2 else 2):
                 break
             error = row_error / math.sqrt(half)
-            if not _is_level(curve, half, share, error, unevenness):
+            if not _is_level(curve, half, fraction, error, unevenness):
                 continue
             end = rows[:half].sum(axis=0) / half
             change = (rows[half : 2 * half].sum(axis=0) / half - end) * steady
             jitter = min(4 * error / (abs(curve[:half].mean()) + error), 0.1)
-            allowed = max(share, jitter) * running_mean(abs(end - under), 5)
+            allowed = max(fraction, jitter) * running_mean(abs(end - under), 5)
             if not _stands_out(change - change.clip(-allowed, allowed), noise, half / 2):
                 found.append(rows[: 2 * half])
                 break
     return found
 
 
-def _is_level(curve: RealArray, half: int, share: float, error: float, unevenness: float) -> bool:
+def _is_level(
+    curve: RealArray, half: int, fraction: float, error: float, unevenness: float
+) -> bool:
     """Compare two stretches of `half` points at the start, each known to within `error`."""
     outer, inner = curve[:half].sum() / half, curve[half : 2 * half].sum() / half
     level, step = (outer + inner) / 2, abs(inner - outer)
     if level < 2.5 * max(error, unevenness):
         return bool(step < 3.5 * error)
     # Wings that had sunk this far in half the scan would fall three times as much as is allowed.
-    slack = 0.3 * share * level * math.log(max(curve.max() / level, 1))
+    slack = 0.3 * fraction * level * math.log(max(curve.max() / level, 1))
     if step + 1.5 * error > slack:
         return False
     # A satellite is level at its top, but no background is brighter than the darkest rows.

@@ -7,8 +7,8 @@ import numpy as np
 from frogengine.basics.arrays import BoolArray, RealArray
 
 
-def quantile(values: RealArray, share: float) -> float:
-    rank = min(int(share * values.size), values.size - 1)
+def quantile(values: RealArray, fraction: float) -> float:
+    rank = min(int(fraction * values.size), values.size - 1)
     return float(np.partition(values, rank, axis=None)[rank])
 
 

@@ -11,7 +11,7 @@ from frogengine.preparation.curves import quantile, running_mean
 from frogengine.preparation.frame import Frame
 
 NOISELESS = 1e-9
-"""The share of the peak below which nothing counts as light."""
+"""The fraction of the peak below which nothing counts as light."""
 _THIRD_DIFFERENCE = np.array([1.0, -3.0, 3.0, -1.0]) / math.sqrt(20)
 _BLOCK = 24
 _NEIGHBOURS = 7
@@ -99,7 +99,7 @@ def restore_clipped_noise(frame: Frame, dark: BoolArray) -> float | None:
     """Give pixels that were clipped at the file's lowest value the mean that they had before.
 
     Clipping lifts the dark by up to 0.4 deviations and leaves the signal alone, so no background
-    fits both. The share clipped and the mean of the rest fix the Gaussian that was cut. Returns
+    fits both. The fraction clipped and the mean of the rest fix the Gaussian that was cut. Returns
     its deviation, or None if nothing was changed.
     """
     values = frame.counts[dark & frame.valid]
@@ -107,20 +107,20 @@ def restore_clipped_noise(frame: Frame, dark: BoolArray) -> float | None:
         return None
     lowest = frame.counts.min()
     kept = values[values > lowest]
-    share = 1 - len(kept) / len(values)
-    if share < 0.1 or len(kept) < max(100, 0.01 * len(values)):
+    fraction = 1 - len(kept) / len(values)
+    if fraction < 0.1 or len(kept) < max(100, 0.01 * len(values)):
         return None
     levels, repeats = np.unique(kept, return_counts=True)
     if len(levels) < 3 or len(values) - len(kept) < 2 * repeats[0]:
         return None  # Few counts, not clipping.
     cut = levels[0] - (levels[1] - levels[0]) / 2
-    place = NormalDist().inv_cdf(share)
+    place = NormalDist().inv_cdf(fraction)
     density = NormalDist().pdf(place)
-    deviation = float(kept.mean() - cut) / (density / (1 - share) - place)
+    deviation = float(kept.mean() - cut) / (density / (1 - fraction) - place)
     if deviation < 1e-6 * (frame.counts.max() - lowest):
         return None
-    frame.counts[frame.counts == lowest] = cut - deviation * (place + density / share)
+    frame.counts[frame.counts == lowest] = cut - deviation * (place + density / fraction)
     frame.notes.append(
-        f"The file's noise was clipped in {share:.0%} of the dark pixels; restored their mean."
+        f"The file's noise was clipped in {fraction:.0%} of the dark pixels; restored their mean."
     )
     return deviation

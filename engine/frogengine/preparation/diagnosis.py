@@ -14,7 +14,7 @@ _LEAST_FRINGES = 0.1
 
 
 def edge_heights(light: RealArray, deviation: RealArray | float, peak: float) -> list[float]:
-    """The light in the first and last row as a share of the peak, or 0 where it is only noise."""
+    """The light in the first and last row over the peak, or 0 where it is only noise."""
     heights = []
     for line in (light[0], light[-1]):
         smooth = running_mean(line, 9)
@@ -103,15 +103,15 @@ def large_correction(mismatch: float) -> Finding | None:
     )
 
 
-def scattered_light(share: float) -> Finding | None:
-    if share < 0.01:
+def scattered_light(fraction: float) -> Finding | None:
+    if fraction < 0.01:
         return None
     return Finding(
         "scatter",
-        f"A band of light, {percent(share)} of the peak, lies under the signal at every delay and "
-        "was taken for scatter.",
+        f"A band of light, {percent(fraction)} of the peak, lies under the signal at every delay "
+        "and was taken for scatter.",
         "Block the single beams with an iris. If it is a pedestal of the pulse, scan further.",
-        share > 0.6,
+        fraction > 0.6,
     )
 
 

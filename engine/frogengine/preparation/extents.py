@@ -8,14 +8,14 @@ from frogengine.basics.arrays import RealArray
 from frogengine.basics.errors import FrogError
 from frogengine.basics.fourier import phasors
 from frogengine.basics.units import RAD_PER_FS_PER_THZ
-from frogengine.light.widths import lit_span
+from frogengine.light.widths import span_above
 from frogengine.preparation.curves import pixel_edges
 from frogengine.values.clean_trace import CleanTrace
 
 _LEAST_PRODUCT = 0.2
 """Of the scan and the core's band. A whole trace has 4 or more."""
 _CORE = 0.02
-"""The core is where the marginals are above this share of their peaks."""
+"""The core is where the marginals are above this fraction of their peaks."""
 
 
 @dataclass(frozen=True)
@@ -59,10 +59,10 @@ def extents(clean: CleanTrace, scan: RealArray) -> tuple[Extent, Extent]:
     origin = clean.scan[0] - scan[0]
     scan_span, span_thz = np.subtract(clean.scan_span, origin), clean.frequency_span_thz
     rows, columns = _within(scan, scan_span), _within(clean.frequency_thz, span_thz)
-    lit, lit_thz = clean.intensity[rows, columns], clean.frequency_thz[columns]
-    core_thz = _bright_span(lit_thz, lit.sum(axis=0))
+    has_signal, bright_thz = clean.intensity[rows, columns], clean.frequency_thz[columns]
+    core_thz = _bright_span(bright_thz, has_signal.sum(axis=0))
     if clean.scheme.scans_delay:
-        core_fs = max(map(abs, _bright_span(scan[rows], lit.sum(axis=1))))
+        core_fs = max(map(abs, _bright_span(scan[rows], has_signal.sum(axis=1))))
         whole_fs = float(abs(scan_span).max())
         if 1e-3 * np.ptp(scan) * np.ptp(core_thz) < _LEAST_PRODUCT:
             raise FrogError(
@@ -71,17 +71,17 @@ def extents(clean: CleanTrace, scan: RealArray) -> tuple[Extent, Extent]:
             )
         if core_fs >= 0.95 * abs(scan).max():
             # The scan ends before the pulse does, but the fringes still tell its length.
-            fringes_fs = _lag_reach_fs(lit, lit_thz)[0]
+            fringes_fs = _lag_reach_fs(has_signal, bright_thz)[0]
             core_fs = whole_fs = float(np.clip(fringes_fs, 1.3 * whole_fs, 4 * whole_fs))
     elif clean.scheme.has_fringes:
         # Away from the zero of delay, the signal is that of two pulses, as far apart as the scan.
         near = abs(scan[rows]) <= 0.5e3 / clean.scheme.carrier_thz(clean.signal_thz)
         near[np.argmin(abs(scan[rows]))] = True
-        core_fs, whole_fs = _lag_reach_fs(lit[near], lit_thz)
-        overlap_fs = max(map(abs, _bright_span(scan[rows], _swing(lit.sum(axis=1)))))
+        core_fs, whole_fs = _lag_reach_fs(has_signal[near], bright_thz)
+        overlap_fs = max(map(abs, _bright_span(scan[rows], _swing(has_signal.sum(axis=1)))))
         core_fs, whole_fs = max(core_fs, overlap_fs), max(whole_fs, 1.3 * overlap_fs)
     else:
-        core_fs, whole_fs = _lag_reach_fs(lit, lit_thz)
+        core_fs, whole_fs = _lag_reach_fs(has_signal, bright_thz)
     core = _extent(clean, scan, core_thz, min(core_fs, whole_fs), 0.01)
     whole = _extent(clean, scan, span_thz, whole_fs, 0.001)
     if clean.scheme.scans_delay or clean.spectrum is None:
@@ -100,13 +100,15 @@ def _extent(
     scan: RealArray,
     span_thz: tuple[float, float],
     length_fs: float,
-    share: float,
+    fraction: float,
 ) -> Extent:
     scheme, (low_thz, high_thz) = clean.scheme, span_thz
     if clean.spectrum is not None and not scheme.known_thz:
         # A narrow response hides signal that is there all the same, and that would alias.
         axis_thz = np.sort(clean.spectrum.frequency_thz)
-        first_thz, last_thz = lit_span(axis_thz, clean.spectrum.density_at(axis_thz), 5 * share)
+        first_thz, last_thz = span_above(
+            axis_thz, clean.spectrum.density_at(axis_thz), 5 * fraction
+        )
         centre_thz, reach_thz = (
             scheme.signal_thz((first_thz + last_thz) / 2),
             0.7 * (last_thz - first_thz),
@@ -138,7 +140,7 @@ def _within(axis: RealArray, span: RealArray | tuple[float, float]) -> slice:
 
 def _bright_span(axis: RealArray, marginal: RealArray) -> tuple[float, float]:
     smooth = np.convolve(marginal, [0.25, 0.5, 0.25], "same")
-    return lit_span(axis, smooth, _CORE)
+    return span_above(axis, smooth, _CORE)
 
 
 def _lag_reach_fs(intensity: RealArray, frequency_thz: RealArray) -> tuple[float, float]:
@@ -155,6 +157,6 @@ def _lag_reach_fs(intensity: RealArray, frequency_thz: RealArray) -> tuple[float
     noise = 2.5 * np.median(power[lags // 2 :])
     lag_fs = step_fs * np.arange(lags)
     bright_fs, faint_fs = (
-        lit_span(lag_fs, power, share**2 + noise / power.max())[1] for share in (0.01, 1e-5)
+        span_above(lag_fs, power, fraction**2 + noise / power.max())[1] for fraction in (0.01, 1e-5)
     )
     return 1.3 * max(bright_fs, 4 * step_fs), 1.6 * max(min(faint_fs, 1.8 * bright_fs), 4 * step_fs)

@@ -39,5 +39,5 @@ def _fill_columns(counts: RealArray, valid: BoolArray, domed: BoolArray) -> None
                     # A parabola that leaves the rim with most of the slope found there.
                     bulge = max(0.4 * gap * (left + right - outside) / reach, 0.0)
             for row in range(start, stop):
-                share = (row - start + 1) / gap
-                counts[row, column] = left + share * (right - left + bulge * (1 - share))
+                fraction = (row - start + 1) / gap
+                counts[row, column] = left + fraction * (right - left + bulge * (1 - fraction))

@@ -8,7 +8,7 @@ from frogengine.basics.arrays import RealArray
 from frogengine.basics.errors import FrogError
 from frogengine.basics.units import LIGHT_NM_THZ
 from frogengine.light.spectrum import Spectrum
-from frogengine.light.widths import lit_span
+from frogengine.light.widths import span_above
 from frogengine.preparation.curves import median, running_mean, true_runs
 from frogengine.preparation.dark_noise import NOISELESS
 
@@ -35,7 +35,7 @@ def clean_spectrum(spectrum: Spectrum) -> tuple[Spectrum, float]:
 
 def require_overlap(spectrum: Spectrum, lowest_thz: float, highest_thz: float) -> None:
     """The limits are those of the fundamental that the trace implies."""
-    first_thz, last_thz = lit_span(spectrum.frequency_thz, spectrum.intensity, 0.02)
+    first_thz, last_thz = span_above(spectrum.frequency_thz, spectrum.intensity, 0.02)
     if last_thz < lowest_thz or first_thz > highest_thz:
         middle_thz = (lowest_thz + highest_thz) / 2
         implied = f"near {LIGHT_NM_THZ / middle_thz:.4g} nm" if middle_thz > 0 else "elsewhere"
@@ -96,7 +96,7 @@ def _lit_part(counts: RealArray, deviation: float) -> slice:
     # Weak lines far from the pulse are the room's lights, or the pump.
     near = [
         run
-        for run, share in zip(runs, energy / energy.sum(), strict=True)
-        if share > 0.02 or max(first - run[1], run[0] - last) < (last - first) / 2
+        for run, fraction in zip(runs, energy / energy.sum(), strict=True)
+        if fraction > 0.02 or max(first - run[1], run[0] - last) < (last - first) / 2
     ]
     return slice(max(near[0][0] - 2, 0), near[-1][1] + 2)

@@ -20,7 +20,7 @@ _OVERLAP = 3.0
 """Neighbouring differences share their pixels, so this many count as one."""
 _LARGEST_RELATIVE = 0.15
 _SMALL = 0.04
-"""A signal that leaks less than this share into a difference falls steeply with its order."""
+"""A signal that leaks less than this fraction into a difference falls steeply with its order."""
 
 
 class NoiseLaw(NamedTuple):
@@ -38,17 +38,17 @@ _TAPS = np.array([_taps(order) for order in _ORDERS])
 
 
 def noise_law(
-    light: RealArray, valid: BoolArray, lit: BoolArray, floor: float, floor_is_known: bool
+    light: RealArray, valid: BoolArray, has_signal: BoolArray, floor: float, floor_is_known: bool
 ) -> NoiseLaw:
     """`floor` is the variance in the dark; if that is in doubt, the faint signal may raise it."""
     # Along the scan comes first, because only there does the laser's own jitter show.
     ceiling = math.inf
-    for arrays in ((light, valid, lit), (light.T, valid.T, lit.T)):
+    for arrays in ((light, valid, has_signal), (light.T, valid.T, has_signal.T)):
         samples = _differences(*arrays)
         if samples is None:
             continue
         level, coarse, fine, overlap = samples
-        # Most lit pixels are faint, so the groups shrink towards the peak.
+        # Most of the signal's pixels are faint, so the groups shrink towards the peak.
         starts = (len(level) * _GROUP_STARTS).astype(int)
         sizes = np.diff(starts, append=len(level))
         levels, variances = (np.add.reduceat(values, starts) / sizes for values in (level, fine))
@@ -76,11 +76,11 @@ def _is_noise(coarse: RealArray, fine: RealArray, is_small: bool) -> bool:
 
 
 def _differences(
-    light: RealArray, valid: BoolArray, lit: BoolArray
+    light: RealArray, valid: BoolArray, has_signal: BoolArray
 ) -> tuple[RealArray, RealArray, RealArray, float] | None:
     """In order of brightness: the level and both squared differences; and how many count as one."""
     half = _ORDERS[1] // 2
-    places = np.flatnonzero(lit[half:-half])
+    places = np.flatnonzero(has_signal[half:-half])
     stride = 1 + len(places) // _MOST_SAMPLES
     rows, columns = np.divmod(places[::stride], light.shape[1])
     reach = rows + np.arange(2 * half + 1)[:, None]

@@ -8,14 +8,14 @@ import numpy as np
 from frogengine.basics.arrays import BoolArray, RealArray
 from frogengine.basics.errors import FrogError
 from frogengine.light.spectrum import Spectrum
-from frogengine.light.widths import centroid, lit_span
+from frogengine.light.widths import centroid, span_above
 from frogengine.preparation import diagnosis, response
 from frogengine.preparation.curves import bin_widths
 from frogengine.preparation.frame import Frame, arrange
 from frogengine.preparation.fundamental import clean_spectrum, require_overlap
 from frogengine.preparation.leaks import crop_leaks
 from frogengine.preparation.noise_law import NoiseLaw, noise_law
-from frogengine.preparation.region import Region, lit_extent
+from frogengine.preparation.region import Region, signal_extent
 from frogengine.preparation.repair import NO_SIGNAL, Repaired, repair
 from frogengine.preparation.subtraction import subtract_background
 from frogengine.preparation.survey import Survey
@@ -34,9 +34,9 @@ class _Signal(NamedTuple):
 
     rows: slice
     columns: slice
-    lit: BoolArray
+    has_signal: BoolArray
     light: RealArray
-    """The counts in the box, with zeros where it is not lit."""
+    """The counts in the box, with zeros where there is no signal."""
 
 
 def clean(trace: Trace, cleaning: Cleaning) -> CleanTrace:
@@ -127,12 +127,12 @@ def clean(trace: Trace, cleaning: Cleaning) -> CleanTrace:
 
 
 def _signal(found: Survey, region: Region) -> _Signal:
-    lit = found.pixels(region.lit)
-    rows, columns = lit_extent(found.light, lit, region)
-    light = found.light[rows, columns] * lit[rows, columns]
+    has_signal = found.pixels(region.has_signal)
+    rows, columns = signal_extent(found.light, has_signal, region)
+    light = found.light[rows, columns] * has_signal[rows, columns]
     if not light.sum() > 0:
         raise FrogError(NO_SIGNAL)
-    return _Signal(rows, columns, lit[rows, columns], light)
+    return _Signal(rows, columns, has_signal[rows, columns], light)
 
 
 def _noise(
@@ -143,7 +143,7 @@ def _noise(
         return NoiseLaw((given * peak) ** 2)
     box = signal.rows, signal.columns
     light, valid = repaired.survey.light[box], frame.valid[box]
-    law = noise_law(light, valid, signal.lit, repaired.floor, repaired.floor_is_known)
+    law = noise_law(light, valid, signal.has_signal, repaired.floor, repaired.floor_is_known)
     in_dark = math.sqrt(law.floor) / peak
     at_peak = math.sqrt(law.floor + _growth(law, np.array(peak))) / peak
     if at_peak < 1e-7:
@@ -176,19 +176,21 @@ def _centre_and_asymmetry(
     return mirror_symmetry(scan, found.light[box], variance, frame.valid[box], centre)
 
 
-def _span(axis: RealArray, lit: slice) -> tuple[float, float]:
+def _span(axis: RealArray, signal: slice) -> tuple[float, float]:
     """Light in a single line may reach as far as its neighbours."""
-    extra = int(lit.stop - lit.start < 3)
-    return float(axis[max(lit.start - extra, 0)]), float(axis[min(lit.stop + extra, len(axis)) - 1])
+    extra = int(signal.stop - signal.start < 3)
+    return float(axis[max(signal.start - extra, 0)]), float(
+        axis[min(signal.stop + extra, len(axis)) - 1]
+    )
 
 
-def _crop(axis: RealArray, lit: slice) -> slice:
-    first, last = _span(axis, lit)
+def _crop(axis: RealArray, signal: slice) -> slice:
+    first, last = _span(axis, signal)
     margin = _MARGIN * (last - first) * (1 + 1e-6)
     start, stop = np.searchsorted(axis, (first - margin, last + margin))
     extra = max(FEWEST_POINTS - (stop - start) + 1, 0) // 2
-    start = max(min(start - extra, lit.start - 1, len(axis) - FEWEST_POINTS), 0)
-    return slice(start, min(max(stop + extra, lit.stop + 1, FEWEST_POINTS), len(axis)))
+    start = max(min(start - extra, signal.start - 1, len(axis) - FEWEST_POINTS), 0)
+    return slice(start, min(max(stop + extra, signal.stop + 1, FEWEST_POINTS), len(axis)))
 
 
 def _fundamental(
@@ -197,7 +199,7 @@ def _fundamental(
     if trace.spectrum is None:
         return None, 0.0
     spectrum, noise = clean_spectrum(trace.spectrum)
-    low_thz, high_thz = lit_span(frequency_thz, marginal, 0.02)
+    low_thz, high_thz = span_above(frequency_thz, marginal, 0.02)
     require_overlap(spectrum, trace.scheme.carrier_thz(low_thz), trace.scheme.carrier_thz(high_thz))
     return spectrum, noise
 
@@ -248,6 +250,6 @@ def _other_faults(
     if repaired.saturated is not None:
         hidden = repaired.saturated[signal.rows, signal.columns]
         if hidden.any():
-            share = signal.light[hidden].sum() / signal.light.sum()
-            faults.append(diagnosis.saturated(int(hidden.sum()), share))
+            fraction = signal.light[hidden].sum() / signal.light.sum()
+            faults.append(diagnosis.saturated(int(hidden.sum()), fraction))
     return faults

@@ -26,7 +26,7 @@ class Region:
     """The masks have one entry a cell."""
 
     cells: Cells
-    lit: BoolArray
+    has_signal: BoolArray
     specks: BoolArray
     level: float
     """The constant that is left in the dark."""
@@ -48,14 +48,14 @@ def dark_level(cells: Cells, noise: DarkNoise) -> float:
     lowest = float(means[len(means) // 50])
     # Most of a roomy frame is dark, and then shows by itself how uneven the dark is. The second
     # start is for when the lowest cells are not dark, but a dip left by the background.
-    for widest, least_share in ((noise.deviation, 0.5), (white, 0.1)):
+    for widest, least_fraction in ((noise.deviation, 0.5), (white, 0.1)):
         for level in (lowest, float(means[len(means) // 5])):
             for _ in range(6):
                 below = means[: means.searchsorted(level, "right")] - level
                 spread = max(white, min(math.sqrt(below @ below / len(below)), widest))
                 first, stop = means.searchsorted((level - 3 * spread, level + 2.5 * spread))
                 level = float(means[min((first + stop) // 2, len(means) - 1)])
-            if stop - first >= least_share * len(means):
+            if stop - first >= least_fraction * len(means):
                 return level
     is_floor = means[len(means) // 12] - lowest < 0.25 * lowest + 3 * white
     return lowest if is_floor or lowest < 0 else 0.0
@@ -64,7 +64,7 @@ def dark_level(cells: Cells, noise: DarkNoise) -> float:
 def find_region(
     frame: Frame, cells: Cells, noise: DarkNoise, column_variance: RealArray, faintest: float
 ) -> Region:
-    """`cells` is a tally of light whose dark level is near zero. `faintest` is a share."""
+    """`cells` is a tally of light whose dark level is near zero. `faintest` is a fraction."""
     smooth = cells.smooth
     scores = smooth * np.sqrt(cells.smooth_pixels)
     # Signal is never negative, so the negative side shows the noise, stripes and all.
@@ -81,7 +81,7 @@ def find_region(
     floor = max(faintest * peak, noise.rounding, last_counts)
 
     islands, count = _islands(scores / deviation * (smooth > floor))
-    lit, specks = _sorted_islands(frame, cells, islands, count, noise.deviation)
+    has_signal, specks = _sorted_islands(frame, cells, islands, count, noise.deviation)
     # A second look, through a wider blur, for what is broad and faint.
     rest = (islands == 0) & (excess < in_sums**2)
     pixels = np.maximum(box_sum(cells.pixels * rest, 7), 1)
@@ -89,7 +89,7 @@ def find_region(
     visible = rest & (smooth > max(floor, 0.1 * noise.deviation))
     faint, count = _islands(smooth * np.sqrt(pixels) / wide_deviation * visible)
     if count:
-        lit |= _sorted_islands(frame, cells, faint, count, noise.deviation, lit)[0]
+        has_signal |= _sorted_islands(frame, cells, faint, count, noise.deviation, has_signal)[0]
 
     taken = (islands > 0) | (faint > 0) | (excess > 0)
     dark = ~widened(taken, 3)
@@ -100,7 +100,7 @@ def find_region(
     )
     level = total / number if number > 30 else 0.0
     variance = (squares - level * total) / max(number - 1, 1)
-    return Region(cells, lit, specks, level, peak, floor, in_sums, number, variance)
+    return Region(cells, has_signal, specks, level, peak, floor, in_sums, number, variance)
 
 
 def _islands(scores: RealArray) -> tuple[RealArray, int]:
@@ -155,11 +155,11 @@ def _smallest_feature(frame: Frame) -> float:
     return _SMALLEST_FS_THZ / (steps[0] * steps[1])
 
 
-def lit_extent(light: RealArray, lit: BoolArray, region: Region) -> tuple[slice, slice]:
+def signal_extent(light: RealArray, has_signal: BoolArray, region: Region) -> tuple[slice, slice]:
     """The rows and columns that hold signal, without the blur of the search."""
     cells = region.cells
-    rows, columns = true_range(lit.any(axis=1)), true_range(lit.any(axis=0))
-    inside = lit[rows, columns]
+    rows, columns = true_range(has_signal.any(axis=1)), true_range(has_signal.any(axis=0))
+    inside = has_signal[rows, columns]
     signal = light[rows, columns] * inside
     extent = []
     for axis, outer, blur in ((1, rows, 7 * cells.height), (0, columns, 7 * cells.width)):

@@ -58,16 +58,16 @@ def repair(frame: Frame, cleaning: Cleaning) -> Repaired:
     per_wavelength = cleaning.background == "per-wavelength"
     found = survey(frame, noise, per_wavelength)
     unclipped = None
-    if found.region.lit.any():
+    if found.region.has_signal.any():
         changed = search and _mask_against_light(frame, found)
         if changed and saturated is not None:
             frame.mask(saturated, peaked=True)
         if is_piled:
-            unclipped = restore_clipped_noise(frame, found.pixels(~found.region.lit))
+            unclipped = restore_clipped_noise(frame, found.pixels(~found.region.has_signal))
         if changed or unclipped:
             noise = dark_noise(frame.counts, frame.valid, least)
             found = survey(frame, noise, per_wavelength)
-    if not found.region.lit.any():
+    if not found.region.has_signal.any():
         raise FrogError(NO_SIGNAL)
     if unclipped:
         return Repaired(found, saturated, unclipped**2, True)
@@ -105,9 +105,11 @@ def _mask_spikes(frame: Frame, deviation: float) -> None:
 def _mask_against_light(frame: Frame, found: Survey) -> bool:
     """The faults that show only once the background is gone."""
     light, noise, region = found.light, found.noise, found.region
-    lit_columns = 1.0 * region.lit.any(axis=0).repeat(region.cells.width)[: light.shape[1]]
+    signal_columns = (
+        1.0 * region.has_signal.any(axis=0).repeat(region.cells.width)[: light.shape[1]]
+    )
     profile = np.ones(len(light)) @ light / len(light)
-    rows = dropouts(light @ lit_columns, noise.in_sums * lit_columns.sum() ** 0.5, 0.15)
+    rows = dropouts(light @ signal_columns, noise.in_sums * signal_columns.sum() ** 0.5, 0.15)
     columns = dropouts(profile, noise.deviation / len(light) ** 0.5, 0.03)
     hot = hot_columns(light, profile, noise.deviation)
     changed = False

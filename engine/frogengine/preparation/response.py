@@ -11,7 +11,7 @@ from frogengine.basics.errors import FrogError
 from frogengine.basics.fourier import centred_index, to_spectrum
 from frogengine.basics.units import LIGHT_NM_THZ
 from frogengine.light.spectrum import Spectrum
-from frogengine.light.widths import lit_span
+from frogengine.light.widths import span_above
 from frogengine.preparation.curves import running_mean
 from frogengine.schemes import Scheme
 
@@ -33,7 +33,7 @@ def calibrated_efficiency(
     """An efficiency is a ratio and not a density, so it is the same on either kind of axis."""
     order = np.argsort(calibration.frequency_thz)
     known_thz = calibration.frequency_thz[order]
-    low_thz, high_thz = lit_span(frequency_thz, marginal, 0.1)
+    low_thz, high_thz = span_above(frequency_thz, marginal, 0.1)
     efficiency = np.interp(frequency_thz, known_thz, calibration.intensity[order])
     best = efficiency[marginal >= 0.1 * marginal.max()].max()
     if low_thz < known_thz[0] * (1 - 1e-6) or high_thz > known_thz[-1] * (1 + 1e-6) or best <= 0:

@@ -28,7 +28,7 @@ def spiked_pixels(frame: Frame, deviation: float) -> BoolArray:
 
 @kernel
 def _roughness(counts: RealArray, low: float) -> tuple[float, float]:
-    """How far the bright pixels depart from their neighbours, as a share; and their height."""
+    """How far the bright pixels depart from their neighbours, as a fraction; and their height."""
     along = across = total = 1e-300
     height = 0.0
     for row in range(1, len(counts) - 1, 2):

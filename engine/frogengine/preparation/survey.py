@@ -19,7 +19,7 @@ from frogengine.preparation.glow import glow_along_scan
 from frogengine.preparation.region import Region, dark_level, find_region
 
 _NEGLIGIBLE = 1e-6
-"""A dark level below this share of the peak is more likely the tail of a simulated signal."""
+"""A dark level below this fraction of the peak is more likely the tail of a simulated signal."""
 
 
 @dataclass(frozen=True, eq=False)

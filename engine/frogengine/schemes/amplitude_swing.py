@@ -59,8 +59,8 @@ class AmplitudeSwing(Filter):
         carrier_thz = frequency_thz[len(frequency_thz) // 2]
         fast_rad, slow_rad = self._phases_rad(frequency_thz)
         slow_rad = slow_rad + self._correction_rad(carrier_thz) + tuning
-        fast_share = np.cos(np.radians(scan))[:, None] ** 2
-        return fast_share * np.exp(1j * fast_rad) + (1 - fast_share) * np.exp(1j * slow_rad)
+        fast_fraction = np.cos(np.radians(scan))[:, None] ** 2
+        return fast_fraction * np.exp(1j * fast_rad) + (1 - fast_fraction) * np.exp(1j * slow_rad)
 
     def typical_scan(self, pulse: Pulse, size: int) -> RealArray:
         return np.linspace(0.0, 180.0, size, endpoint=False)

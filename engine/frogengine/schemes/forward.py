@@ -10,7 +10,7 @@ from frogengine.basics.arrays import ComplexArray, RealArray
 from frogengine.basics.fourier import centred_index, fast_length, phasors, resized, to_fft_order
 from frogengine.basics.units import RAD_PER_FS_PER_THZ
 from frogengine.light.pulse import Pulse
-from frogengine.light.widths import lit_span
+from frogengine.light.widths import span_above
 from frogengine.schemes.base import Scheme
 
 _DARK = 1e-12
@@ -27,12 +27,12 @@ def trace_of(
     depths: Depths | None = None,
 ) -> RealArray:
     """The signal's density per frequency as [scan point, frequency], in arbitrary units."""
-    first_fs, last_fs = lit_span(*pulse._fine_intensity, _DARK)
-    lowest_thz, highest_thz = lit_span(*pulse._fine_density, _DARK)
+    first_fs, last_fs = span_above(*pulse._fine_intensity, _DARK)
+    lowest_thz, highest_thz = span_above(*pulse._fine_density, _DARK)
     carrier_thz, band_thz = (lowest_thz + highest_thz) / 2, highest_thz - lowest_thz
-    lit_thz = np.linspace(lowest_thz, highest_thz, 33)
+    bright_thz = np.linspace(lowest_thz, highest_thz, 33)
     period_fs = (1.1 if depths is None else 2.0) * scheme.period_fs(
-        scan, lit_thz, last_fs - first_fs
+        scan, bright_thz, last_fs - first_fs
     )
     offset_thz = 1e3 / period_fs * centred_index(math.ceil(1e-3 * band_thz * period_fs) + 3)
     centring = np.exp(-0.5j * RAD_PER_FS_PER_THZ * offset_thz * (first_fs + last_fs))

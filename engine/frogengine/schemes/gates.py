@@ -9,7 +9,7 @@ from frogengine.basics.arrays import RealArray
 from frogengine.basics.fourier import centred_index, phasors
 from frogengine.basics.units import RAD_PER_FS_PER_THZ
 from frogengine.light.pulse import Pulse
-from frogengine.light.widths import lit_span
+from frogengine.light.widths import span_above
 from frogengine.schemes.base import Arm, Power, Scheme
 
 
@@ -50,7 +50,7 @@ class Gate(Scheme):
         return support_fs + float(abs(scan).max())
 
     def typical_scan(self, pulse: Pulse, size: int) -> RealArray:
-        first_fs, last_fs = lit_span(*pulse._fine_intensity, 1e-4)
+        first_fs, last_fs = span_above(*pulse._fine_intensity, 1e-4)
         return 2.2 * (last_fs - first_fs) / size * centred_index(size)
 
     @property

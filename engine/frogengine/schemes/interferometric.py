@@ -9,7 +9,7 @@ from frogengine.basics.arrays import ComplexArray, RealArray
 from frogengine.basics.fourier import centred_index
 from frogengine.basics.units import RAD_PER_FS_PER_THZ
 from frogengine.light.pulse import Pulse
-from frogengine.light.widths import lit_span
+from frogengine.light.widths import span_above
 from frogengine.schemes.base import Arm
 from frogengine.schemes.filters import Filter
 
@@ -36,7 +36,7 @@ class InterferometricFrog(Filter):
 
     def typical_scan(self, pulse: Pulse, size: int) -> RealArray:
         """Five points to a fringe of the signal, however many points that takes."""
-        first_fs, last_fs = lit_span(*pulse._fine_intensity, 1e-3)
+        first_fs, last_fs = span_above(*pulse._fine_intensity, 1e-3)
         step_fs = 1e3 / (5 * self.signal_thz(pulse.carrier_thz))
         return step_fs * centred_index(max(math.ceil(2 * (last_fs - first_fs) / step_fs), size))
 

@@ -9,7 +9,7 @@ from frogengine.basics.errors import FrogError
 from frogengine.basics.fourier import centred_index, fourier_sum, phasors, to_spectrum
 from frogengine.basics.units import LIGHT_NM_THZ, RAD_PER_FS_PER_THZ
 from frogengine.light.pulse import Pulse
-from frogengine.light.widths import centroid, lit_span
+from frogengine.light.widths import centroid, span_above
 from frogengine.schemes.gates import Gate
 
 
@@ -52,7 +52,7 @@ class XFrog(Gate):
 
     @property
     def known_band_thz(self) -> float:
-        return float(np.ptp(lit_span(*self.gate._fine_density, 1e-6)))
+        return float(np.ptp(span_above(*self.gate._fine_density, 1e-6)))
 
     def twin(self) -> "XFrog":
         # A gate that SHG-FROG has measured is as likely to be reversed as not.

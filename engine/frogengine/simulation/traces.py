@@ -12,7 +12,7 @@ from frogengine.basics.errors import FrogError
 from frogengine.basics.threads import one_blas_thread
 from frogengine.basics.units import LIGHT_NM_THZ
 from frogengine.light.pulse import Pulse
-from frogengine.light.widths import lit_span
+from frogengine.light.widths import span_above
 from frogengine.schemes import Scheme, as_scheme
 from frogengine.schemes.forward import trace_of
 from frogengine.simulation.pulses import require_not_negative
@@ -82,13 +82,13 @@ def trace(
 
 
 def _signal_axis_thz(pulse: Pulse, scheme: Scheme, scan: RealArray, size: int) -> RealArray:
-    lowest_thz, highest_thz = lit_span(*pulse._fine_density, 1e-6)
+    lowest_thz, highest_thz = span_above(*pulse._fine_density, 1e-6)
     centre_thz = scheme.signal_thz((lowest_thz + highest_thz) / 2)
     reach_thz = (highest_thz - lowest_thz) * scheme.order / 2 + scheme.known_band_thz / 2
     survey_thz = np.linspace(
         max(centre_thz - reach_thz, centre_thz / 20), centre_thz + reach_thz, 256
     )
     brightest = trace_of(pulse, scheme, scan[:: max(1, len(scan) // 32)], survey_thz).max(axis=0)
-    low_thz, high_thz = lit_span(survey_thz, brightest, 1e-5)
+    low_thz, high_thz = span_above(survey_thz, brightest, 1e-5)
     margin_thz = 0.15 * (high_thz - low_thz)
     return np.linspace(max(low_thz - margin_thz, centre_thz / 20), high_thz + margin_thz, size)

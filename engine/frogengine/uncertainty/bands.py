@@ -30,7 +30,7 @@ from frogengine.values.result import Result, as_measured
 KINDS = ("confidence", "offsets")
 _FEWEST = 4
 _PHASE_FLOOR = 0.01
-"""Below this share of the peak intensity, a phase means little."""
+"""Below this fraction of the peak intensity, a phase means little."""
 _LIMITS = {
     "confidence": (
         "The band covers noise, the fitted instrument and the misfit that is left. It cannot "
@@ -107,11 +107,11 @@ def _merged(result: Result, members: list[Member], kind: str, level: float, seed
     frequency_thz = pulse._frequency_thz(fine)
     omega = RAD_PER_FS_PER_THZ * (frequency_thz - pulse.carrier_thz)
     spectra = to_spectrum(resized(fields, fine)) * step_fs * np.exp(1j * omega * middle_fs)
-    lit = _lit(spectra, frequency_thz > 0)
+    bright = _bright_part(spectra, frequency_thz > 0)
     # Student's t makes the band wide while few members have finished.
     factor = float(stdtrit(len(members) - 1, (1 + level) / 2))
     intensity, phase_rad = _envelopes(in_time, factor)
-    spectral_intensity, spectral_phase_rad = _envelopes(spectra[:, lit], factor)
+    spectral_intensity, spectral_phase_rad = _envelopes(spectra[:, bright], factor)
     figures = np.array([member.figures for member in members]).T
     intervals = {
         name: _interval(getattr(pulse, name), values, level, factor)
@@ -132,7 +132,7 @@ def _merged(result: Result, members: list[Member], kind: str, level: float, seed
         time_fs=time_fs,
         intensity=intensity,
         phase_rad=phase_rad,
-        frequency_thz=frequency_thz[lit],
+        frequency_thz=frequency_thz[bright],
         spectral_intensity=spectral_intensity,
         spectral_phase_rad=spectral_phase_rad,
         warnings=tuple(warnings),
@@ -140,7 +140,7 @@ def _merged(result: Result, members: list[Member], kind: str, level: float, seed
     )
 
 
-def _lit(spectra: ComplexArray, allowed: np.ndarray) -> slice:
+def _bright_part(spectra: ComplexArray, allowed: np.ndarray) -> slice:
     brightest = abs(spectra).max(axis=0)
     where = np.flatnonzero(allowed & (brightest > 1e-3 * brightest.max()))
     return slice(where[0], where[-1] + 1)

@@ -126,8 +126,8 @@ def _noise(restart: Restart, index: int, rng: np.random.Generator) -> RealArray:
     rows = _patches(measurement.scan, scan_width, rng)
     columns = _patches(measurement.frequency_thz, core.band_thz, rng)
     signs = rng.choice([-2.0, 2.0], (rows[-1] + 1, columns[-1] + 1))
-    share = min(misfit.structure / misfit.relative, 1.0)
-    return white + share * quality.residuals[index] * signs[np.ix_(rows, columns)]
+    fraction = min(misfit.structure / misfit.relative, 1.0)
+    return white + fraction * quality.residuals[index] * signs[np.ix_(rows, columns)]
 
 
 def _patches(axis: RealArray, width: float, rng: np.random.Generator) -> RealArray:
