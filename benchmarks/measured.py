@@ -17,7 +17,7 @@ def width_with_interval(result):
     if insertion_mm := result.summary().get("best_insertion_mm"):
         result = result.at_insertion(insertion_mm)
     time_s, band = timed(fw.error_band, result)
-    return f"{result.pulse.fwhm_fs:.3g} ({band.fwhm_fs.low:.3g}–{band.fwhm_fs.high:.3g})", time_s
+    return f"{result.pulse.fwhm_fs:.4g} ({band.fwhm_fs.low:.4g}–{band.fwhm_fs.high:.4g})", time_s
 
 
 def main():

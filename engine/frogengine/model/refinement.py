@@ -27,6 +27,13 @@ _SETTLED = 15.0
 _LEAST_DROP = 4.0
 """A step that gains less χ² than this has moved the fit by about its own uncertainty."""
 
+GivesUp = Callable[[Fit, int], bool]
+"""Whether to go no further with a fit, after so many rounds."""
+
+
+def never(fit: Fit, rounds: int) -> bool:
+    return False
+
 
 def refine(
     model: Model,
@@ -35,7 +42,7 @@ def refine(
     hopeless: float = np.inf,
     is_close: bool = False,
     prunes: bool = True,
-    gives_up: Callable[[Fit], bool] = lambda fit: False,
+    gives_up: GivesUp = never,
 ) -> Fit:
     """From a completed fit. If it `prunes`, terms that the trace does not favour are dropped.
 
@@ -56,7 +63,7 @@ def refine(
         is_settled = gain < _SETTLED and (done > 1 or is_close)
         is_lost = (posterior.noise > hopeless or watch.is_late) and fall < _STEADY**2
         fit, gram, weights = posterior.fit_at(point.unknowns), newton.gram, None
-        is_last = done == _MOST_ROUNDS or is_lost or watch.should_stop() or gives_up(fit)
+        is_last = done == _MOST_ROUNDS or is_lost or watch.should_stop() or gives_up(fit, done)
         if not (is_last or is_settled or any(_is_open(block.term) for block in posterior.blocks)):
             continue
         evidence = evidence_at(

@@ -15,7 +15,7 @@ from frogengine.light.grid import Grid, fast_size
 from frogengine.light.widths import centroid, rms_width
 from frogengine.model.fit import Fit, tuning_term
 from frogengine.model.joint import Model
-from frogengine.model.refinement import refine
+from frogengine.model.refinement import GivesUp, never, refine
 from frogengine.model.watch import Watch
 from frogengine.retrieval import limits
 from frogengine.retrieval.case import Case, Pixels
@@ -41,6 +41,7 @@ def finished(
     frees_instrument: bool,
     rival: Fit | None = None,
     is_close: bool = False,
+    gives_up: GivesUp = never,
 ) -> Fit:
     """On the fine grid, and on a larger one if the pulse is cramped there.
 
@@ -56,7 +57,7 @@ def finished(
     start = model.completed(start, suspects(case) if frees_instrument else ())
     if case.clean.scheme.scans_delay and not is_close:
         start = _with_wings(case, start)
-    fit = refine(model, start, watch, hopeless, is_close)
+    fit = refine(model, start, watch, hopeless, is_close, gives_up=gives_up)
     may_grow = grid == case.fine_grid and not case.grids_are_given and 2 * grid.size <= LARGEST_GRID
     if (
         may_grow
@@ -139,6 +140,11 @@ def less_blurred(fit: Fit) -> list[Fit]:
         )
         for each in options
     ]
+
+
+def has_returned(twin: Fit, source: Fit) -> bool:
+    """Whether a less blurred start has taken most of its smearing back."""
+    return twin.value(Smearing.name) > (1 - _GIVEN_UP / 4) * source.value(Smearing.name)
 
 
 def as_it_stands(model: Model, fit: Fit, better: Fit) -> float:

@@ -139,9 +139,7 @@ class Search:
     def challenge(self) -> None:
         """Try the near twins of the best pulse, which trials may well have missed."""
         if self.fits and self.case.stated.smearing_fs is None and not self._inherits_trust:
-            for start in levels.less_blurred(self.best):
-                if not (self._watch.should_stop() or self._watch.is_late):
-                    self._finish(start)
+            self._challenge_smearing(self.best)
         order = self.case.clean.scheme.order
         most = 4 * (order - 1)  # A higher order sees less of the faint parts between the gaps.
         challenged: list[Fit] = []
@@ -195,6 +193,19 @@ class Search:
         near = sum(self._apart(each.fit, fit) < 1.5 * limits.DISTINCT for each in trials)
         is_moved = self.frees_instrument and fit in self.fits[:1]
         return max(near, self._confirmations()) if is_moved else near
+
+    def _challenge_smearing(self, source: Fit) -> None:
+        def gives_up(twin: Fit, rounds: int) -> bool:
+            # The first round's weights are too rough to tell the two minima apart.
+            return rounds > 1 and levels.has_returned(twin, source)
+
+        for start in levels.less_blurred(source):
+            if self._watch.should_stop() or self._watch.is_late:
+                return
+            self._reporter.announce("Fitting the instrument")
+            twin = levels.finished(self.case, start, self._watch, True, self.best, False, gives_up)
+            if not levels.has_returned(twin, source):
+                self._rank(start, twin)
 
     @property
     def _needs_response(self) -> bool:
@@ -309,6 +320,9 @@ class Search:
         self._reporter.announce("Fitting the instrument" if self.frees_instrument else "Refining")
         rival = self.fits[0] if self.fits else None
         new = levels.finished(self.case, start, self._watch, self.frees_instrument, rival, is_close)
+        self._rank(start, new)
+
+    def _rank(self, start: Fit, new: Fit) -> None:
         self._ends.append((start, new))
         ranked, self.fits = sorted([new, *self.fits], key=cmp_to_key(_worse)), []
         for fit in ranked:
