@@ -1,11 +1,16 @@
 """A wrong pulse must never be presented as right."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from scipy.ndimage import gaussian_filter1d
 
 import frogwidgets as fw
+from frogengine.basics.jobs import run_in_process
 from frogengine.light.alignment import pulse_distance
+from frogengine.retrieval import limits, plan
+from frogengine.values.settings import Settings
 from frogwidgets import simulate
 
 PULSE = simulate.random_pulse(seed=3)
@@ -119,3 +124,20 @@ def test_delays_in_the_wrong_unit_are_refused(unit):
     trace = simulate.trace(PULSE, noise=0.01)
     with pytest.raises(fw.FrogError, match="unit of the delays"):
         fw.retrieve(trace.replace(scan=unit * trace.scan))
+
+
+def test_a_search_is_given_up_after_the_same_work_wherever_its_trials_run(monkeypatch):
+    monkeypatch.setattr(limits, "PATIENCE_S", 0.05)
+    monkeypatch.setattr(limits, "PATIENCE_TRIALS", 10)
+    trace = fw.simulate.trace(fw.simulate.random_pulse(3.0, seed=1), "sd-frog", noise=0.01, size=64)
+    wrong = trace.replace(scheme="shg-frog")
+
+    def on_a_thread(*call):
+        with ThreadPoolExecutor(1) as pool:
+            yield from pool.submit(list, run_in_process(*call)).result()
+
+    here, away = (
+        plan.retrieve([wrong], Settings(), runner=each) for each in (run_in_process, on_a_thread)
+    )
+    assert "gave-up" in here.summary()["findings"]
+    assert np.array_equal(here.pulse.field, away.pulse.field)

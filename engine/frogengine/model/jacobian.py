@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from frogengine.basics import effort
 from frogengine.basics.arrays import ComplexArray, RealArray
 from frogengine.instrument.optics import ROWS, OnLines, OnNodes
 from frogengine.light.grid import complex_part, real_pair
@@ -43,6 +44,7 @@ class Jacobian:
 
     def pull(self, image: RealArray) -> RealArray:
         at, gradient = self._at, np.zeros(self._total)
+        effort.spend(image.size * (1 + len(self._lines)))
         nodes = at.unblurred(image * at.gain)
         gradient[-2 * self._size :] = real_pair(at.ideal.pull(at.from_nodes(nodes)))
         gradient[self._node_index] += self._on_nodes @ nodes.ravel()
@@ -61,6 +63,7 @@ class Jacobian:
         index = np.r_[self._node_index, first : len(gram)]
         on_nodes = self._on_nodes.reshape(-1, *at.nodes.shape)
         stack, gain = np.empty((len(index), *weight.shape), self._dtype), at.gain * root_weight
+        effort.spend(flops=stack.size * (len(stack) + 4 * at.nodes.shape[1]))
         np.multiply(at.blurred(on_nodes), gain, out=stack[: len(on_nodes)])
         of_pulse = stack[len(on_nodes) :].reshape(2, len(basis), *weight.shape)
         for rows, images in at.ideal.push_pairs(basis):

@@ -61,10 +61,12 @@ def refine(
         point, damping = solve(newton, posterior.start, watch, damping)
         gain = posterior.chi_squared(posterior.start) - posterior.chi_squared(point)
         is_settled = gain < _SETTLED and (done > 1 or is_close)
+        is_open = any(_is_open(block.term) for block in posterior.blocks)
         is_lost = (posterior.noise > hopeless or watch.is_late) and fall < _STEADY**2
+        is_lost |= is_steady and not is_open and _is_systematic(posterior, point)
         fit, gram, weights = posterior.fit_at(point.unknowns), newton.gram, None
         is_last = done == _MOST_ROUNDS or is_lost or watch.should_stop() or gives_up(fit, done)
-        if not (is_last or is_settled or any(_is_open(block.term) for block in posterior.blocks)):
+        if not (is_last or is_settled or is_open):
             continue
         evidence = evidence_at(
             posterior, point, newton.curvature(point), prunes and (is_steady or is_settled)
@@ -146,6 +148,12 @@ def _common_factor(before: list[RealArray], posterior: Posterior) -> float:
     )
     factor = float(new.sum() / old.sum())
     return factor if abs(new - factor * old).sum() < (_STEADY - 1) * new.sum() else 0.0
+
+
+def _is_systematic(posterior: Posterior, point: Evaluated) -> bool:
+    """Whether the weights have had to allow for several times the scatter of single counts."""
+    counts = sum(np.count_nonzero(weight) for weight in posterior.weights)
+    return posterior.chi_squared(point) < counts / 4
 
 
 def _is_open(term: Term) -> bool:

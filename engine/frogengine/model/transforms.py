@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 from scipy import fft
 
+from frogengine.basics import effort
 from frogengine.basics.arrays import ComplexArray
 
 _LARGEST_MATRIX = 48
@@ -12,12 +13,14 @@ _LARGEST_MATRIX = 48
 
 def transform(values: ComplexArray) -> ComplexArray:
     """numpy's `fft` along the last axis. On a small grid, a matrix product has less overhead."""
+    effort.spend(values.size)
     if values.shape[-1] > _LARGEST_MATRIX:
         return fft.fft(values)
     return _by_matrix(values, False)
 
 
 def inverse_transform(values: ComplexArray) -> ComplexArray:
+    effort.spend(values.size)
     if values.shape[-1] > _LARGEST_MATRIX:
         return fft.ifft(values)
     return _by_matrix(values, True)

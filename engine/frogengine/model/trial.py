@@ -26,3 +26,4 @@ class Trial:
     score: float
     """The residual over about what the right pulse would leave, so comparable between grids."""
     path: list[PathStep]
+    effort_ps: int = 0

@@ -1,10 +1,10 @@
 """Running a solver while keeping a record of its path, and staying stoppable."""
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from frogengine.basics import effort
 from frogengine.basics.arrays import RealArray
 from frogengine.basics.jobs import StopCheck, never_stop
 from frogengine.model.fit import Fit
@@ -23,11 +23,11 @@ class Watch:
     on_step: Callable[["Watch", Peek], None] | None = None
     path: list[PathStep] = field(default_factory=list)
     due_s: float = math.inf
-    """On this thread's CPU clock. After it, only work that is making progress goes on."""
+    """On the clock of `effort`. After it, only work that is making progress goes on."""
 
     @property
     def is_late(self) -> bool:
-        return time.thread_time() > self.due_s
+        return effort.seconds() > self.due_s
 
     def follow(
         self, solver: Solver, size: int, fit_of: Callable[[RealArray], Fit], first: int = 0

@@ -10,7 +10,7 @@ PLAIN_ROUNDS = 4
 IDLE_ROUNDS = 2
 """The search is given up after so many rounds that found no better pulse."""
 PATIENCE_S = 12.0
-"""Of CPU time. The steps that are under way then end within about as long as a user will wait."""
+"""Of effort. The steps that are under way then end within about as long as a user will wait."""
 PATIENCE_TRIALS = 40
 """A pulse so complex that so many trials take longer is given their time instead."""
 COSTLY_GRID = 64

@@ -36,7 +36,6 @@ _DIRECTION = (
     "This scheme cannot tell the direction of time. It was chosen so that the GDD is positive or, "
     "for a pulse without chirp, so that the longer tail comes last. Flip it if you know better."
 )
-_LATE = "The search ran past its time, so another run may end a little differently."
 
 
 @dataclass(frozen=True)
@@ -85,7 +84,7 @@ def result_of(
             pulse=presented(case, fit, may_flip),
             converged=not any(finding.grave for finding in findings),
             findings=tuple(findings),
-            notes=(*case.clean.notes, *_notes(outcome), *[_LATE] * watch.is_late),
+            notes=(*case.clean.notes, *_notes(outcome)),
             regularisation=outcome.regularisation
             or (fit.quality.regularisation if fit.quality else 0.0),
             window_fs=fit.grid.window_fs,

@@ -1,9 +1,9 @@
 """Rounds of coarse trials and refinements, until the trace is explained or no more can be done."""
 
-import time
 from dataclasses import replace
 from functools import cmp_to_key
 
+from frogengine.basics import effort
 from frogengine.basics.arrays import ComplexArray
 from frogengine.instrument.response import Response
 from frogengine.light.alignment import match
@@ -98,6 +98,7 @@ class Search:
         """With a perfect instrument, until only noise is left or the trials agree on more."""
         while self._rounds < limits.PLAIN_ROUNDS and self._next_round():
             is_first, is_last = self._rounds == 1, self._rounds == limits.PLAIN_ROUNDS
+            has_other_window = len(set(limits.STRETCHES[: self._rounds])) > 1
             # A few more trials cost less than refining one that has likely stalled.
             is_poor = self._leaders(1.0)[0].score > limits.LIKELY_STALLED
             has_stalled = is_poor and (is_first or (self._is_costly and self.is_confirmed))
@@ -107,8 +108,10 @@ class Search:
                 # Noise can hide a wrong pulse's misfit, so one lone trial earns a second round.
                 if not is_first or self._confirmations() > 1:
                     return
-            elif is_last or (not is_first and (self.is_confirmed or self.case.shows_faults)):
+            elif is_last or (not is_first and self.case.shows_faults):
                 return
+            elif not is_first and self.is_confirmed and (self._is_fair or has_other_window):
+                return  # Trials also agree on a poor fit when their window clips the pulse.
 
     def fit_instrument(self) -> None:
         """With every fault that the trace can tell, until rounds of trials find nothing better.
@@ -232,12 +235,12 @@ class Search:
         is_told = self.case.clean.spectrum is not None or not self.case.clean.scheme.scans_delay
         frees = is_told and (self.case.shows_faults or number > (not self._is_costly))
         frees = frees or self._needs_response
-        started_s = time.thread_time()
+        started_s = effort.seconds()
         self._run_trials(
             [TrialTask(first + k, grid, each, frees, patience) for k, each in enumerate(starts)]
         )
         if not number:
-            each_s = (time.thread_time() - started_s) / count
+            each_s = (effort.seconds() - started_s) / count
             patience_s = max(limits.PATIENCE_S, (limits.PATIENCE_TRIALS + (given or 0)) * each_s)
             self._watch.due_s = started_s + patience_s
         return not self._watch.should_stop()
@@ -250,6 +253,7 @@ class Search:
             problem = PaperProblem(self.case.clean, replace(settings, pulse_shape="constant"))
             tasks = [replace(task, grid=problem.ladder()[0]) for task in tasks]
             trials = self._reporter.run_trials(coarse_trial, problem, tasks)
+        effort.add(sum(trial.effort_ps for trial in trials))
         if trials:
             self._trials.setdefault(self._target, []).extend(trials)
         return trials
@@ -283,7 +287,7 @@ class Search:
 
     @property
     def _is_fair(self) -> bool:
-        return self.best.judged.misfit.structure < limits.WORST_MISFIT / 2
+        return bool(self.fits) and self.best.judged.misfit.structure < limits.WORST_MISFIT / 2
 
     def _news(self, factor: float) -> list[Trial]:
         """The leaders, less those that fit just as the start of the best fit did."""

@@ -1,9 +1,11 @@
 """A coarse trial: least squares on the cells of a small grid, with no penalty on the pulse."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from frogengine.basics import effort
 from frogengine.basics.arrays import ComplexArray, RealArray
 from frogengine.basics.jobs import StopCheck
 from frogengine.instrument.response import Response
@@ -40,8 +42,9 @@ def run_trial(
     if start is None:
         spectrum = Starts.of(case, task.grid).numbered(task.index, rng)
         start = Fit(task.grid, spectrum, (coarse.first_terms(task.index, rng),))
-    fit = coarse.solve(start.on(task.grid), _LEAST_GAIN / task.patience, watch)
-    return Trial(task, fit, fit.residual / coarse.expected, watch.path)
+    solve = partial(coarse.solve, start.on(task.grid), _LEAST_GAIN / task.patience, watch)
+    fit, effort_ps = effort.apart(solve)
+    return Trial(task, fit, fit.residual / coarse.expected, watch.path, effort_ps)
 
 
 class CoarseFit:

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.linalg import blas, lapack
 
+from frogengine.basics import effort
 from frogengine.basics.arrays import RealArray
 from frogengine.solvers.linear import Operator, conjugate_gradients
 
@@ -19,6 +20,7 @@ class Factor:
 
     def __init__(self, scaled: RealArray, scale: RealArray, diagonal: RealArray) -> None:
         total, self._scale = scaled.copy(), scale
+        effort.spend(total.size, len(total) ** 3 // 3)
         total.reshape(-1)[:: len(total) + 1] += diagonal
         self._lower, self.failed = lapack.spotrf(total.T, True, True, True)
 
