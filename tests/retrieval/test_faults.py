@@ -192,3 +192,12 @@ def test_yes_or_no_is_taken_as_it_is_meant():
     assert fw.Cleaning(reverse_scan="Yes").reverse_scan is True
     with pytest.raises(fw.FrogError, match="reverse_scan"):
         fw.Cleaning(reverse_scan="perhaps")
+
+
+def test_a_trace_too_large_for_a_gram_matrix_gives_the_same_pulse(monkeypatch):
+    trace = fw.simulate.trace(fw.simulate.random_pulse(4.0, seed=0), noise=0.005, size=128)
+    usual = fw.retrieve(trace)
+    monkeypatch.setattr("frogengine.model.newton._MOST_FLOPS", 0)
+    result = fw.retrieve(trace)
+    assert result.converged and result.grid_size > 48
+    assert pulse_distance(result.pulse, usual.pulse, True) < 0.01

@@ -83,9 +83,9 @@ class Jacobian:
                 add(columns, rows, block.T, True)
 
         for number, (index, stack) in enumerate(stacks):
-            flat = stack.reshape(len(stack), -1)
+            flat = stack.reshape(-1, weight.size)
             for other_index, other in stacks[number:]:
-                add(index, other_index, flat @ other.reshape(len(other), -1).T, other is stack)
+                add(index, other_index, flat @ other.reshape(-1, weight.size).T, other is stack)
             for place, line in lines:
                 add(index, place, _line_sums(stack, line), False)
         for number, (place, line) in enumerate(lines):

@@ -131,7 +131,9 @@ def corner_index(residual: RealArray, roughness: RealArray) -> int:
     kept = np.flatnonzero((residual > 0).all(axis=1) & (roughness > 0).all(axis=1))
     if not len(kept):
         return 0
-    points = np.log(residual[kept]).mean(axis=1) + 1j * np.log(roughness[kept]).mean(axis=1)
+    # As a chart shows it. Noise that no pulse can fit would else flatten the residual's axis.
+    across, up = (np.log(each[kept]).mean(axis=1) for each in (residual, roughness))
+    points = across / (np.ptp(across) or 1.0) + 1j * up / (np.ptp(up) or 1.0)
     # Points that nearly coincide bend sharply by chance, so each turn is taken over a least length.
     arm = 0.1 * abs(points[-1] - points[0])
     turns = np.full(len(points), -np.inf)
