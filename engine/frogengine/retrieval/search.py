@@ -98,7 +98,8 @@ class Search:
         """With a perfect instrument, until only noise is left or the trials agree on more."""
         while self._rounds < limits.PLAIN_ROUNDS and self._next_round():
             is_first, is_last = self._rounds == 1, self._rounds == limits.PLAIN_ROUNDS
-            has_other_window = len(set(limits.STRETCHES[: self._rounds])) > 1
+            # Trials also agree on a poor fit when their one window clips the pulse.
+            may_be_clipped = len(set(limits.STRETCHES[: self._rounds])) == 1
             # A few more trials cost less than refining one that has likely stalled.
             is_poor = self._leaders(1.0)[0].score > limits.LIKELY_STALLED
             has_stalled = is_poor and (is_first or (self._is_costly and self.is_confirmed))
@@ -110,8 +111,8 @@ class Search:
                     return
             elif is_last or (not is_first and self.case.shows_faults):
                 return
-            elif not is_first and self.is_confirmed and (self._is_fair or has_other_window):
-                return  # Trials also agree on a poor fit when their window clips the pulse.
+            elif not is_first and self.is_confirmed and not (may_be_clipped and self._is_poor):
+                return
 
     def fit_instrument(self) -> None:
         """With every fault that the trace can tell, until rounds of trials find nothing better.
@@ -126,7 +127,7 @@ class Search:
         while not (self._is_decisive or self._watch.should_stop()):
             before = self.best
             is_good = before.judged.misfit.structure < limits.TRUSTED_INSTRUMENT
-            if self._is_costly and self.is_confirmed and not idle and self._is_fair:
+            if self._is_costly and self.is_confirmed and not idle and not self._is_poor:
                 return
             if is_good and not idle:
                 self._target = levels.without_instrument(self.case, before)
@@ -286,8 +287,8 @@ class Search:
         return bool(self.fits) and self._watch.is_late
 
     @property
-    def _is_fair(self) -> bool:
-        return bool(self.fits) and self.best.judged.misfit.structure < limits.WORST_MISFIT / 2
+    def _is_poor(self) -> bool:
+        return bool(self.fits) and self.best.judged.misfit.structure > limits.WORST_MISFIT / 2
 
     def _news(self, factor: float) -> list[Trial]:
         """The leaders, less those that fit just as the start of the best fit did."""
