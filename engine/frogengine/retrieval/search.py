@@ -97,9 +97,7 @@ class Search:
     def fit_plainly(self) -> None:
         """With a perfect instrument, until only noise is left or the trials agree on more."""
         while self._rounds < limits.PLAIN_ROUNDS and self._next_round():
-            is_first, is_last = self._rounds == 1, self._rounds == limits.PLAIN_ROUNDS
-            # Trials also agree on a poor fit when their one window clips the pulse.
-            may_be_clipped = len(set(limits.STRETCHES[: self._rounds])) == 1
+            is_first = self._rounds == 1
             # A few more trials cost less than refining one that has likely stalled.
             is_poor = self._leaders(1.0)[0].score > limits.LIKELY_STALLED
             has_stalled = is_poor and (is_first or (self._is_costly and self.is_confirmed))
@@ -109,9 +107,7 @@ class Search:
                 # Noise can hide a wrong pulse's misfit, so one lone trial earns a second round.
                 if not is_first or self._confirmations() > 1:
                     return
-            elif is_last or (not is_first and self.case.shows_faults):
-                return
-            elif not is_first and self.is_confirmed and not (may_be_clipped and self._is_poor):
+            elif not is_first and (self.case.shows_faults or self._has_settled):
                 return
 
     def fit_instrument(self) -> None:
@@ -285,6 +281,12 @@ class Search:
     @property
     def _is_overdue(self) -> bool:
         return bool(self.fits) and self._watch.is_late
+
+    @property
+    def _has_settled(self) -> bool:
+        """Trials also agree on a poor fit when their one window clips the pulse."""
+        may_be_clipped = len(set(limits.STRETCHES[: self._rounds])) == 1
+        return self.is_confirmed and not (may_be_clipped and self._is_poor)
 
     @property
     def _is_poor(self) -> bool:
