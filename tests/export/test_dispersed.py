@@ -10,10 +10,10 @@ from frogwidgets.export import as_bytes, script
 def test_the_band_follows_the_pulse_through_glass(tmp_path):
     truth = fw.simulate.gaussian(20).through("bk7", -10)
     result = fw.retrieve(fw.simulate.trace(truth, "pg-frog", noise=0.01, size=48))
-    before = fw.error_band(result, members=8)
+    before = fw.error_band(result, members=32)
     behind = result.with_band(before).through("bk7", 6).dispersed(gdd_fs2=4 * 44.65)
     assert behind.band is None and behind.findings == result.findings
-    behind = behind.with_band(fw.error_band(behind, members=8))
+    behind = behind.with_band(fw.error_band(behind, members=32))
     band = behind.band
     assert band.fwhm_fs.low < behind.pulse.fwhm_fs < band.fwhm_fs.high
     assert band.fwhm_fs.low == pytest.approx(20, abs=1) == band.fwhm_fs.high

@@ -104,6 +104,11 @@ class Posterior:
         return complex_part(unknowns[self.first :], self.model.grid.size)
 
     @property
+    def is_capped(self) -> bool:
+        """Whether λ is at its ceiling, where it no longer follows the misfit."""
+        return self.noise >= _MOST_REGULARISATION
+
+    @property
     def stiffness(self) -> float:
         """How much more the pulse's penalty weighs than the noise asks for."""
         return (self.regularisation / self.noise) ** 2

@@ -153,7 +153,7 @@ def _common_factor(before: list[RealArray], posterior: Posterior) -> float:
 def _is_systematic(posterior: Posterior, point: Evaluated) -> bool:
     """Whether the weights have had to allow for several times the scatter of single counts."""
     counts = sum(np.count_nonzero(weight) for weight in posterior.weights)
-    return posterior.chi_squared(point) < counts / 4
+    return posterior.chi_squared(point) < counts / 4 and not posterior.is_capped
 
 
 def _is_open(term: Term) -> bool:
