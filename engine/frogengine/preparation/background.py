@@ -14,7 +14,7 @@ from frogengine.preparation.cells import Cells
 from frogengine.preparation.curves import median, quantile, running_mean, true_runs, widened
 from frogengine.preparation.dark_noise import DarkNoise
 
-_END_SHARES = (0.3, 0.2, 0.14, 0.1, 0.05)
+_END_FRACTIONS = (0.3, 0.2, 0.14, 0.1, 0.05)
 
 
 class ColumnBackground(NamedTuple):
@@ -172,7 +172,7 @@ def _settled_ends(
         # Scattered light carries the laser's jitter.
         bends = np.diff(curve[: max(len(curve) // 5, 6)], 3)
         row_error = max(white, median(abs(bends)) / 3)
-        for fraction in _END_SHARES:
+        for fraction in _END_FRACTIONS:
             half = round(fraction * len(rows) / 2)
             if half < (1 if fraction > 0.2 else 2):
                 break

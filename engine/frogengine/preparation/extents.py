@@ -59,10 +59,10 @@ def extents(clean: CleanTrace, scan: RealArray) -> tuple[Extent, Extent]:
     origin = clean.scan[0] - scan[0]
     scan_span, span_thz = np.subtract(clean.scan_span, origin), clean.frequency_span_thz
     rows, columns = _within(scan, scan_span), _within(clean.frequency_thz, span_thz)
-    has_signal, bright_thz = clean.intensity[rows, columns], clean.frequency_thz[columns]
-    core_thz = _bright_span(bright_thz, has_signal.sum(axis=0))
+    light, bright_thz = clean.intensity[rows, columns], clean.frequency_thz[columns]
+    core_thz = _bright_span(bright_thz, light.sum(axis=0))
     if clean.scheme.scans_delay:
-        core_fs = max(map(abs, _bright_span(scan[rows], has_signal.sum(axis=1))))
+        core_fs = max(map(abs, _bright_span(scan[rows], light.sum(axis=1))))
         whole_fs = float(abs(scan_span).max())
         if 1e-3 * np.ptp(scan) * np.ptp(core_thz) < _LEAST_PRODUCT:
             raise FrogError(
@@ -71,17 +71,17 @@ def extents(clean: CleanTrace, scan: RealArray) -> tuple[Extent, Extent]:
             )
         if core_fs >= 0.95 * abs(scan).max():
             # The scan ends before the pulse does, but the fringes still tell its length.
-            fringes_fs = _lag_reach_fs(has_signal, bright_thz)[0]
+            fringes_fs = _lag_reach_fs(light, bright_thz)[0]
             core_fs = whole_fs = float(np.clip(fringes_fs, 1.3 * whole_fs, 4 * whole_fs))
     elif clean.scheme.has_fringes:
         # Away from the zero of delay, the signal is that of two pulses, as far apart as the scan.
         near = abs(scan[rows]) <= 0.5e3 / clean.scheme.carrier_thz(clean.signal_thz)
         near[np.argmin(abs(scan[rows]))] = True
-        core_fs, whole_fs = _lag_reach_fs(has_signal[near], bright_thz)
-        overlap_fs = max(map(abs, _bright_span(scan[rows], _swing(has_signal.sum(axis=1)))))
+        core_fs, whole_fs = _lag_reach_fs(light[near], bright_thz)
+        overlap_fs = max(map(abs, _bright_span(scan[rows], _swing(light.sum(axis=1)))))
         core_fs, whole_fs = max(core_fs, overlap_fs), max(whole_fs, 1.3 * overlap_fs)
     else:
-        core_fs, whole_fs = _lag_reach_fs(has_signal, bright_thz)
+        core_fs, whole_fs = _lag_reach_fs(light, bright_thz)
     core = _extent(clean, scan, core_thz, min(core_fs, whole_fs), 0.01)
     whole = _extent(clean, scan, span_thz, whole_fs, 0.001)
     if clean.scheme.scans_delay or clean.spectrum is None:

@@ -67,7 +67,7 @@ def misread(case: Case, fit: Fit, own_score: float, should_stop: StopCheck) -> I
 
 
 def _misfit_along_lines(case: Case, fit: Fit) -> float:
-    """What flicker, jitter and stripes would leave unfitted, under any reading."""
+    """What the faults of single rows and columns would leave unfitted, under any reading."""
     model = case.model(fit.grid)
     terms, measurement = model.recorders[0].terms, model.measurements[0]
     smooth = {name: each for name, each in fit.terms[0].items() if terms[name].on_lines is None}

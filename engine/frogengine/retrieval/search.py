@@ -99,8 +99,8 @@ class Search:
         while self._rounds < limits.PLAIN_ROUNDS and self._next_round():
             is_first = self._rounds == 1
             # A few more trials cost less than refining one that has likely stalled.
-            is_poor = self._leaders(1.0)[0].score > limits.LIKELY_STALLED
-            has_stalled = is_poor and (is_first or (self._is_costly and self.is_confirmed))
+            scores_badly = self._leaders(1.0)[0].score > limits.LIKELY_STALLED
+            has_stalled = scores_badly and (is_first or (self._is_costly and self.is_confirmed))
             if not self.case.shows_faults and (self.case.settings.trials or not has_stalled):
                 self._refine(self._leaders(limits.CLOSE), 3)
             if self.explains:

@@ -40,8 +40,8 @@ class Starts:
         duration_fs = case.extents[0].length_fs / 7
         if scheme.scans_delay:
             along_delay = np.maximum(cells.mean.sum(axis=1), 1e-9 * abs(marginal).max())
-            fraction = sum(1 / sum(power) for power in scheme.powers if any(power))
-            duration_fs = (centroid(cells.binning.scan**2, along_delay) / fraction) ** 0.5
+            variance_ratio = sum(1 / sum(power) for power in scheme.powers if any(power))
+            duration_fs = (centroid(cells.binning.scan**2, along_delay) / variance_ratio) ** 0.5
         amplitude = envelope
         if case.clean.spectrum is not None:
             amplitude = np.nan_to_num(measured_amplitude(case.clean.spectrum, grid))
