@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from frogengine.basics.errors import FrogError
+from frogengine.basics.errors import FrogError, replaced
 from frogengine.basics.jobs import StopCheck
 from frogengine.light.spectrum import Spectrum
 from frogengine.uncertainty.bands import error_band
@@ -18,13 +18,13 @@ from frogwidgets.present.wording import sentence
 
 
 def retrieve_shot(
-    order: Order, packets: list[Packet] | str, should_stop: StopCheck
+    order: Order, packets: list[Packet] | FrogError, should_stop: StopCheck
 ) -> dict[str, Any] | None:
-    """The summary, or the reason why there is none. None if stopped.
+    """The summary, or the error that says why there is none. None if stopped.
 
-    In place of the packets there may be the reason why one could not be made.
+    In place of the packets there may be the error for which one could not be made.
     """
-    if isinstance(packets, str):
+    if isinstance(packets, FrogError):
         return {"converged": False, "error": packets}
     recipe = order.recipe
     try:
@@ -42,7 +42,9 @@ def retrieve_shot(
         row["findings"] = " ".join(row["findings"])
         row["fitted_instrument"] = _as_json(result.fitted_instrument)
     except Exception as error:  # Whatever is wrong with one file, the rest must go on.
-        row = {"converged": False, "error": sentence(error)}
+        # A new one, which any worker can pickle and whose traceback holds on to no arrays.
+        reason = FrogError(error if isinstance(error, FrogError) else sentence(error))
+        row = {"converged": False, "error": reason}
     return None if should_stop() else row
 
 
@@ -62,7 +64,6 @@ def _read(order: Order, packet: Packet) -> Trace:
         try:
             return order.recipe.with_files(files).replace(glass=packet.glass).read(path)
         except FrogError as error:
-            reason = str(error).replace(f"{path.parent}{os.sep}", "")
-            if path.is_dir():
-                reason += f" For a row for each file in the folder, give {packet.name}/*."
-            raise FrogError(reason) from None
+            reason = replaced(error, f"{path.parent}{os.sep}", "")
+            advice = f" For a row for each file in the folder, give {packet.name}/*."
+            raise FrogError(reason, advice if path.is_dir() else "") from None

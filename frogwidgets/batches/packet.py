@@ -45,7 +45,7 @@ def pack(file: str, glass: Glass = ()) -> Packet:
             raise FrogError(f"It has {size:,} bytes, and the limit is {MOST_BYTES:,}.")
         contents = {each.relative_to(path.parent).parts: each.read_bytes() for each in members}
     except FrogError as error:
-        raise FrogError(f"{path.name}: {error}") from None
+        raise FrogError(f"{path.name}: ", error) from None
     except OSError as error:
         raise FrogError(f"{path.name}: It cannot be read: {error.strerror or error}.") from None
     return Packet(path.name, contents, glass)

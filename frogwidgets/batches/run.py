@@ -9,6 +9,7 @@ from frogengine.basics.arrays import require_choice
 from frogengine.basics.errors import FrogError
 from frogengine.basics.jobs import StopCheck, run_in_process
 from frogwidgets import api
+from frogwidgets.batches.cells import key_of
 from frogwidgets.batches.digest import digest
 from frogwidgets.batches.inputs import apart_from_table, listed
 from frogwidgets.batches.lock import locked
@@ -18,8 +19,10 @@ from frogwidgets.batches.shots import Behind, Files, Shot, glasses_of, grouped, 
 from frogwidgets.batches.table import Row, Table
 from frogwidgets.export.files import as_path
 from frogwidgets.formats.lab_file import PathLike
+from frogwidgets.formats.options import flag
 from frogwidgets.parallel import opened
 from frogwidgets.parallel.bar import counted
+from frogwidgets.present.wording import sentence
 from frogwidgets.recipe import Recipe
 from frogwidgets.series import TRENDS
 
@@ -79,6 +82,7 @@ class Batch:
         )
         self.away: list[str] = []
         """The files that cannot be read now, and keep the rows that they have."""
+        self._errors: dict[str, FrogError] = {}
         with ExitStack() as held:
             if path is not None:
                 held.enter_context(locked(path))
@@ -87,7 +91,9 @@ class Batch:
             if not all(row["fingerprint"].startswith(self._options) for row in rows):
                 raise FrogError(
                     f"{path} holds rows that were made with other options. Choose another name, "
-                    "or start it afresh with overwrite (--overwrite)."
+                    "or start it afresh with ",
+                    flag("overwrite"),
+                    ".",
                 )
             self.waiting = [file for file in self.files if not self._is_done(file)]
             self._unfinished = set(self.waiting)
@@ -116,6 +122,9 @@ class Batch:
                     marks = {"release": self.release, "fingerprint": fingerprint}
                     if others := self._shots[self.waiting[index]][1:]:
                         marks["other_files"] = " | ".join(each.file for each in others)
+                    if error := row.get("error"):
+                        self._errors[key_of(self.waiting[index])] = error
+                        marks["error"] = sentence(error)
                     self._unfinished.remove(self.waiting[index])
                     self.table.add(self.waiting[index], row | marks)
                     done += 1
@@ -126,6 +135,10 @@ class Batch:
         """Those of the files that are done, in the order given."""
         done = (file for file in self.files if file not in self._unfinished)
         return list(filter(None, map(self.table.row_of, done)))
+
+    def error_of(self, row: Row) -> FrogError:
+        """Why the row failed, with the controls that its cell has only as text."""
+        return self._errors.get(key_of(row["file"])) or FrogError(row["error"])
 
     def frame(self) -> "pandas.DataFrame":
         import pandas
@@ -146,7 +159,7 @@ class Batch:
             yield from run_in_process(retrieve_shot, self._order, packets, should_stop)
             return
         with opened(client) as cluster:
-            crashed = {"converged": False, "error": _CRASH}
+            crashed = {"converged": False, "error": FrogError(_CRASH)}
             yield from cluster.run(
                 retrieve_shot, self._order, packets, should_stop, on_crash=lambda _: crashed
             )
@@ -164,7 +177,7 @@ class Batch:
         if (row := self.table.finished_row_of(file)) is None:
             return False
         packets, content = _packed(self._shots[file])
-        if isinstance(packets, str):
+        if isinstance(packets, FrogError):
             self.away.append(file)
         # A spreadsheet that takes the point for a thousands mark ruins the figures.
         elif isinstance(row.get("fwhm_fs"), str) or not row["fingerprint"].endswith(content):
@@ -173,7 +186,7 @@ class Batch:
         return True
 
 
-class _Packets(Sequence[list[Packet] | str]):
+class _Packets(Sequence[list[Packet] | FrogError]):
     """Each file is read only when its turn comes, which keeps the memory flat."""
 
     def __init__(self, shots: list[Shot]) -> None:
@@ -188,9 +201,9 @@ class _Packets(Sequence[list[Packet] | str]):
         return packets
 
 
-def _packed(shot: Shot) -> tuple[list[Packet] | str, str]:
+def _packed(shot: Shot) -> tuple[list[Packet] | FrogError, str]:
     try:
         packets = [pack(*member) for member in shot]
     except FrogError as error:
-        return str(error), digest(None)
+        return FrogError(error), digest(None)
     return packets, digest([content for each in packets for content in each.contents.values()])

@@ -11,6 +11,7 @@ from frogengine.basics.errors import FrogError
 from frogwidgets.batches.cells import cell_of, key_of, value_of
 from frogwidgets.batches.sheet import Sheet
 from frogwidgets.export.files import FileHeld, cannot_write, write_atomically
+from frogwidgets.formats.options import flag
 
 Row = dict[str, Any]
 
@@ -120,7 +121,7 @@ class Table:
                 write_atomically(spare, self._sheet.as_bytes())
             except FrogError:
                 raise error from None
-            raise FrogError(f"{error} The whole table is in {spare}.") from None
+            raise FrogError(error, f" The whole table is in {spare}.") from None
 
     def _put(self, file: str, row: Row) -> bytes | None:
         """The line to append, if that is all the change."""
@@ -176,7 +177,9 @@ class Table:
         if (sheet := _parsed(content)) is None:
             raise FrogError(
                 f"{self.path} exists, and is not the table of a batch. Choose another name, or "
-                "replace it with overwrite (--overwrite)."
+                "replace it with ",
+                flag("overwrite"),
+                ".",
             )
         if sheet.rows and not content.rstrip(b"\0").endswith((b"\n", b"\r")) and _is_cut(sheet):
             sheet.rows.pop()

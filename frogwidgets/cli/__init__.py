@@ -43,7 +43,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
         return status
     except FrogError as error:
-        say(f"frogwidgets: {in_terminal_words(str(error))}")
+        say(f"frogwidgets: {in_terminal_words(error)}")
         return _BAD_INPUT
     except MemoryError:
         say("frogwidgets: There is not enough memory. Crop the trace, or choose smaller grids.")

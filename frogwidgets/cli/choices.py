@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from frogengine.basics.arrays import require_choice, require_positive, require_whole
-from frogengine.basics.errors import FrogError
+from frogengine.basics.errors import Control, FrogError, parts_of
 from frogengine.light.pulse import Pulse
 from frogengine.light.spectrum import Spectrum
 from frogengine.schemes import as_scheme, scheme_classes
@@ -135,7 +135,8 @@ def _gate(path: str, centre_nm: float | None) -> Pulse:
     try:
         return load_pulse(path, centre_nm=centre_nm)
     except FrogError as error:
-        raise FrogError(str(error).replace("centre_nm", "--gate-centre-nm")) from None
+        theirs, ours = Control("centre_nm"), Control("gate_centre_nm")
+        raise FrogError(*(ours if it == theirs else it for it in parts_of(error))) from None
 
 
 def _band(given: Namespace, seed: int) -> dict[str, Any] | None:

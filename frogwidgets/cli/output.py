@@ -83,7 +83,7 @@ def tally(work: Batch, out: str) -> None:
     widths_fs, doubtful, faults, left = [], 0, [], len(work.files) - len(rows)
     for row in rows:
         if row["error"]:
-            faults.append((row["file"], in_terminal_words(row["error"])))
+            faults.append((row["file"], in_terminal_words(work.error_of(row))))
         elif row.get("converged"):
             widths = (row.get(name) for name in ("best_fwhm_fs", "fwhm_fs"))
             widths_fs.append(
@@ -106,8 +106,8 @@ def tally(work: Batch, out: str) -> None:
     if signs := Counter(row["series_sign"] for row in rows if row.get("series_sign") in (1, -1)):
         lines.append(f"series_gdd_fs2 reverses {signs[-1]} of {signs.total()} pulses in time.")
     for file, reason in faults[:_MOST_FAULTS]:
-        is_named = reason.lstrip("'").startswith(os.path.basename(file))  # noqa: PTH119
-        lines.append(_wrapped(reason.lstrip("'") if is_named else f"{file}: {reason}", "  - "))
+        is_named = reason.startswith(os.path.basename(file))  # noqa: PTH119
+        lines.append(_wrapped(reason if is_named else f"{file}: {reason}", "  - "))
     if len(faults) > _MOST_FAULTS:
         lines.append(f"  The table gives the reasons for the other {len(faults) - _MOST_FAULTS}.")
     if left:

@@ -14,7 +14,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-from frogengine.basics.errors import FrogError
+from frogengine.basics.errors import Control, FrogError
 from frogengine.light.dispersion import Dispersion
 from frogengine.light.pulse import Pulse
 from frogengine.light.spectrum import Spectrum
@@ -130,7 +130,9 @@ def load(path: str | os.PathLike[str]) -> Result:
             f"({str(error).rstrip('.')})."
         ) from error
     if version is None:
-        raise FrogError(f"{source.name} is not a saved result. To open a trace, use fw.load.")
+        raise FrogError(
+            f"{source.name} is not a saved result. To open a trace, use ", Control("fw.load"), "."
+        )
     raise FrogError(
         f"{source.name} is in version {version} of the result format, and this release reads up "
         f"to version {VERSION}. Upgrade frogwidgets to open it."

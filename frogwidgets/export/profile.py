@@ -64,7 +64,7 @@ def instrument_from(content: bytes, name: str) -> Instrument:
         raise FrogError(f"{name} names the term {unknown[0]!r:.40}, which an Instrument lacks.")
     try:
         return Instrument(**{key: _built(each) for key, each in entries.items()})
-    except (FrogError, TypeError) as error:
+    except (FrogError, TypeError) as error:  # As text: it names the file's keys, not controls.
         raise FrogError(f"{name} is damaged: {error}") from None
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from frogengine.basics.arrays import RealArray
-from frogengine.basics.errors import FrogError
+from frogengine.basics.errors import FrogError, Part
 from frogengine.basics.units import LIGHT_NM_PER_FS, LIGHT_NM_THZ
 from frogengine.schemes import Scheme
 from frogwidgets.formats.evidence import is_even
@@ -38,17 +38,17 @@ class LackingAxes(FrogError):
 
 def require_axes(scan: Axis | None, spectral: Axis | None, options: ReadOptions) -> None:
     """Name at once everything that the file lacks."""
-    wanted = []
+    for_scan: list[Part] = []
+    for_spectral: list[Part] = []
     if scan is None and not options.scan_step:
-        wanted.append(f"For the scan axis, give {flag('scan_step')} or {flag('scan_file')}.")
+        for_scan += [" For the scan axis, give ", flag("scan_step"), " or ", flag("scan_file"), "."]
     if spectral is None and not (options.spectral_step or options.fourier_grid):
-        wanted.append(
-            f"For the spectral axis, give {flag('spectral_file')}, or {flag('signal_centre_nm')} "
-            f"with either {flag('spectral_step')} or {flag('fourier_grid')}."
-        )
-    if wanted:
-        lacking = "its axes" if len(wanted) == 2 else "an axis"
-        raise LackingAxes(f"The file lacks {lacking}. {' '.join(wanted)}")
+        for_spectral += [" For the spectral axis, give ", flag("spectral_file"), ", or "]
+        for_spectral += [flag("signal_centre_nm"), " with either ", flag("spectral_step")]
+        for_spectral += [" or ", flag("fourier_grid"), "."]
+    if for_scan or for_spectral:
+        lacking = "its axes" if for_scan and for_spectral else "an axis"
+        raise LackingAxes(f"The file lacks {lacking}.", *for_scan, *for_spectral)
 
 
 def likely_spectral_unit(values: RealArray) -> str | None:
@@ -62,7 +62,9 @@ def guess_spectral_unit(values: RealArray) -> str:
         return unit
     raise FrogError(
         f"The spectral axis runs from {values.min():g} to {values.max():g}, which does not tell "
-        f"its unit. Set {flag('spectral_unit')}, for instance to um, THz or rad/fs."
+        "its unit. Set ",
+        flag("spectral_unit"),
+        ", for instance to um, THz or rad/fs.",
     )
 
 
@@ -85,7 +87,9 @@ def fourier_unit(values: RealArray, scan: Axis) -> str | None:
             return unit if is_sure else None
         if usual and is_round:
             raise FrogError(
-                f"The spectral axis may be in {usual} or in {unit}. Set {flag('spectral_unit')}."
+                f"The spectral axis may be in {usual} or in {unit}. Set ",
+                flag("spectral_unit"),
+                ".",
             )
         return unit
     return None
@@ -95,7 +99,9 @@ def spectral_axis(stored: Axis | None, count: int, options: ReadOptions) -> Axis
     """The absolute axis, in the unit that the file or the user names. It may reach zero."""
     unit = options.spectral_unit or (stored.unit if stored else None)
     if unit is not None and unit not in SPECTRAL_UNITS:
-        raise FrogError(f"The spectral unit {unit!r} is not known. Set {flag('spectral_unit')}.")
+        raise FrogError(
+            f"The spectral unit {unit!r} is not known. Set ", flag("spectral_unit"), "."
+        )
     is_relative = stored is None or stored.values.min() <= 0
     if options.spectral_step:
         values, unit = stepped(count, options.spectral_step), unit or "nm"
@@ -111,15 +117,16 @@ def spectral_axis(stored: Axis | None, count: int, options: ReadOptions) -> Axis
         values = values - origin + from_nm(options.signal_centre_nm, unit)
     elif is_relative:
         raise FrogError(
-            f"The spectral axis has no centre wavelength. Give the signal's as "
-            f"{flag('signal_centre_nm')}: 400 for SHG of an 800 nm pulse."
+            "The spectral axis has no centre wavelength. Give the signal's as ",
+            flag("signal_centre_nm"),
+            ": 400 for SHG of an 800 nm pulse.",
         )
     return Axis(values, unit)
 
 
 def fourier_axis(delay_fs: RealArray, count: int, centre_nm: float | None) -> Axis:
     if not is_even(delay_fs) or delay_fs[0] == delay_fs[-1]:
-        raise FrogError(f"{flag('fourier_grid')} needs evenly spaced delays.")
+        raise FrogError(flag("fourier_grid"), " needs evenly spaced delays.")
     step_thz = 1e3 * (len(delay_fs) - 1) / (count * np.ptp(delay_fs))
     relative = Axis(stepped(count, step_thz), "THz")
     return spectral_axis(relative, count, ReadOptions(signal_centre_nm=centre_nm))
@@ -160,8 +167,11 @@ def guess_delay_unit(values: RealArray, area: float, passes: float | None) -> st
     """The unit in which the trace obeys the uncertainty relation, if only one is likely."""
     if are_time_stamps(values):
         raise FrogError(
-            f"Its scan axis holds time stamps, not delays. Give {flag('scan_step')} or "
-            f"{flag('scan_file')}."
+            "Its scan axis holds time stamps, not delays. Give ",
+            flag("scan_step"),
+            " or ",
+            flag("scan_file"),
+            ".",
         )
     if passes:
         for unit in ("um", "mm", "m"):
@@ -175,16 +185,20 @@ def guess_delay_unit(values: RealArray, area: float, passes: float | None) -> st
         return "ps"
     raise FrogError(
         f"The scan runs from {values.min():g} to {values.max():g}, which in fs is too short for "
-        f"the trace's bandwidth. Set {flag('scan_unit')}; for positions of a stage, set "
-        f"{flag('stage_passes')}, which is 2 for a retroreflector. If this is no FROG trace, "
-        f"set {flag('scheme')}."
+        "the trace's bandwidth. Set ",
+        flag("scan_unit"),
+        "; for positions of a stage, set ",
+        flag("stage_passes"),
+        ", which is 2 for a retroreflector. If this is no FROG trace, set ",
+        flag("scheme"),
+        ".",
     )
 
 
 def guess_scan_unit(values: RealArray, target: str) -> str:
     """The unit of a scan of glass, of angle or of GDD."""
     if are_time_stamps(values):
-        raise FrogError(f"Its scan axis holds time stamps. Give {flag('scan_step')}.")
+        raise FrogError("Its scan axis holds time stamps. Give ", flag("scan_step"), ".")
     span = np.ptp(values)
     if target == "deg":
         return "deg" if span > 13 else "rad"
@@ -192,10 +206,12 @@ def guess_scan_unit(values: RealArray, target: str) -> str:
         return "deg" if span > 90 else "rad"
     if target == "fs2":
         if span < 10:
-            raise FrogError(f"The GDD spans {span:g}, little for fs². Set {flag('scan_unit')}.")
+            raise FrogError(f"The GDD spans {span:g}, little for fs². Set ", flag("scan_unit"), ".")
         return "fs2"
     if span > 300:
-        raise FrogError(f"The insertion spans {span:g}, too much for mm. Set {flag('scan_unit')}.")
+        raise FrogError(
+            f"The insertion spans {span:g}, too much for mm. Set ", flag("scan_unit"), "."
+        )
     return "mm" if span > 0.06 else "m"
 
 
@@ -204,17 +220,24 @@ def converted_scan(axis: Axis, scheme: Scheme, passes: float | None) -> RealArra
     if target == "fs" and unit in NM_PER_UNIT:
         if passes is None:
             raise FrogError(
-                f"The scan is a position in {unit}. For a delay stage, set {flag('stage_passes')}: "
+                f"The scan is a position in {unit}. For a delay stage, set ",
+                flag("stage_passes"),
+                ": "
                 "2 for a retroreflector, 1 for a single pass, and negative if the delay falls as "
-                f"the position grows. For glass, set {flag('scheme')} to d-scan."
+                "the position grows. For glass, set ",
+                flag("scheme"),
+                " to d-scan.",
             )
         low, high = values.min(), values.max()
         origin = 0.0 if low < 0 < high else (low + high) / 2
         return (values - origin) * (passes * NM_PER_UNIT[unit] / LIGHT_NM_PER_FS)
     if passes is not None:
         raise FrogError(
-            f"{flag('stage_passes')} turns positions into delays, but this is a {scheme.name} "
-            f"scan in {unit}. Leave it out, or set {flag('scan_unit')}."
+            flag("stage_passes"),
+            f" turns positions into delays, but this is a {scheme.name} "
+            f"scan in {unit}. Leave it out, or set ",
+            flag("scan_unit"),
+            ".",
         )
     if target is None:
         return values
@@ -223,6 +246,10 @@ def converted_scan(axis: Axis, scheme: Scheme, passes: float | None) -> RealArra
     if unit not in sizes:
         raise FrogError(
             f"The scan is in {unit}, but {scheme.name} scans the {scheme.scan_name} in {target}. "
-            f"Set {flag('scheme')} or {flag('scan_unit')}."
+            "Set ",
+            flag("scheme"),
+            " or ",
+            flag("scan_unit"),
+            ".",
         )
     return values * (sizes[unit] / sizes[target])

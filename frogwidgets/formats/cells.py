@@ -197,8 +197,9 @@ class Dialect:
         elif len(present) == 2 or (present and _might_be_grouped(rows, present[0])):
             example = re.findall(r"\d+[.,]\d+", text)[-1]
             raise FrogError(
-                f"The mark in {example} may be a decimal mark or may part thousands. "
-                f"Set {flag('decimal')} to point or comma."
+                f"The mark in {example} may be a decimal mark or may part thousands. Set ",
+                flag("decimal"),
+                " to point or comma.",
             )
         elif present:
             self.decimal = present[0]

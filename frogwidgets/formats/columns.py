@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from frogengine.basics.arrays import RealArray
-from frogengine.basics.errors import FrogError
+from frogengine.basics.errors import Control, FrogError
 from frogengine.values.trace import FEWEST_POINTS
 from frogwidgets.formats.evidence import is_index, is_monotonic, wavelength_likeness
 from frogwidgets.formats.labels import DARK, SPECTRAL, role_of, unit_in, x_unit_in
@@ -52,7 +52,9 @@ def spectrum_columns(table: Table, dataset: str | None = None) -> StoredSpectrum
     if not rising or len(used) < 2:
         raise FrogError(
             "A spectrum needs a column of wavelengths in order, and one of counts. "
-            "To open a trace, use fw.load."
+            "To open a trace, use ",
+            Control("fw.load"),
+            ".",
         )
     axis = max(
         rising, key=lambda at: (role_of(names[at]) == SPECTRAL, wavelength_likeness(known[at]))
@@ -67,8 +69,11 @@ def spectrum_columns(table: Table, dataset: str | None = None) -> StoredSpectrum
         others = [at for at in others if _COUNTS.search(names[at])] or others
     if len(others) != 1:
         raise FrogError(
-            f"It has {matrix.shape[1]} columns. If one is the spectrum, set {flag('dataset')} to "
-            "its heading or its number. To open a trace, use fw.load."
+            f"It has {matrix.shape[1]} columns. If one is the spectrum, set ",
+            flag("dataset"),
+            " to its heading or its number. To open a trace, use ",
+            Control("fw.load"),
+            ".",
         )
     texts = table.texts
     unit = unit_in([names[axis]], SPECTRAL) or x_unit_in(texts) or unit_in(texts, SPECTRAL)

@@ -11,7 +11,7 @@ from frogengine.basics.arrays import (
     require_positive,
     require_whole,
 )
-from frogengine.basics.errors import FrogError
+from frogengine.basics.errors import Control, FrogError
 from frogengine.basics.units import LIGHT_NM_THZ, RAD_PER_FS_PER_THZ
 from frogengine.light.pulse import Pulse
 from frogwidgets.formats.columns import (
@@ -70,8 +70,11 @@ def load_pulse(
             return _five_columns(file, convention, centre_nm)
         raise FrogError(
             "It holds no field. Ek.dat and Speck.dat have five columns: the axis, intensity, "
-            "phase, real part and imaginary part. A trace is opened with fw.load, and a "
-            "spectrum with fw.load_spectrum."
+            "phase, real part and imaginary part. A trace is opened with ",
+            Control("fw.load"),
+            ", and a spectrum with ",
+            Control("fw.load_spectrum"),
+            ".",
         )
 
 
@@ -144,12 +147,13 @@ def _on_the_carrier_beside(
     beside = [at for at in file.path.parent.iterdir() if unpacked_name(at).name.lower() == wanted]
     if wanted == own or not beside:
         raise FrogError(
-            "It does not give its centre wavelength. Pass centre_nm, or open the Speck.dat that "
-            "was saved with it."
+            "It does not give its centre wavelength. Pass ",
+            Control("centre_nm"),
+            ", or open the Speck.dat that was saved with it.",
         )
     with opened(beside[0], ReadOptions()) as other:
         if not is_field(other.table) or is_in_time(other, field_columns(other.table)[0]):
-            raise FrogError("It is no spectral field, so pass centre_nm.")
+            raise FrogError("It is no spectral field, so pass ", Control("centre_nm"), ".")
         convention = convention or convention_of(field_columns(other.table)) or CONVENTIONS[0]
         mean_thz = LIGHT_NM_THZ / _five_columns(other, convention, None).centre_nm
     offset_thz = LIGHT_NM_THZ / Pulse(field, time_fs, mean_thz).centre_nm - mean_thz
@@ -161,7 +165,9 @@ def _exported(table: Table, centre_nm: float | None) -> Pulse:
     if centre_nm:
         return Pulse(real + 1j * imaginary, time_fs, LIGHT_NM_THZ / centre_nm)
     if not (said := re.search(r"carrier_thz\W+(\d+)[.,\t]?(\d*)", "\n".join(table.texts))):
-        raise FrogError("Its header has lost the line carrier_thz. Pass centre_nm.")
+        raise FrogError(
+            "Its header has lost the line carrier_thz. Pass ", Control("centre_nm"), "."
+        )
     return Pulse(real + 1j * imaginary, time_fs, float(f"{said[1]}.{said[2]}"))
 
 

@@ -149,7 +149,7 @@ def opened(path: PathLike, options: ReadOptions) -> Iterator[LabFile]:
         with ExitStack() as stack, np.errstate(all="ignore"):
             yield LabFile(expanded(path), options, stack)
     except FrogError as error:
-        raise FrogError(f"{name}: {error}") from error.__cause__
+        raise FrogError(f"{name}: ", error) from error.__cause__
     except OSError as error:
         raise FrogError(f"{name}: It cannot be read: {error.strerror or error}.") from error
 

@@ -27,7 +27,9 @@ def choose(candidates: Sequence[Variable], dataset: str | None, what: str) -> Va
         matching = list(candidates)
     if len(matching) != 1:
         names = ", ".join(each.name for each in candidates[:12])
-        raise FrogError(f"Set {flag('dataset')} to the variable that holds the {what}: {names}.")
+        raise FrogError(
+            "Set ", flag("dataset"), f" to the variable that holds the {what}: {names}."
+        )
     return matching[0]
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from frogengine.basics.arrays import require_choice, require_finite, require_positive, set_frozen
-from frogengine.basics.errors import FrogError
+from frogengine.basics.errors import Control, FrogError
 from frogwidgets.formats.levels import DECIBELS, LINEAR
 from frogwidgets.formats.units import SCAN_UNITS, SPECTRAL_UNITS, unit_named
 
@@ -88,7 +88,7 @@ class ReadOptions:
             ("spectral_file", "fourier_grid"),
         ]:
             if getattr(self, first) and getattr(self, second):
-                raise FrogError(f"Give {flag(first)} or {flag(second)}, not both.")
+                raise FrogError("Give ", flag(first), " or ", flag(second), ", not both.")
 
     @classmethod
     def of(cls, overrides: Mapping[str, Any]) -> "ReadOptions":
@@ -105,25 +105,25 @@ class ReadOptions:
         return cls.of({**named, **others})
 
 
-def flag(name: str) -> str:
-    """An option as a message names it, for scripts and for the command line."""
-    return f"{name} (--{name.replace('_', '-')})"
+def flag(name: str) -> Control:
+    """A control that Python names with its flag, since a batch's table serves both."""
+    return Control(name, in_python=f"{name} (--{name.replace('_', '-')})")
 
 
 def _checked(name: str, value: Any, metadata: Mapping[str, Any]) -> Any:
     if metadata["type"] is float:
         require_finite(value, name)
         if value == 0:
-            raise FrogError(f"{name} must not be zero.")
+            raise FrogError(Control(name), " must not be zero.")
         return float(value)
     if metadata["type"] is bool:
         if value not in (True, False):
-            raise FrogError(f"{name} must be True or False, not {value!r}.")
+            raise FrogError(Control(name), f" must be True or False, not {value!r}.")
         return bool(value)
     if name.endswith("_unit") and isinstance(value, str):
         value = unit_named(value) or value
     if metadata["choices"]:
         require_choice(value, name, metadata["choices"])
     if not isinstance(value, str | int | os.PathLike):
-        raise FrogError(f"{name} must be a name, not {value!r}.")
+        raise FrogError(Control(name), f" must be a name, not {value!r}.")
     return os.fspath(value) if isinstance(value, os.PathLike) else str(value)

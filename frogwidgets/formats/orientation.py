@@ -7,8 +7,10 @@ from frogwidgets.formats.options import SCAN_ROWS, SPECTRAL_ROWS, flag
 from frogwidgets.formats.stored import Axis, StoredTrace
 
 ASK = (
-    f"Set {flag('orientation')} to {SCAN_ROWS} if the file holds one whole spectrum after "
-    f"another, or else to {SPECTRAL_ROWS}."
+    "Set ",
+    flag("orientation"),
+    f" to {SCAN_ROWS} if the file holds one whole spectrum after "
+    f"another, or else to {SPECTRAL_ROWS}.",
 )
 
 
@@ -57,4 +59,4 @@ def _guess(stored: StoredTrace, symmetric: bool) -> str:
     no_borders = all(border is None for border in stored.borders)
     if no_borders and evidence.equals_its_transpose(stored.values):
         return SCAN_ROWS
-    raise FrogError(f"Neither the file nor the trace's shape tells which axis is the scan. {ASK}")
+    raise FrogError("Neither the file nor the trace's shape tells which axis is the scan. ", *ASK)

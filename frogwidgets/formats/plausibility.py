@@ -48,7 +48,9 @@ def require_no_photograph(pixels: RealArray) -> None:
     if unlike > 0.15 * contrast and coarse > 0.02 * contrast and 1.5 * fine < coarse < 11 * fine:
         raise FrogError(
             "It looks like a photograph: it has detail up to all four edges, where a trace fades "
-            f"into its background. If it is a trace, set {flag('format')} to image."
+            "into its background. If it is a trace, set ",
+            flag("format"),
+            " to image.",
         )
 
 

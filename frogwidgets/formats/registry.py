@@ -6,7 +6,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from frogengine.basics.errors import FrogError
+from frogengine.basics.errors import Control, FrogError, Part
 from frogengine.schemes import Scheme, as_scheme
 from frogengine.values.trace import FEWEST_POINTS, Trace
 from frogwidgets.formats import named
@@ -16,7 +16,7 @@ from frogwidgets.formats.columns import is_exported_pulse, is_field
 from frogwidgets.formats.lab_file import LabFile, PathLike, expanded, opened
 from frogwidgets.formats.labels import SCAN
 from frogwidgets.formats.levels import DECIBELS, linear, scale_in
-from frogwidgets.formats.options import ReadOptions
+from frogwidgets.formats.options import ReadOptions, flag
 from frogwidgets.formats.plausibility import require_no_log, require_no_photograph
 from frogwidgets.formats.readers import (
     arrays,
@@ -50,7 +50,7 @@ READERS: dict[str, ModuleType] = {
 }
 """From the most specific signature to the least."""
 
-_IS_A_PULSE = "It holds a pulse's field, not a trace. Open it with fw.load_pulse."
+_IS_A_PULSE = "It holds a pulse's field, not a trace. Open it with ", Control("fw.load_pulse"), "."
 _FOREIGN = {
     b"%PDF": "a PDF document",
     b"\xff\xd8\xff": "a JPEG image, whose compression alters the counts: save a PNG or TIFF",
@@ -131,8 +131,10 @@ def load(
         except LackingAxes as error:
             if not (suggestions := suggested_axes(stored, file)):
                 raise
-            fitting = f"What lies beside it fits: set {' and '.join(suggestions)}."
-            raise FrogError(f"{error} {fitting}") from None
+            fitting: list[Part] = []
+            for option, name in suggestions.items():
+                fitting += [" and ", flag(option), f" to {name}"]
+            raise FrogError(error, " What lies beside it fits: set ", *fitting[1:], ".") from None
     if left_out := trace.source.get("left_out"):
         warnings.warn(f"{file.path.name}: Left out: {left_out}.", LeftOut, stacklevel=2)
     return trace
@@ -149,7 +151,7 @@ def companions(path: PathLike, **overrides: Any) -> list[Path]:
 def read_stored(file: LabFile) -> StoredTrace:
     name = file.options.format or recognise(file)
     if name is None:
-        raise FrogError(_what_it_is(file))
+        raise _refusal(file)
     stored: StoredTrace = READERS[name].read(file)
     stored.source = {"file": str(file.path), "format": name} | stored.source
     if file.table.decimal:
@@ -173,32 +175,35 @@ def recognise(file: LabFile) -> str | None:
 
 def require_no_result(file: LabFile) -> None:
     if "@format" in file.variables and file.variables["@format"].text() == "frogwidgets-result":
-        raise FrogError("It is a saved result. Open it with fw.load_result.")
+        raise FrogError("It is a saved result. Open it with ", Control("fw.load_result"), ".")
 
 
-def _what_it_is(file: LabFile) -> str:
+def _refusal(file: LabFile) -> FrogError:
+    """It says what the file is, if no trace."""
     table, variables = file.preview, file.variables
     if is_exported_pulse(table) or is_field(table):
-        return _IS_A_PULSE
+        return FrogError(*_IS_A_PULSE)
     if any(each.leaf == "_field" for each in variables.values()):
-        return _IS_A_PULSE
+        return FrogError(*_IS_A_PULSE)
     if any(named.role(each) == SCAN for each in named.vectors(variables)):
-        return "It holds axes but no matrix of numbers. If the matrix is beside it, open that."
+        return FrogError(
+            "It holds axes but no matrix of numbers. If the matrix is beside it, open that."
+        )
     if named.spectrum_pairs(variables) or any(2 in each.shape for each in variables.values()):
-        return stacked.IS_A_SPECTRUM
+        return FrogError(*stacked.IS_A_SPECTRUM)
     if variables:
         names = ", ".join(list(variables)[:12])
-        return (
+        return FrogError(
             f"None of its variables ({names:.300}) is a matrix of at least {FEWEST_POINTS} real "
             "numbers each way. Pickled objects are never opened."
         )
     if table.blocks:
         rows = sum(len(block.values) for block in table.blocks)
-        return (
+        return FrogError(
             f"Its numbers (rows: {rows:,}, columns: {table.width:,}) are no trace in a known "
             "format. The formats are listed in docs/formats.md."
         )
     if file.encoding or file.sheets:
-        return "It holds no table of numbers."
+        return FrogError("It holds no table of numbers.")
     known = (kind for magic, kind in _FOREIGN.items() if file.start.startswith(magic))
-    return f"It is {next(known, 'a binary file in no known format')}."
+    return FrogError(f"It is {next(known, 'a binary file in no known format')}.")

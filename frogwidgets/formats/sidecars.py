@@ -70,7 +70,7 @@ def add_axes(stored: StoredTrace, file: LabFile) -> None:
             _take_axis(stored, beside[role], role, options)
 
 
-def suggested_axes(stored: StoredTrace, file: LabFile) -> list[str]:
+def suggested_axes(stored: StoredTrace, file: LabFile) -> dict[str, str]:
     """The options that would take a lacking axis from a file whose name does not tie it to this."""
     paths = [file.path.with_name(name) for name in _likely_names(file.path)]
     paths.sort(key=lambda path: -len(own_words(path.stem) & own_words(file.path.stem)))
@@ -83,8 +83,8 @@ def suggested_axes(stored: StoredTrace, file: LabFile) -> list[str]:
                 if getattr(stored, role) or path.stat().st_size > _MOST_SUGGESTED_BYTES:
                     continue
                 if len(read_axis(path, role, None)[0].values) in stored.values.shape:
-                    found.setdefault(role, f"{flag(f'{role}_file')} to {path.name}")
-    return list(found.values())
+                    found.setdefault(f"{role}_file", path.name)
+    return found
 
 
 def _likely_names(path: Path) -> list[str]:
@@ -112,7 +112,7 @@ def _add_json(stored: StoredTrace, sidecar: LabFile) -> None:
         fitting = [each for each in found if each.shape[0] in stored.values.shape] or found
         if len(fitting) > 1:
             names = ", ".join(each.name for each in fitting)
-            raise FrogError(f"Each of {names} may be the axis. Give {flag(role + '_file')}.")
+            raise FrogError(f"Each of {names} may be the axis. Give ", flag(role + "_file"), ".")
         if fitting and not getattr(stored, role):
             setattr(
                 stored, role, Axis(fitting[0].array(), named.unit_of(fitting[0], variables, role))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from frogengine.basics.errors import FrogError
+from frogengine.basics.errors import Control, FrogError
 from frogengine.light.spectrum import Spectrum
 from frogengine.values.trace import FEWEST_POINTS
 from frogwidgets.formats import fields, named
@@ -24,7 +24,11 @@ from frogwidgets.formats.registry import READERS, recognise
 from frogwidgets.formats.stored import Axis, StoredSpectrum
 from frogwidgets.formats.table import Block, Table
 
-_IS_A_TRACE = "It holds a trace, and no spectrum of the fundamental. Open it with fw.load."
+_IS_A_TRACE = (
+    "It holds a trace, and no spectrum of the fundamental. Open it with ",
+    Control("fw.load"),
+    ".",
+)
 
 
 def load_spectrum(
@@ -56,10 +60,10 @@ def load_spectrum(
         format_name = recognise(file)
         if format_name in ("pypret", "pymodaq", "arrays") and not options.dataset:
             if (spectrum := READERS[format_name].read(file).spectrum) is None:
-                raise FrogError(_IS_A_TRACE)
+                raise FrogError(*_IS_A_TRACE)
             return spectrum
         if format_name not in (None, "stacked", "matrix", "pypret", "pymodaq", "arrays"):
-            raise FrogError(_IS_A_TRACE)
+            raise FrogError(*_IS_A_TRACE)
         if is_exported_pulse(file.preview):
             counts, thz = exported_columns(file.table, "spectral_intensity", "frequency_thz")
             return as_spectrum(counts, Axis(thz, "THz"), options)
@@ -97,13 +101,16 @@ def stored_spectrum(file: LabFile) -> StoredSpectrum:
 def _speck(file: LabFile, options: ReadOptions) -> Spectrum:
     columns = fields.field_columns(file.table)
     if fields.is_in_time(file, columns[0]):
-        raise FrogError("It holds a pulse's field in time. Open it with fw.load_pulse.")
+        raise FrogError(
+            "It holds a pulse's field in time. Open it with ", Control("fw.load_pulse"), "."
+        )
     densities = {"femtosoft": "wavelength", "trebino": "frequency", None: None}
     density = options.density or densities[fields.convention_of(columns)]
     if density is None:
         raise FrogError(
-            f"Its flat phase does not tell its convention. Set {flag('density')} to wavelength "
-            "(Femtosoft) or frequency (Trebino)."
+            "Its flat phase does not tell its convention. Set ",
+            flag("density"),
+            " to wavelength (Femtosoft) or frequency (Trebino).",
         )
     real = columns[0] > 0
     options = dataclasses.replace(options, density=density)

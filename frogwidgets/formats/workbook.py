@@ -47,7 +47,7 @@ def chosen_sheet(sheets: dict[str, Table], name: str | None) -> Table:
     least = max(FEWEST_POINTS, largest.size / 2)
     rivals = [title for title, table in sheets.items() if table.size > least]
     if len(rivals) > 1 or (name is not None and largest.width >= FEWEST_POINTS):
-        raise FrogError(f"Set {flag('dataset')} to one of its sheets: {', '.join(rivals)}.")
+        raise FrogError("Set ", flag("dataset"), f" to one of its sheets: {', '.join(rivals)}.")
     return largest
 
 

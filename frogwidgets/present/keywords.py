@@ -1,14 +1,14 @@
-"""An error names keywords and calls as Python spells them. The page and the terminal do not."""
+"""The controls that an error names, as the page and the terminal spell them."""
 
 import dataclasses
-import re
-from collections.abc import Callable, Mapping
 
+from frogengine.basics.errors import Control, FrogError, Part, parts_of
 from frogengine.schemes import SpectralFilter, scheme_classes
 from frogengine.values.cleaning import Cleaning
 from frogengine.values.instrument import Instrument, Medium
 from frogengine.values.settings import Settings
 from frogwidgets.formats.options import ReadOptions
+from frogwidgets.present.wording import sentence
 
 _CALLS = {
     "fw.load": ("“Upload a file” under Load", "frogwidgets retrieve"),
@@ -24,6 +24,7 @@ _LABELS = {
     "p_up_stop": "Stop at p_up",
     "regularisation": "Fixed λ",
     "retardance_at_nm": "… at (nm)",
+    "reverse_scan": "Reverse the sign",
     "saturation": "Saturated at",
     "scan_range": "Crop",
     "separation_mm": "Apart (mm)",
@@ -35,10 +36,7 @@ _FLAGS = {
     "separation_mm": "The separation in --smearing-from-beams",
     "thickness_um": "--medium-thickness-um",
 }
-_WORD = re.compile(
-    r"""(?<![\w./\\'"“-])(?P<name>fw\.\w+|[a-z]\w*)(?![\w/\\:]|\.\w)"""  # No part of a path.
-    r"""(?P<tail> \(--[\w-]+\)|="(?P<value>[\w-]+)")?"""
-)
+_IN_THE_TERMINAL_ALONE = {"gate_centre_nm", "overwrite", "repeats", "wait_s"}
 
 
 def label_of(name: str) -> str:
@@ -55,37 +53,39 @@ def flag_of(name: str) -> str:
     return _FLAGS.get(name, f"--{name.replace('_', '-')}")
 
 
-def in_page_words(sentence: str) -> str:
-    def spelt(name: str, value: str | None) -> str:
-        return f"“{label_of(name)}: {value}”" if value else f"“{label_of(name)}”"
-
-    return _respelt(sentence, {call: names[0] for call, names in _CALLS.items()}, spelt)
-
-
-def in_terminal_words(sentence: str) -> str:
-    def spelt(name: str, value: str | None) -> str:
-        return f"{flag_of(name)} {value}" if value else flag_of(name)
-
-    return _respelt(sentence, {call: names[1] for call, names in _CALLS.items()}, spelt)
+def in_page_words(error: BaseException) -> str:
+    """Any failure as one line."""
+    if isinstance(error, FrogError):
+        error = FrogError(*map(_on_the_page, parts_of(error)))
+    return sentence(error)
 
 
-def _respelt(
-    sentence: str, calls: Mapping[str, str], spelt: Callable[[str, str | None], str]
-) -> str:
-    keywords = _keywords()
+def in_terminal_words(error: FrogError) -> str:
+    return "".join(map(_in_the_terminal, parts_of(error)))
 
-    def replaced(word: re.Match[str]) -> str:
-        name = word["name"]
-        # A keyword such as "noise" may also be plain English, or begin a file's name.
-        is_subject = sentence.startswith((f"{word[0]} must ", f"{word[0]} is a "))
-        is_code = word["tail"] or (name in keywords and ("_" in name or is_subject))
-        return spelt(name, word["value"]) if is_code else calls.get(name, word[0])
 
-    return _WORD.sub(replaced, sentence)
+def _on_the_page(part: Part) -> str:
+    if isinstance(part, Control):
+        if part.name in _CALLS:
+            return _CALLS[part.name][0]
+        if part.name in _keywords():
+            label = label_of(part.name)
+            return f"“{label}: {part.value}”" if part.value else f"“{label}”"
+    return str(part)
+
+
+def _in_the_terminal(part: Part) -> str:
+    if isinstance(part, Control):
+        if part.name in _CALLS:
+            return _CALLS[part.name][1]
+        if part.name in _keywords() | _IN_THE_TERMINAL_ALONE:
+            return f"{flag_of(part.name)} {part.value}".rstrip()
+    return str(part)
 
 
 def _keywords() -> set[str]:
+    """Those that have a label and a flag. Any other is left as Python spells it."""
     schemes = (kind for kind in scheme_classes().values() if kind is not SpectralFilter)
     kinds = Settings, Cleaning, Instrument, Medium, ReadOptions, *schemes
     fields = {each.name for kind in kinds for each in dataclasses.fields(kind)}
-    return fields | {*_FLAGS, "wait_s", "workers"}
+    return fields | {*_FLAGS, "scheme", "workers"}

@@ -139,6 +139,9 @@ def test_every_keyword_has_a_flag():
         ("retrieve a.txt --spectrum b.dat", "use frogwidgets retrieve."),
         ("retrieve window_fs.txt", ": window_fs.txt"),
         ("retrieve noise", ": noise"),
+        ("retrieve {window_fs}", ": {window_fs}: There is no"),
+        ("retrieve a.txt --gate centre_nm.dat", ": centre_nm.dat: There is no"),
+        ("retrieve a.txt --grid-sizes 4", "Each of --grid-sizes must"),
         ("retrieve a.txt --angle-zero-deg 3", "can have no"),
         ("retrieve a.txt --instrument b.dat", "not an instrument's profile"),
         ("retrieve a.txt --save-instrument b.dat", "end its name in .json"),
@@ -185,6 +188,14 @@ def test_a_batch_reports_its_failures(run, tmp_path):
     assert "2 converged, 1 failed" in text and "empty.txt: The file is empty." in text
     assert "2 of 3" in run("batch *.txt --out t.csv --workers 0").err
     assert "No file could" in run("batch empty.txt --out u.csv --workers 0", status=2).err
+
+
+@pytest.mark.parametrize("workers", [0, 1])
+def test_a_batch_s_failure_names_flags_and_its_table_keywords(run, workers):
+    np.savetxt("my scan_step (1).txt", np.outer(np.hanning(20), np.hanning(30)))
+    text = " ".join(run(f"batch *.txt --out t.csv --workers {workers}", status=2).out.split())
+    assert "- my scan_step (1).txt: " in text and "give --scan-step or --scan-file." in text
+    assert "give scan_step (--scan-step) or" in pandas.read_csv("t.csv").error[0]
 
 
 def test_ctrl_c_during_a_band_keeps_the_pulse(run, monkeypatch):

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from frogengine.basics.errors import FrogError
+from frogengine.basics.errors import Control, FrogError, noun
 
 # numpy's stubs lose track of real and complex in mixed arithmetic, so only the names tell.
 RealArray: TypeAlias = NDArray[Any]
@@ -26,13 +26,15 @@ def frozen_array(
         array = np.array(array, dtype=dtype, order="C")
     except (TypeError, ValueError):
         kind = "numbers" if dtype is complex else "real numbers"
-        raise FrogError(f"The {name} must be a regular array of {kind}.") from None
+        raise FrogError("The ", noun(name), f" must be a regular array of {kind}.") from None
     if array.size == 0:
-        raise FrogError(f"The {name} is empty.")
+        raise FrogError("The ", noun(name), " is empty.")
     if array.ndim != dimensions:
-        raise FrogError(f"The {name} must have {dimensions} dimension(s), not {array.ndim}.")
+        raise FrogError(
+            "The ", noun(name), f" must have {dimensions} dimension(s), not {array.ndim}."
+        )
     if finite and not np.isfinite(array).all():
-        raise FrogError(f"The {name} holds NaN or infinite values.")
+        raise FrogError("The ", noun(name), " holds NaN or infinite values.")
     array.setflags(write=False)
     return array
 
@@ -51,24 +53,24 @@ def frozen_axis(values: ArrayLike, name: str, length: int) -> RealArray:
 
 def require_finite(value: object, name: str) -> None:
     if not isinstance(value, Real) or not math.isfinite(value):
-        raise FrogError(f"{name} must be a finite number, not {value!r}.")
+        raise FrogError(Control(name), f" must be a finite number, not {value!r}.")
 
 
 def require_positive(value: Any, name: str) -> None:
     require_finite(value, name)
     if value <= 0:
-        raise FrogError(f"{name} must be above zero, not {value!r}.")
+        raise FrogError(Control(name), f" must be above zero, not {value!r}.")
 
 
 def require_whole(value: Any, name: str, least: int, most: int | None = None) -> None:
     if not isinstance(value, Integral) or int(value) < least or (most and int(value) > most):
         limits = f"from {least} to {most}" if most else f"of at least {least}"
-        raise FrogError(f"{name} must be a whole number {limits}, not {value!r}.")
+        raise FrogError(Control(name), f" must be a whole number {limits}, not {value!r}.")
 
 
 def require_choice(value: object, name: str, choices: tuple[str, ...]) -> None:
     if not isinstance(value, str) or value not in choices:
-        raise FrogError(f"Unknown {name} {value!r}. Choose from: {', '.join(choices)}.")
+        raise FrogError("Unknown ", noun(name), f" {value!r}. Choose from: {', '.join(choices)}.")
 
 
 def yes_or_no(value: object, name: str) -> bool:
@@ -79,7 +81,7 @@ def yes_or_no(value: object, name: str) -> bool:
         return True
     if word in ("no", "false", "off", "n", "0") or (is_number and value == 0) or value is None:
         return False
-    raise FrogError(f"{name} must be True or False, not {value!r}.")
+    raise FrogError(Control(name), f" must be True or False, not {value!r}.")
 
 
 def set_frozen(instance: object, **fields: object) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import fft
 
 from frogengine.basics.arrays import ComplexArray, RealArray
-from frogengine.basics.errors import FrogError
+from frogengine.basics.errors import Control, FrogError
 from frogengine.basics.fourier import centred_index, to_field
 from frogengine.light.pulse import Pulse
 
@@ -86,7 +86,11 @@ def fast_size(least: float, largest: int) -> int:
     if least > largest:
         raise FrogError(
             f"This trace needs a grid of {least:.0f} samples, and the limit is {largest}. If "
-            "most of it is background, crop it with scan_range and wavelength_range_nm."
+            "most of it is background, crop it with ",
+            Control("scan_range"),
+            " and ",
+            Control("wavelength_range_nm"),
+            ".",
         )
     size = max(4 * math.ceil(least / 4 - 0.25), 16)
     while (2**12 * 3**4 * 5**3 * 7) % size:

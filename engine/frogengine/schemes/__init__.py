@@ -4,7 +4,7 @@ import dataclasses
 from typing import Any
 
 from frogengine.basics.arrays import require_choice
-from frogengine.basics.errors import FrogError
+from frogengine.basics.errors import FrogError, nouns
 from frogengine.schemes.amplitude_swing import AmplitudeSwing
 from frogengine.schemes.base import Scheme
 from frogengine.schemes.dscan import DScan, GddScan, GratingScan
@@ -43,14 +43,14 @@ def as_scheme(scheme: str | Scheme, **options: Any) -> Scheme:
     """The scheme itself, or the one of this name with these options (its dataclass fields)."""
     if isinstance(scheme, Scheme):
         if options:
-            raise FrogError(f"Give {', '.join(options)} to the scheme itself, or name the scheme.")
+            raise FrogError("Give ", *nouns(options), " to the scheme itself, or name the scheme.")
         return scheme
     classes = scheme_classes()
     require_choice(scheme, "scheme", tuple(classes))
     fields = dataclasses.fields(classes[scheme])
     if unknown := set(options) - {field.name for field in fields}:
-        raise FrogError(f"The scheme {scheme} takes no {', '.join(sorted(unknown))}.")
+        raise FrogError(f"The scheme {scheme} takes no ", *nouns(sorted(unknown)), ".")
     needed = [field.name for field in fields if field.default is dataclasses.MISSING]
     if lacking := [name for name in needed if name not in options]:
-        raise FrogError(f"The scheme {scheme} needs its {', '.join(lacking)}.")
+        raise FrogError(f"The scheme {scheme} needs its ", *nouns(lacking), ".")
     return classes[scheme](**options)

@@ -14,7 +14,7 @@ from frogengine.basics.arrays import (
     require_positive,
     require_whole,
 )
-from frogengine.basics.errors import FrogError
+from frogengine.basics.errors import Control, FrogError
 from frogengine.basics.units import LIGHT_NM_PER_FS, LIGHT_NM_THZ, RAD_PER_FS_PER_THZ
 from frogengine.light.materials import material_named
 from frogengine.light.pulse import Pulse, brightest
@@ -91,7 +91,7 @@ class DScan(DispersionScan):
         if self.wedge_angle_deg is not None:
             require_positive(self.wedge_angle_deg, "wedge_angle_deg")
             if self.wedge_angle_deg >= 90:
-                raise FrogError("wedge_angle_deg must be below 90.")
+                raise FrogError(Control("wedge_angle_deg"), " must be below 90.")
 
     def phase_per_step(self, frequency_thz: RealArray) -> RealArray:
         glass = material_named(self.material)
@@ -152,7 +152,7 @@ class GratingScan(DispersionScan):
         require_finite(self.incidence_deg, "incidence_deg")
         require_whole(self.passes, "passes", 1)
         if abs(self.incidence_deg) >= 90:
-            raise FrogError("incidence_deg must be below 90.")
+            raise FrogError(Control("incidence_deg"), " must be below 90.")
 
     def phase_per_step(self, frequency_thz: RealArray) -> RealArray:
         wavelength_mm = 1e-6 * LIGHT_NM_THZ / frequency_thz.clip(min=1e-3)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from frogengine.basics.arrays import RealArray
-from frogengine.basics.errors import FrogError
+from frogengine.basics.errors import FrogError, noun
 from frogengine.basics.units import LIGHT_NM_THZ, RAD_PER_FS_PER_THZ
 from frogengine.instrument.optics import Source
 from frogengine.light.pulse import Pulse
@@ -37,7 +37,7 @@ def recorded(
     given = instrument.terms()
     size = {name: value_of(each) for name, each in given.items() if isinstance(each, float | tuple)}
     if not scheme.scans_delay and (wrong := [name for name in _OF_A_DELAY if size.get(name)]):
-        raise FrogError(f"A {scheme.name} trace can have no {wrong[0]}. Leave it out.")
+        raise FrogError(f"A {scheme.name} trace can have no ", noun(wrong[0]), ". Leave it out.")
     true_scan = scan * size.get("scan_scale", 1) + size.get("angle_zero_deg", 0)
     true_scan = true_scan + size.get("jitter", 0) * rng.normal(size=len(scan))
     margin_thz = 0.2 * np.ptp(frequency_thz)

@@ -12,7 +12,7 @@ from frogengine.basics.arrays import (
     require_positive,
     require_whole,
 )
-from frogengine.basics.errors import FrogError
+from frogengine.basics.errors import Control, FrogError
 from frogengine.basics.fourier import centred_index, to_field, to_spectrum
 from frogengine.basics.units import LIGHT_NM_THZ
 from frogengine.light.pulse import Pulse
@@ -140,4 +140,4 @@ def _pulse(field: ArrayLike, time_fs: RealArray, centre_nm: float) -> Pulse:
 def require_not_negative(value: float, name: str) -> None:
     require_finite(value, name)
     if value < 0:
-        raise FrogError(f"{name} must not be negative.")
+        raise FrogError(Control(name), " must not be negative.")

@@ -11,7 +11,7 @@ from frogengine.basics.arrays import (
     set_frozen,
     yes_or_no,
 )
-from frogengine.basics.errors import FrogError
+from frogengine.basics.errors import Control, FrogError
 from frogengine.light.spectrum import Spectrum
 
 BACKGROUNDS = ("auto", "none", "constant", "per-wavelength", "dark", "zero-mode")
@@ -65,5 +65,5 @@ class Cleaning:
             if getattr(self, name) is not None:
                 ends = sorted(frozen_array(getattr(self, name), name, 1).tolist())
                 if len(ends) != 2 or ends[0] == ends[1]:
-                    raise FrogError(f"{name} must be two different numbers.")
+                    raise FrogError(Control(name), " must be two different numbers.")
                 set_frozen(self, **{name: tuple(ends)})

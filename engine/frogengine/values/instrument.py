@@ -7,7 +7,7 @@ from numbers import Real
 from typing import Any, Self, TypeAlias
 
 from frogengine.basics.arrays import require_finite, require_positive, set_frozen
-from frogengine.basics.errors import FrogError
+from frogengine.basics.errors import Control, FrogError
 from frogengine.basics.units import LIGHT_NM_PER_FS
 from frogengine.light.crystals import CRYSTALS
 from frogengine.light.materials import material_named
@@ -62,11 +62,11 @@ class Medium:
             try:
                 material_named(self.material)
             except FrogError as error:
-                raise FrogError(f"The crystals are {', '.join(CRYSTALS)}. {error}") from None
+                raise FrogError(f"The crystals are {', '.join(CRYSTALS)}. ", error) from None
         thickness = _checked(self.thickness_um, "thickness_um")
         require_positive(value_of(thickness), "thickness_um")
         if value_of(thickness) > _THICKEST_UM:
-            raise FrogError(f"thickness_um is in µm, and at most {_THICKEST_UM:g}.")
+            raise FrogError(Control("thickness_um"), f" is in µm, and at most {_THICKEST_UM:g}.")
         set_frozen(self, thickness_um=thickness)
 
 
@@ -185,20 +185,26 @@ def _checked(given: Any, name: str) -> float | tuple[float, float]:
         require_finite(given, name)
         return float(given)
     if not isinstance(given, tuple | list) or len(given) != 2:
-        raise FrogError(f"{name} must be a number or (value, standard deviation), not {given!r}.")
+        raise FrogError(
+            Control(name), f" must be a number or (value, standard deviation), not {given!r}."
+        )
     for part in given:
         require_finite(part, name)
     if given[1] < 0:
-        raise FrogError(f"The standard deviation of {name} must not be negative.")
+        raise FrogError("The standard deviation of ", Control(name), " must not be negative.")
     return float(given[0]), float(given[1])
 
 
 def _in_range(stated: float | tuple[float, float], name: str) -> float | tuple[float, float]:
     value = value_of(stated)
     if name == "scan_scale" and not 0.1 <= value <= 10:
-        raise FrogError(f"scan_scale is a factor from 0.1 to 10, and 1 is exact, not {value:g}.")
+        raise FrogError(
+            Control("scan_scale"), f" is a factor from 0.1 to 10, and 1 is exact, not {value:g}."
+        )
     if value < 0 and name not in _SIGNED:
-        raise FrogError(f"{name} must not be negative, and is {value:g}.")
+        raise FrogError(Control(name), f" must not be negative, and is {value:g}.")
     if name in _FRACTIONS and abs(value) >= 1:
-        raise FrogError(f"{name} is a fraction below 1, such as 0.02 for 2 %, not {value:g}.")
+        raise FrogError(
+            Control(name), f" is a fraction below 1, such as 0.02 for 2 %, not {value:g}."
+        )
     return stated

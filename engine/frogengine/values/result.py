@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self, TypeVar
 import numpy as np
 
 from frogengine.basics.arrays import BoolArray, RealArray, require_finite, set_frozen
-from frogengine.basics.errors import FrogError
+from frogengine.basics.errors import Control, FrogError
 from frogengine.basics.units import LIGHT_NM_THZ
 from frogengine.light.alignment import normalised
 from frogengine.light.dispersion import Dispersion
@@ -221,7 +221,9 @@ class Result:
         if not self.trace.scheme.reversible:
             raise FrogError(
                 f"A {self.trace.scheme.name} trace fixes the direction of time. If your scan runs "
-                "against the convention, retrieve again with Cleaning(reverse_scan=True)."
+                "against the convention, retrieve again with ",
+                Control("reverse_scan", in_python="Cleaning(reverse_scan=True)"),
+                ".",
             )
         rivals = (dataclasses.replace(rival, pulse=rival.pulse.reversed()) for rival in self.rivals)
         return dataclasses.replace(

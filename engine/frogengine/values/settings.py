@@ -9,7 +9,7 @@ from frogengine.basics.arrays import (
     set_frozen,
     yes_or_no,
 )
-from frogengine.basics.errors import FrogError
+from frogengine.basics.errors import Control, FrogError
 from frogengine.values.cleaning import Cleaning
 from frogengine.values.instrument import Instrument
 
@@ -73,10 +73,15 @@ class Settings:
         for name in ("p_up_stop", "delta_threshold"):
             require_positive(getattr(self, name), name)
             if getattr(self, name) >= 1:
-                raise FrogError(f"{name} must be below 1.")
+                raise FrogError(Control(name), " must be below 1.")
         if self.grid_sizes is not None:
             if not hasattr(self.grid_sizes, "__len__") or not len(self.grid_sizes):
-                raise FrogError("grid_sizes must be a list of sizes, such as (25, 50).")
+                raise FrogError(
+                    Control("grid_sizes"), " must be a list of sizes, such as (25, 50)."
+                )
             for size in self.grid_sizes:
-                require_whole(size, "Each of grid_sizes", 8, LARGEST_GRID)
+                try:
+                    require_whole(size, "grid_sizes", 8, LARGEST_GRID)
+                except FrogError as error:
+                    raise FrogError("Each of ", error) from None
             set_frozen(self, grid_sizes=tuple(int(size) for size in self.grid_sizes))

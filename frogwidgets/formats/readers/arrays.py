@@ -111,7 +111,9 @@ def _named_axis(
     if len(fitting) > 1:
         raise FrogError(
             f"Each of {', '.join(each.name for each in fitting[:12])} may be the {role} axis. "
-            f"Save one to a file of its own, and give it as {flag(role + '_file')}."
+            "Save one to a file of its own, and give it as ",
+            flag(role + "_file"),
+            ".",
         )
     if not fitting:
         return None

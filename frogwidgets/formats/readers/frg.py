@@ -50,7 +50,7 @@ def read(file: LabFile) -> StoredTrace:
         if width not in (delays, wavelengths):
             width = delays if is_binned else row_length(stream, (delays, wavelengths)) or 0
         if not width:
-            raise FrogError(f"The file does not tell which axis runs fastest. {ASK}")
+            raise FrogError("The file does not tell which axis runs fastest. ", *ASK)
         orientation = SCAN_ROWS if width == wavelengths else SPECTRAL_ROWS
     elif orientation is None and is_binned:
         orientation = SPECTRAL_ROWS

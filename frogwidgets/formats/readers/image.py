@@ -59,7 +59,7 @@ def _tiff(stream: IO[bytes], size: int, choices: list[str]) -> NDArray[Any]:
         pages = [page for page in pages if not page.aspage().is_reduced] or pages
         number = next((int(word) for word in choices if word.isdecimal()), 0)
         if len(pages) > 1 and not 1 <= number <= len(pages):
-            raise FrogError(f"It has {len(pages)} pages. Set {flag('dataset')} to one, from 1.")
+            raise FrogError(f"It has {len(pages)} pages. Set ", flag("dataset"), " to one, from 1.")
         page = pages[number - 1 if len(pages) > 1 else 0].aspage()
         require_within_limit((page.imagelength, page.imagewidth))
         require_within_limit((page.tilelength, page.tilewidth, page.tiledepth))
@@ -110,7 +110,9 @@ def _one_channel(pixels: NDArray[Any], choices: list[str]) -> NDArray[Any]:
     if any((pixels[..., other] != pixels[..., 0]).any() for other in (1, 2)):
         raise FrogError(
             "The image is in colour. A photograph or a false-colour plot does not hold the "
-            f"counts; for a colour camera, set {flag('dataset')} to red, green or blue."
+            "counts; for a colour camera, set ",
+            flag("dataset"),
+            " to red, green or blue.",
         )
     return pixels[..., 0]
 

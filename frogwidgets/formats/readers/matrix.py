@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from frogengine.basics.errors import FrogError
+from frogengine.basics.errors import Control, FrogError
 from frogengine.values.trace import FEWEST_POINTS
 from frogwidgets.formats.borders import split_borders
 from frogwidgets.formats.evidence import could_be_scan, could_be_spectral, wavelength_likeness
@@ -24,7 +24,11 @@ def read(file: LabFile) -> StoredTrace:
         return stored
     matrix = _with_corner(file.table.body()).rectangle()
     if len(matrix) == 2 and could_be_spectral(matrix[0]):
-        raise FrogError("It has two rows. If they are a spectrum, open it with fw.load_spectrum.")
+        raise FrogError(
+            "It has two rows. If they are a spectrum, open it with ",
+            Control("fw.load_spectrum"),
+            ".",
+        )
     stored = split_borders(matrix)
     stored.labels = file.table.texts
     return stored

@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from frogengine.basics.arrays import BoolArray, RealArray
-from frogengine.basics.errors import FrogError
+from frogengine.basics.errors import Control, FrogError
 from frogengine.values.trace import FEWEST_POINTS
 from frogwidgets.formats.columns import headings
 from frogwidgets.formats.evidence import is_index, is_monotonic
@@ -18,7 +18,11 @@ from frogwidgets.formats.stored import Axis, StoredTrace
 from frogwidgets.formats.table import Table
 from frogwidgets.formats.units import SCAN_UNITS, unit_named
 
-IS_A_SPECTRUM = "It holds one spectrum, not a trace. Open it with fw.load_spectrum."
+IS_A_SPECTRUM = (
+    "It holds one spectrum, not a trace. Open it with ",
+    Control("fw.load_spectrum"),
+    ".",
+)
 _ROWS_AT_ONCE = 2**18
 _SCAN_POINT = re.compile(
     r"[#%\s]*([^\d=:]+?)[\s=:]+([-+]?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)\s*(\S*)", re.I
@@ -50,7 +54,9 @@ def from_long_table(table: Table) -> StoredTrace:
     if len(columns) != 3:
         raise FrogError(
             f"It has {len(columns)} columns, and stacked spectra have two or three. If it is one "
-            "spectrum, open it with fw.load_spectrum."
+            "spectrum, open it with ",
+            Control("fw.load_spectrum"),
+            ".",
         )
     roles = [role_of(name) for name in headings(table, 3)]
     is_named = roles.count(SCAN) == roles.count(SPECTRAL) == 1
@@ -67,7 +73,7 @@ def from_long_table(table: Table) -> StoredTrace:
                 stored.leave_out(f"{placeless.sum()} numbers that have no place on an axis")
             return stored
     if any(is_monotonic(column) for column in columns):
-        raise FrogError(IS_A_SPECTRUM)
+        raise FrogError(*IS_A_SPECTRUM)
     raise FrogError(
         f"No two of its three columns form a grid of at least {FEWEST_POINTS} scan points and "
         "as many wavelengths."
@@ -126,7 +132,7 @@ def _blocks(table: Table) -> StoredTrace:
     steps = np.diff(axis)
     ends = np.flatnonzero(steps * np.sign(np.median(steps)) < 0) + 1
     if not len(ends):
-        raise FrogError(IS_A_SPECTRUM)
+        raise FrogError(*IS_A_SPECTRUM)
     lengths = np.diff([0, *ends, len(axis)])
     if odd := np.flatnonzero(lengths != lengths[0]).tolist():
         cause = " The file seems cut short." if odd[0] == len(ends) else ""

@@ -8,7 +8,6 @@ import ipywidgets as widgets
 from frogengine.schemes import AmplitudeSwing
 from frogengine.values.result import insertion_of
 from frogwidgets.present import instrument, markup, wording
-from frogwidgets.present.keywords import in_page_words
 from frogwidgets.present.optics import assumed
 from frogwidgets.widgets.charts.layout import row, set_shown, styled, text
 from frogwidgets.widgets.panels.base import Panel
@@ -56,7 +55,7 @@ class Header(Panel):
     def draw(self, changed: set[str]) -> None:
         state = self.state
         self.offer.refresh(changed)
-        error = escape(in_page_words(state.error))
+        error = escape(state.error)
         self.error.value = f'<span role="alert">{error}</span>' if error else ""
         set_shown(self._banner, state.error)
         name = escape(state.source.name) if state.source else ""

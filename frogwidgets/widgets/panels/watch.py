@@ -5,7 +5,6 @@ import statistics
 import ipywidgets as widgets
 
 from frogwidgets.present import markup, series, wording
-from frogwidgets.present.keywords import in_page_words
 from frogwidgets.widgets.charts.layout import column, row, set_shown, text
 from frogwidgets.widgets.charts.pulse import PulseCharts
 from frogwidgets.widgets.charts.shots import ShotsChart
@@ -78,5 +77,5 @@ class WatchPanel(Panel):
             rows += [("Shortest", f"{wording.number(min(good_fs))} fs")]
         self.facts.value = markup.table(rows)
         skipped = (shot for shot in shots if shot.problem)
-        problems = [f"Skipped {shot.name}: {in_page_words(shot.problem)}" for shot in skipped]
+        problems = [f"Skipped {shot.name}: {shot.problem}" for shot in skipped]
         self.skipped.value = markup.bullets(problems[:-4:-1], "warning")

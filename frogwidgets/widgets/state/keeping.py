@@ -8,8 +8,8 @@ from frogengine.basics.errors import FrogError
 from frogengine.values.settings import Settings
 from frogwidgets.export.files import write_atomically
 from frogwidgets.export.parts import same
+from frogwidgets.present.keywords import in_page_words
 from frogwidgets.present.series import phase_of
-from frogwidgets.present.wording import sentence
 from frogwidgets.series import smooth_signs
 from frogwidgets.widgets.state import entries, workspace
 from frogwidgets.widgets.state.loading import Loading
@@ -112,4 +112,4 @@ class Keeping:
             if not self._has_failed:
                 self._has_failed = True
                 advice = "Your work will not outlast this page, unless you save it under Compare."
-                self._state.report(FrogError(f"{sentence(error)} {advice}"))
+                self._state.report(FrogError(f"{in_page_words(error)} {advice}"))

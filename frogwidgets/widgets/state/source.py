@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from frogengine.basics.arrays import RealArray
-from frogengine.basics.errors import FrogError
+from frogengine.basics.errors import FrogError, replaced
 from frogengine.light.pulse import Pulse
 from frogengine.light.spectrum import Spectrum
 from frogengine.schemes import Scheme
@@ -72,8 +72,8 @@ class File:
         except FrogError as error:
             if not self.is_upload:
                 raise
-            said = str(error).replace(str(self.path), self.path.name)
-            raise FrogError(said.replace(self.path.name, self.name)) from error
+            said = replaced(error, str(self.path), self.path.name)
+            raise replaced(said, self.path.name, self.name) from error
 
 
 @dataclass(frozen=True, eq=False)

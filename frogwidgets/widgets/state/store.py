@@ -18,8 +18,8 @@ from frogengine.values.result import Solution
 from frogengine.values.settings import Settings
 from frogengine.values.trace import Trace
 from frogwidgets.api import Result
+from frogwidgets.present.keywords import in_page_words
 from frogwidgets.present.power import Beam
-from frogwidgets.present.wording import sentence
 from frogwidgets.recipe import Recipe
 from frogwidgets.widgets.state.entries import Entries, gathered
 from frogwidgets.widgets.state.folder import Shot
@@ -124,7 +124,7 @@ class State:
 
     def report(self, error: BaseException) -> None:
         logging.getLogger("frogwidgets").debug("Shown on the page", exc_info=error)
-        self.update(error=sentence(error))
+        self.update(error=in_page_words(error))
 
     @contextmanager
     def reporting(self) -> Iterator[None]:

@@ -7,8 +7,8 @@ from frogengine.basics.errors import FrogError
 from frogengine.values.cleaning import Cleaning
 from frogengine.values.trace import Trace
 from frogwidgets import api
+from frogwidgets.present.keywords import in_page_words
 from frogwidgets.present.series import phase_of
-from frogwidgets.present.wording import sentence
 from frogwidgets.widgets.state.folder import Folder, Shot, Version
 from frogwidgets.widgets.state.machinery import Machinery
 from frogwidgets.widgets.state.source import File, Source, options_of
@@ -82,7 +82,7 @@ class _Shots:
             shot = Shot(file.name, width_fs, result.converged, phase=phase_of(result))
             found = {"source": source, "trace": trace, "cleaning": self._cleaning, "result": result}
         except Exception as error:  # One bad file must not end the watch.
-            shot = Shot(file.name, problem=sentence(error).removeprefix(f"{file.name}: "))
+            shot = Shot(file.name, problem=in_page_words(error).removeprefix(f"{file.name}: "))
         if version.is_stale() and shot.problem:  # It has changed, or its folder is away.
             self._folder.offer_again(version)
             return

@@ -22,6 +22,7 @@ from frogengine.basics.errors import FrogError
 from frogengine.values.settings import Settings
 from frogengine.values.trace import Trace
 from frogwidgets import api
+from frogwidgets.present.keywords import in_page_words
 from frogwidgets.present.power import Beam
 from frogwidgets.widgets.state.entries import Entries, Entry
 
@@ -140,7 +141,7 @@ def _read(folder: Path) -> Workspace:
         try:
             result = api.load_result(member(each["result"]))
         except FrogError as error:
-            faults.append(f"“{each['name']}” could not be opened: {error}")
+            faults.append(f"“{each['name']}” could not be opened: {in_page_words(error)}")
             continue
         flags = (bool(each[name]) for name in ("pinned", "overlaid", "is_shot"))
         found_at = datetime.fromisoformat(each["found_at"])
