@@ -17,7 +17,7 @@ from frogwidgets.export import plots
 from frogwidgets.export.apart import bytes_from_a_new_process
 from frogwidgets.export.drawing import BAD, FAINT, GOOD, INK, RULE, drawn
 from frogwidgets.present import figures, instrument
-from frogwidgets.present.advice import parted
+from frogwidgets.present.advice import IN_THE_REPORT, parted, worded
 from frogwidgets.present.optics import assumption
 from frogwidgets.present.wording import (
     added_dispersion,
@@ -127,7 +127,7 @@ def _figures(figure: Figure, result: Result) -> None:
 
 def _remarks(figure: Figure, result: Result, top: float, bottom: float) -> None:
     """Warnings first, in the largest type at which everything fits."""
-    warnings, faults = ([each.text for each in part] for part in parted(result.findings))
+    warnings, faults = (worded(part, IN_THE_REPORT) for part in parted(result.findings))
     remarks = [("Warnings", BAD, tuple(filter(None, (assumption(result.trace), *warnings))))]
     if added := added_dispersion(result):
         remarks.insert(0, ("Added", BAD, (f"This is the measured pulse with {added} added.",)))

@@ -31,6 +31,26 @@ _NAMES = {
 }
 ON_THE_PAGE = CONTROLS | {key: names[0] for key, names in _NAMES.items()}
 IN_THE_TERMINAL = CONTROLS | {key: names[1] for key, names in _NAMES.items()}
+IN_THE_REPORT = {
+    "calibration": "the calibration curve",
+    "crop": "a narrower range of scan or wavelength",
+    "grid_sizes": "grids",
+    "ifrog": "the scheme “IFROG”",
+    "mask": "a mask",
+    "material": "the scheme's material",
+    "medium": "the instrument's medium",
+    "method_auto": "the method “auto”",
+    "method_paper": "the method “paper”",
+    "regularisation": "fixed λ",
+    "resolution": "the instrument's resolution",
+    "reverse_scan": "the option that reverses the scan",
+    "seed": "seed",
+    "smearing": "the instrument's smearing",
+    "spectrum": "the trace",
+    "trials": "trials",
+    "window": "time window",
+}
+"""Its reader may have used the page, the terminal or a script, or none of them."""
 
 
 def worded(findings: Iterable[Finding], controls: Mapping[str, str]) -> list[str]:

@@ -36,7 +36,9 @@ def assumption(trace: Trace, as_flags: bool = False) -> str:
     if not isinstance(trace.scheme, AmplitudeSwing) or not (names := assumed(trace)):
         return ""
     values = " and ".join(_optics(trace.scheme)[name] for name in names)
-    options = " and ".join(f"--{name.replace('_', '-')}" if as_flags else name for name in names)
+    options = " and ".join(
+        f"--{name.replace('_', '-')}" if as_flags else name.removesuffix("_mm") for name in names
+    )
     whose = "" if as_flags else "the scheme's "
     return (
         f"Assumed {values}, the default, as the file does not say. The pulse's phase depends on "

@@ -10,8 +10,9 @@ import pytest
 from PIL import Image
 
 import frogwidgets as fw
-from frogengine.values.finding import Finding
+from frogengine.values.finding import CONTROLS, Finding
 from frogwidgets.export import as_bytes, drawing, report
+from frogwidgets.present.advice import IN_THE_REPORT
 
 
 def laid_out(result):
@@ -45,6 +46,12 @@ def test_the_page_shows_the_verdict_the_band_and_the_response(full):
     assert {"band", "rival"} <= set(plots["Pulse"].get_legend_handles_labels()[1])
     time_fs, intensity = plots["Pulse"].lines[0].get_data()
     assert np.ptp(time_fs[intensity > 0.5]) == pytest.approx(full.pulse.fwhm_fs, rel=0.05)
+
+
+def test_advice_is_in_plain_words(full):
+    assert IN_THE_REPORT.keys() == CONTROLS.keys()
+    told = dataclasses.replace(full, findings=(Finding("a", "Cut.", "Give a longer {window}."),))
+    assert "• Cut. Give a longer time window." in [it.get_text() for it in report.page(told).texts]
 
 
 @pytest.mark.parametrize(
