@@ -4,7 +4,7 @@ import math
 import sys
 import time
 
-from frogengine.basics.errors import FrogError
+from frogengine.basics.errors import Control, FrogError
 from frogwidgets.parallel.link import SILENT_SCHEDULER_S, Link
 from frogwidgets.parallel.staff import Staff
 
@@ -29,7 +29,9 @@ class Wait:
         elif waited_s > self._wait_s:
             raise FrogError(
                 f"The {scheduler} has had no workers that can work for {self._wait_s:g} s{ailing}. "
-                "Start some, or wait longer with Cluster(wait_s=...) or --wait-s."
+                "Start some, or wait longer with ",
+                Control("wait_s", in_python="Cluster(wait_s=...) or --wait-s"),
+                ".",
             )
         elif waited_s > _UNSAID_S:
             self._say(f"a worker of the {scheduler}{ailing}", self._wait_s)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from frogengine.basics.arrays import RealArray
-from frogengine.basics.errors import FrogError
+from frogengine.basics.errors import Control, FrogError
 from frogengine.light.grid import Grid, fast_size
 from frogengine.preparation.extents import Extent, extents
 from frogengine.values.clean_trace import CleanTrace
@@ -51,7 +51,9 @@ class PaperProblem:
         if max(sizes) > LARGEST_PIXEL_GRID:
             raise FrogError(
                 f"The pixel system would need {max(sizes)} samples, and its limit is "
-                f'{LARGEST_PIXEL_GRID}. Use method="auto" with its default projection.'
+                f"{LARGEST_PIXEL_GRID}. Use ",
+                Control("method", "auto"),
+                " with its default projection.",
             )
         windows_fs = [first_fs] * (len(sizes) > 1) + [last_fs] * max(len(sizes) - 1, 1)
         return [Grid(core.carrier_thz, *level) for level in zip(windows_fs, sizes, strict=True)]

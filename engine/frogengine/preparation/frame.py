@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from frogengine.basics.arrays import BoolArray, RealArray
-from frogengine.basics.errors import FrogError
+from frogengine.basics.errors import Control, FrogError
 from frogengine.preparation.filling import fill_gaps
 from frogengine.schemes import Scheme
 from frogengine.values.cleaning import Cleaning
@@ -67,7 +67,7 @@ def arrange(trace: Trace, cleaning: Cleaning) -> Frame:
     if cleaning.mask is not None and cleaning.mask.shape != shape:
         raise FrogError(f"The mask has the shape {cleaning.mask.shape}, but the trace {shape}.")
     if cleaning.background == "dark" and trace.dark is None:
-        raise FrogError('background="dark" needs a trace that has a dark frame.')
+        raise FrogError(Control("background", "dark"), " needs a trace that has a dark frame.")
 
     counts = np.array(trace.intensity[rows][:, columns], order="C")
     frame = Frame(
@@ -116,8 +116,9 @@ def _chosen(
         order = order[(limits[0] <= axis[order]) & (axis[order] <= limits[1])]
         if len(order) < FEWEST_POINTS:
             raise FrogError(
-                f"{name} holds {counted(len(order), 'point')} of the trace, which runs from "
-                f"{axis.min():.6g} to {axis.max():.6g}. It needs at least {FEWEST_POINTS}."
+                Control(name),
+                f" holds {counted(len(order), 'point')} of the trace, which runs from "
+                f"{axis.min():.6g} to {axis.max():.6g}. It needs at least {FEWEST_POINTS}.",
             )
     steps = np.diff(order)
     if abs(steps[0]) == 1 and (steps == steps[0]).all():

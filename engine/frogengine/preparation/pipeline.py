@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from frogengine.basics.arrays import BoolArray, RealArray
-from frogengine.basics.errors import FrogError
+from frogengine.basics.errors import Control, FrogError
 from frogengine.light.spectrum import Spectrum
 from frogengine.light.widths import centroid, span_above
 from frogengine.preparation import diagnosis, response
@@ -209,9 +209,11 @@ def _require_marginal(trace: Trace, edge_height: float) -> None:
     if trace.spectrum is None:
         obstacle = "needs the measured spectrum of the pulse"
     elif not response.marginal_is_known(trace.scheme):
-        obstacle = (
-            f"cannot serve {trace.scheme.name}, whose marginal depends on the unknown phase. "
-            "Give a calibration, or set fit_response"
+        raise FrogError(
+            f"Correcting the marginal cannot serve {trace.scheme.name}, whose marginal depends on "
+            "the unknown phase. Give a calibration, or set ",
+            Control("fit_response"),
+            ".",
         )
     elif trace.scheme.scans_delay and edge_height > 0.1:
         obstacle = "needs the whole trace, and this one is clipped in delay"

@@ -3,7 +3,7 @@
 import numpy as np
 
 from frogengine.basics.arrays import RealArray
-from frogengine.basics.errors import FrogError
+from frogengine.basics.errors import Control, FrogError
 from frogengine.preparation.background import zero_mode
 from frogengine.preparation.curves import median
 from frogengine.preparation.frame import Frame
@@ -18,7 +18,9 @@ def subtract_background(frame: Frame, found: Survey, choice: str, columns: slice
         if columns.stop - columns.start > 0.95 * len(frame.frequency_thz):
             raise FrogError(
                 "Zero-mode removal needs dark wavelengths beside the signal, and this trace has "
-                'none. Use background="auto".'
+                "none. Use ",
+                Control("background", "auto"),
+                ".",
             )
         frame.notes.append("Removed the zero mode of the spectrum at each scan point.")
         return frame.counts - zero_mode(frame.counts, columns)[:, None]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from frogengine.basics.arrays import RealArray
-from frogengine.basics.errors import FrogError
+from frogengine.basics.errors import FrogError, noun
 from frogengine.basics.units import LIGHT_NM_THZ
 from frogengine.light.grid import Grid, fast_size
 from frogengine.model.binning import Binning, binning
@@ -69,7 +69,7 @@ class Case:
             for name, given in settings.instrument.terms().items():
                 if name not in terms and given != _ABSENT.get(name, 0):
                     raise FrogError(
-                        f"A {first.scheme.name} trace can have no {name}. Leave it out."
+                        f"A {first.scheme.name} trace can have no ", noun(name), ". Leave it out."
                     )
         return case
 

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from frogengine.basics.errors import FrogError
+from frogengine.basics.errors import Control, FrogError
 from frogengine.basics.jobs import run_in_process
 from frogengine.instrument.response import Response
 from frogengine.light.alignment import pulse_distance
@@ -31,7 +31,11 @@ Default = Callable[[Case, Reporter, Fit | None], Outcome]
 def retrieve_as_published(case: Case, reporter: Reporter, default: Default) -> Outcome:
     settings, scheme = case.settings, case.clean.scheme
     if len(case.cleans) > 1 or case.clean.glass:
-        raise FrogError('The paper\'s method takes one trace, behind no glass. Use method="auto".')
+        raise FrogError(
+            "The paper's method takes one trace, behind no glass. Use ",
+            Control("method", "auto"),
+            ".",
+        )
     if settings.pulse_shape == "linear" and not scheme.folds:
         raise FrogError("Piecewise-linear pulses are for SHG-FROG.")
     kept = {
