@@ -28,6 +28,14 @@ class Feet(Number):
         transfer = self._transfer(values)
         return [OnPixels(np.array([at.by_line_shape(change / transfer) for change in changes]))]
 
+    def bent(self, start: RealArray, end: RealArray) -> RealArray:
+        """Far wings fix the product of fraction and width, so those trade off in proportion."""
+        (fraction, _), (more, wider) = start, end - start
+        if more * wider >= 0 or not fraction * end[0]:
+            return end
+        traded = math.copysign(min(abs(more / fraction), abs(wider)), more)
+        return np.array([(end[0] - fraction * traded) * math.exp(traded), end[1]])
+
     def is_notable(self, fit: TermFit) -> bool:
         """Far wings fix only the product of its two unknowns, so its error says little."""
         return bool(fit.values[0] > 0.1 * self.usual)

@@ -15,8 +15,12 @@ from frogengine.light.widths import span_above
 from frogengine.values.finding import Finding
 
 _SPLINES = 20
+_BRIGHT = 0.05
 _DEEPEST = 12.0
-"""The logarithm of the gain is held within this, so that a wild step cannot overflow."""
+"""The logarithm of the gain falls no further than this."""
+_HIGHEST = 2.0
+"""Above this it levels off. The signal is recorded where the gain is high, so a far higher one
+beside it would only let the fit make noise out of the pulse's faintest light."""
 
 
 class Response(Pattern):
@@ -62,20 +66,33 @@ class Response(Pattern):
         )
         return TermFit(values, float(size) if self.learns_size else self.stated)
 
+    def tamed(self, values: RealArray) -> TermFit:
+        """From a fit that saw only the bright part, and so may have let the gain soar beside it."""
+        basis, marginal = self.basis(self.layout.frequency_thz), self.layout.marginal
+        logarithm = values @ basis
+        highest = logarithm[marginal > _BRIGHT * marginal.max()].max()
+        if logarithm.max() > highest + 1:
+            weight = np.sqrt(marginal + _BRIGHT**2)
+            values = np.linalg.lstsq(
+                (basis * weight).T, weight * logarithm.clip(max=highest), 1e-6
+            )[0]
+        return TermFit(values, max(values.std(), self.usual))
+
     def act(self, values: RealArray, optics: Optics) -> None:
-        gain = np.exp((values @ self._at_nodes).clip(-_DEEPEST, _DEEPEST))
+        gain = np.exp(_levelled(values @ self._at_nodes))
         optics.response = gain * self.known_curve(self.layout.node_thz, None)
 
     def slopes(self, values: RealArray, at: Sensitivity) -> list[Slope]:
-        return [OnNodes(self._at_nodes[:, None, :] * at.nodes)]
+        slope = 1 - np.tanh((values @ self._at_nodes - _HIGHEST).clip(min=0)) ** 2
+        return [OnNodes((self._at_nodes * slope).astype(at.nodes.dtype)[:, None, :] * at.nodes)]
 
     def figure(self, fit: TermFit) -> float:
-        logarithm = fit.values @ self.basis(self.layout.frequency_thz)
+        logarithm = _levelled(fit.values @ self.basis(self.layout.frequency_thz))
         return float(np.sqrt(np.average(logarithm**2, weights=self.layout.marginal)))
 
     def report(self, fit: TermFit) -> Spectrum:
         at_thz = np.linspace(*self.layout.span_thz, 200)
-        logarithm = (fit.values @ self.basis(at_thz)).clip(-_DEEPEST, _DEEPEST)
+        logarithm = _levelled(fit.values @ self.basis(at_thz))
         gain = np.exp(logarithm) * self.known_curve(at_thz, None)
         return Spectrum(gain / gain.max(), frequency_thz=at_thz)
 
@@ -127,3 +144,7 @@ class Response(Pattern):
             for own in (slice(1, 2), slice(2, 3), slice(3, None))[1 - self.layout.has_spectrum :]
         ]
         return np.vstack([part / np.linalg.norm(part @ splines * root_weight) for part in parts])
+
+
+def _levelled(logarithm: RealArray) -> RealArray:
+    return logarithm.clip(-_DEEPEST, _HIGHEST) + np.tanh((logarithm - _HIGHEST).clip(min=0))

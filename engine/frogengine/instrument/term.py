@@ -86,6 +86,10 @@ class Term(ABC):
     def slopes(self, values: RealArray, at: Sensitivity) -> list[Slope]:
         """They add up to the derivative of the counts by the unknowns."""
 
+    def bent(self, start: RealArray, end: RealArray) -> RealArray:
+        """Where a straight step should end instead, if the unknowns trade off along a curve."""
+        return end
+
     @abstractmethod
     def is_at_bound(self, fit: TermFit) -> bool: ...
 

@@ -81,8 +81,13 @@ def _without(
     ]
     if gone:
         columns = root.T @ root[:, gone]
-        unknowns -= columns @ np.linalg.solve(columns[gone], unknowns[gone])
-        unknowns[:first] = unknowns[:first].clip(posterior.prior.low, posterior.prior.high)
+        moved = unknowns - columns @ np.linalg.solve(columns[gone], unknowns[gone])
+        moved[:first] = moved[:first].clip(posterior.prior.low, posterior.prior.high)
+        unknowns[gone] = 0
+        # The rest follow along a straight line, which far from the fit can be worse than staying.
+        with np.errstate(over="ignore", invalid="ignore"):
+            if posterior.at(moved).misfit < posterior.at(unknowns).misfit:
+                unknowns = moved
     terms = tuple({} | each for each in fit.terms)
     for block in posterior.blocks:
         own, name = terms[block.trace], block.term.name

@@ -66,7 +66,7 @@ class Model:
         for terms, prediction in zip(every, self.predict(fit), strict=True):
             measurement, signal = prediction.recorder.measurement, prediction.signal.astype(float)
             weighted = signal * (measurement.pixels > 0) / measurement.floor_variance
-            wanted = measurement.counts - prediction.counts + signal
+            wanted = prediction.signal_behind(measurement.counts)
             scale = np.vdot(weighted, wanted) / (np.vdot(weighted, signal) or 1.0)
             change = np.log(scale) if scale > 0 else 0.0
             terms[Exposure.name] = TermFit(terms[Exposure.name].values + change)

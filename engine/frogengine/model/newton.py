@@ -4,6 +4,8 @@ Products with the Jacobian are exact and cheap. Its Gram matrix is costly, so th
 seldom, and preconditions conjugate gradients.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import linalg
 
@@ -15,6 +17,8 @@ from frogengine.model.spectrum_hold import polar_step
 from frogengine.solvers.bounded import Curvature, bounded_step
 
 _TOLERANCE = 0.2
+_NEGLIGIBLE = 0.25
+"""In χ². What would gain less lies within half a standard deviation, in all directions together."""
 _MOST_ITERATIONS = 40
 _SLOW = 10
 """A Gram matrix costs about as much as so many iterations, so it is renewed if a step takes
@@ -128,8 +132,7 @@ class _Linearised:
             newton.gram = None
         if arrival is None or not np.isfinite(arrival.misfit):
             return None
-        promised = -self.gradient @ (arrival.unknowns - point.unknowns)
-        arrival.promised = promised * newton.posterior.noise**2
+        promised = arrival.promised / newton.posterior.noise**2
         if (
             promised > _WORTH_CORRECTING
             and self._cost(point) - self._cost(arrival) < 0.6 * promised
@@ -164,14 +167,29 @@ class _Linearised:
         high = np.append(np.minimum(prior.high, terms + prior.stride), free)
         room = low - unknowns, high - unknowns
         change, taken = bounded_step(
-            self.times, gradient, self._curvature, damping, room, _TOLERANCE, most
+            self.times, gradient, self._curvature, damping, room, _TOLERANCE, most, _NEGLIGIBLE
         )
         if change is None:
             return None, taken
+        if not change.any():
+            return replace(point, promised=0.0), taken
         moved = np.where(
             change <= room[0], low, np.where(change >= room[1], high, unknowns + change)
         )
+        for _, term, place in posterior.blocks:
+            moved[place] = term.bent(unknowns[place], moved[place])
+        moved = moved.clip(low, high)
         if posterior.hold is not None:
             spectra = posterior.spectrum_of(unknowns), posterior.spectrum_of(change)
-            moved[posterior.first :] = real_pair(polar_step(*spectra, posterior.hold.weight > 0))
-        return posterior.at(moved), taken
+            moved[posterior.first :] = real_pair(
+                polar_step(*spectra, _turning(*spectra) * (posterior.hold.weight > 0))
+            )
+        arrival = posterior.at(moved)
+        arrival.promised = -gradient @ change * posterior.noise**2
+        return arrival, taken
+
+
+def _turning(spectrum: ComplexArray, change: ComplexArray) -> RealArray:
+    """A sample that moves by more than its own size has no phase to turn, and goes straight."""
+    power = abs(spectrum) ** 2
+    return power / (power + abs(change) ** 2 + 1e-300)

@@ -55,10 +55,7 @@ class Posterior:
         """What a rough fit leaves is its own error, and says nothing of the noise's law."""
         self.model, self._fit, size = model, fit, model.grid.size
         predictions = model.predict(fit)
-        self.found_weights = weights or [
-            weights_of(each.recorder.measurement, each.counts, model.rows_per_cell(index), is_rough)
-            for index, each in enumerate(predictions)
-        ]
+        self.found_weights = weights or weights_at(model, predictions, is_rough)
         self._weigh(self.found_weights)
         self.regularisation = fixed_regularisation or self.noise
         self.blocks = _blocks(model, fit)
@@ -176,6 +173,24 @@ class Posterior:
             predictions,
             residuals,
         )
+
+
+def weights_at(
+    model: Model, predictions: list[Prediction], is_rough: bool = False
+) -> list[Weights]:
+    return [
+        weights_of(each.recorder.measurement, each.counts, model.rows_per_cell(index), is_rough)
+        for index, each in enumerate(predictions)
+    ]
+
+
+def noise_of(model: Model, weights: list[Weights]) -> float:
+    """The misfit's deviation over the norm of the weighted counts."""
+    total = sum(
+        np.vdot(weight.white, each.counts**2) / weight.correlation
+        for weight, each in zip(weights, model.measurements, strict=True)
+    )
+    return float(np.clip(total**-0.5, _LEAST_REGULARISATION, _MOST_REGULARISATION))
 
 
 def _blocks(model: Model, fit: Fit) -> list[Block]:

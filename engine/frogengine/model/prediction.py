@@ -52,6 +52,12 @@ class Prediction:
         """How the counts change with the blurred trace."""
         return self._gain * (self.optics.exposure * self._detector_slope)
 
+    def signal_behind(self, counts: RealArray) -> RealArray:
+        """About what `signal` would have to be, to give these counts."""
+        detected = counts + self.recorder.layout.stray
+        loss = self.optics.nonlinearity / self.recorder.measurement.one_count * detected
+        return detected * (1 + loss) - (self._detected - self.signal)
+
     def to_nodes(self, images: RealArray) -> RealArray:
         """From ideal traces to the nodes behind the response."""
         return self.recorder.unfolded(images if self._response is None else images * self._response)

@@ -1,7 +1,7 @@
 """The final fit: rounds of Levenberg-Marquardt, between which the weights and priors are
 renewed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
 import numpy as np
@@ -13,8 +13,7 @@ from frogengine.model.fit import Fit, Quality
 from frogengine.model.joint import Model
 from frogengine.model.misfit import assess
 from frogengine.model.newton import Newton
-from frogengine.model.noise import Weights
-from frogengine.model.posterior import Evaluated, Posterior
+from frogengine.model.posterior import Evaluated, Posterior, noise_of, weights_at
 from frogengine.model.watch import Watch
 from frogengine.solvers.levenberg_marquardt import LevenbergMarquardt, Steps
 
@@ -27,11 +26,11 @@ _SETTLED = 15.0
 _LEAST_DROP = 4.0
 """A step that gains less χ² than this has moved the fit by about its own uncertainty."""
 
-GivesUp = Callable[[Fit, int], bool]
-"""Whether to go no further with a fit, after so many rounds."""
+GivesUp = Callable[[Fit], bool]
+"""Whether to go no further with a fit."""
 
 
-def never(fit: Fit, rounds: int) -> bool:
+def never(fit: Fit) -> bool:
     return False
 
 
@@ -43,44 +42,49 @@ def refine(
     is_close: bool = False,
     prunes: bool = True,
     gives_up: GivesUp = never,
+    held: Collection[str] = (),
 ) -> Fit:
     """From a completed fit. If it `prunes`, terms that the trace does not favour are dropped.
 
     It is given up if its λ stops falling above `hopeless`, or after a round that `gives_up` picks.
+    The first round leaves the terms named in `held` as they are.
     """
     damping, last_noise = 1e-5 if is_close else 3e-3, np.inf
     gram: RealArray | None = None
-    weights: list[Weights] | None = None
-    last_weights: list[RealArray] = []
+    posterior = Posterior(model, fit, is_rough=not is_close)
+    for block in posterior.blocks:
+        if block.term.name in held:
+            posterior.prior.stride[block.place] = 0
     for done in range(1, _MOST_ROUNDS + 1):
-        posterior = Posterior(model, fit, weights=weights, is_rough=done == 1 and not is_close)
-        fall, last_noise = last_noise / posterior.noise, posterior.noise
-        is_steady = 1 / _STEADY < fall < _STEADY
-        factor, last_weights = _common_factor(last_weights, posterior), posterior.weights
-        newton = Newton(posterior, gram * factor if gram is not None and factor else None)
+        newton = Newton(posterior, gram)
         point, damping = solve(newton, posterior.start, watch, damping)
+        fit, weights = posterior.fit_at(point.unknowns), weights_at(model, point.predictions)
+        fall, last_noise = last_noise / posterior.noise, posterior.noise
+        next_fall = posterior.noise / noise_of(model, weights)
+        is_steady = 1 / _STEADY < next_fall < _STEADY
         gain = posterior.chi_squared(posterior.start) - posterior.chi_squared(point)
-        is_settled = gain < _SETTLED and (done > 1 or is_close)
         is_open = any(_is_open(block.term) for block in posterior.blocks)
+        is_settled = gain < _SETTLED and (done > 1 or is_close)
         is_lost = (posterior.noise > hopeless or watch.is_late) and fall < _STEADY**2
-        is_lost |= is_steady and not is_open and _is_systematic(posterior, point)
-        fit, gram, weights = posterior.fit_at(point.unknowns), newton.gram, None
-        is_last = done == _MOST_ROUNDS or is_lost or watch.should_stop() or gives_up(fit, done)
-        if not (is_last or is_settled or is_open):
-            continue
-        evidence = evidence_at(
-            posterior, point, newton.curvature(point), prunes and (is_steady or is_settled)
-        )
-        fit, gram = evidence.fit, newton.gram
-        absent = evidence.absent
-        if is_last or (is_settled and not absent):
-            break
-        if absent and gram is not None:
-            # Until the rest have made up for a dropped term, the residual says nothing of the
-            # noise.
-            fit, weights = evidence.without, posterior.found_weights
-            gone = np.r_[tuple(block.place for block in absent)]
-            gram = np.delete(np.delete(gram, gone, axis=0), gone, axis=1)
+        is_done = is_steady and not is_open and done > 1 and not posterior.is_capped
+        is_last = is_done or is_lost or done == _MOST_ROUNDS or watch.should_stop()
+        is_last = is_last or gives_up(fit)
+        gone = np.zeros(0, int)
+        # While a fit improves fast, its weights are too loose to show a pattern's size.
+        if is_last or is_settled or (is_open and next_fall < _STEADY**2):
+            evidence = evidence_at(
+                posterior, point, newton.curvature(point), prunes and (is_steady or is_settled)
+            )
+            fit = evidence.fit
+            if is_last or (is_settled and not evidence.absent):
+                break
+            if evidence.absent:
+                fit, gone = evidence.without, np.r_[tuple(each.place for each in evidence.absent)]
+        before, posterior = posterior, Posterior(model, fit, weights=weights)
+        gram, factor = None, _common_factor(before.weights, posterior)
+        if newton.gram is not None and factor:
+            kept = np.delete(np.arange(len(newton.gram)), gone)
+            gram = factor * (newton.gram[kept][:, kept] if len(gone) else newton.gram)
     return replace(fit, quality=quality_at(posterior, point, evidence))
 
 
@@ -139,8 +143,6 @@ def _improbability(posterior: Posterior, point: Evaluated) -> float:
 
 def _common_factor(before: list[RealArray], posterior: Posterior) -> float:
     """By which the weights have grown, and the Gram matrix with them. Zero if they are unlike."""
-    if not before:
-        return 0.0
     light = np.concatenate([(each.clip(min=0)).ravel() for each in posterior.counts])
     old, new = (
         light * np.concatenate([each.ravel() for each in weights])
@@ -148,12 +150,6 @@ def _common_factor(before: list[RealArray], posterior: Posterior) -> float:
     )
     factor = float(new.sum() / old.sum())
     return factor if abs(new - factor * old).sum() < (_STEADY - 1) * new.sum() else 0.0
-
-
-def _is_systematic(posterior: Posterior, point: Evaluated) -> bool:
-    """Whether the weights have had to allow for several times the scatter of single counts."""
-    counts = sum(np.count_nonzero(weight) for weight in posterior.weights)
-    return posterior.chi_squared(point) < counts / 4 and not posterior.is_capped
 
 
 def _is_open(term: Term) -> bool:

@@ -2,17 +2,20 @@
 
 import numpy as np
 
-from frogengine.basics.arrays import BoolArray, ComplexArray, RealArray
+from frogengine.basics.arrays import ComplexArray, RealArray
 from frogengine.light.grid import complex_part, real_pair
 from frogengine.solvers.problem import Jacobian, MatrixFree, System
 
 
-def polar_step(spectrum: ComplexArray, change: ComplexArray, held: BoolArray) -> ComplexArray:
-    """Step in amplitude and phase, since a straight step would leave a held amplitude."""
+def polar_step(spectrum: ComplexArray, change: ComplexArray, held: RealArray) -> ComplexArray:
+    """Step in amplitude and phase, as far as each sample is `held`, from 0 to 1.
+
+    A straight step would leave a held amplitude.
+    """
     direction, modulus = np.exp(1j * np.angle(spectrum)), abs(spectrum)
     along = change / direction
     turned = (modulus + along.real) * np.exp(1j * np.arctan2(along.imag, modulus))
-    return direction * np.where(held, turned, modulus + along)
+    return direction * (held * turned + (1 - held) * (modulus + along))
 
 
 class HeldSpectrum:

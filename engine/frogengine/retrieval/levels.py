@@ -1,5 +1,6 @@
 """From a coarse pulse to a finished fit, with or without the instrument's faults."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -42,6 +43,7 @@ def finished(
     rival: Fit | None = None,
     is_close: bool = False,
     gives_up: GivesUp = never,
+    held: Collection[str] = (),
 ) -> Fit:
     """On the fine grid, and on a larger one if the pulse is cramped there.
 
@@ -52,12 +54,16 @@ def finished(
         for size in (case.settings.grid_sizes or ())[1:-1]:
             level = CoarseFit(case, replace(grid, size=size), faintest=0.003)
             start = level.solve(start.on(replace(grid, size=size)), 0.003, watch, most_attempts=25)
+    if start.quality is None and (found := start.terms[0].get(Response.name)):
+        response = case.model(grid).recorders[0].terms[Response.name]
+        assert isinstance(response, Response)
+        start = start.with_terms({Response.name: response.tamed(found.values)})
     start, model = start.on(grid).centred(case.clean.scheme), case.model(grid)
     hopeless = limits.CLOSE * rival.judged.regularisation if rival else np.inf
     start = model.completed(start, suspects(case) if frees_instrument else ())
     if case.clean.scheme.scans_delay and not is_close:
         start = _with_wings(case, start)
-    fit = refine(model, start, watch, hopeless, is_close, gives_up=gives_up)
+    fit = refine(model, start, watch, hopeless, is_close, gives_up=gives_up, held=held)
     may_grow = grid == case.fine_grid and not case.grids_are_given and 2 * grid.size <= LARGEST_GRID
     if (
         may_grow

@@ -6,6 +6,7 @@ from functools import cmp_to_key
 from frogengine.basics import effort
 from frogengine.basics.arrays import ComplexArray
 from frogengine.instrument.response import Response
+from frogengine.instrument.smearing import Smearing
 from frogengine.light.alignment import match
 from frogengine.light.variants import variants
 from frogengine.model.fit import Fit
@@ -173,10 +174,14 @@ class Search:
                 for number, twin in enumerate(close[:most])
             ]
             trials = sorted(self._run_trials(tasks), key=_score) if tasks else []
-            margin = limits.CLOSE
-            if trials and self._is_costly and not self.explains:  # Then a tie would prove nothing.
-                own = coarse.solve(fit, 0.01, Watch(self._watch.should_stop)).residual
-                margin = 1 / limits.SAME_MISFIT
+            if trials and self.frees_instrument:
+                # Trials bend a pulse to stand for the instrument, so this one may bend too.
+                bent = coarse.solve(fit, 0.01, Watch(self._watch.should_stop))
+                self._ends.append((bent, best))
+                own = bent.residual
+            # Where a fit is costly and leaves more than noise, a tie would prove nothing.
+            is_moot = self._is_costly and not self.explains
+            margin = 1 / limits.SAME_MISFIT if is_moot else limits.CLOSE
             tied = [each for each in trials if each.fit.residual < margin * own]
             self._refine(tied, 1 if self.frees_instrument else most)
 
@@ -195,15 +200,23 @@ class Search:
         return max(near, self._confirmations()) if is_moved else near
 
     def _challenge_smearing(self, source: Fit) -> None:
-        def gives_up(twin: Fit, rounds: int) -> bool:
-            # The first round's weights are too rough to tell the two minima apart.
-            return rounds > 1 and levels.has_returned(twin, source)
+        def gives_up(twin: Fit) -> bool:
+            return levels.has_returned(twin, source)
 
         for start in levels.less_blurred(source):
             if self._watch.should_stop() or self._watch.is_late:
                 return
             self._reporter.announce("Fitting the instrument")
-            twin = levels.finished(self.case, start, self._watch, True, self.best, False, gives_up)
+            # Freed at once, the smearing would take back its share before the pulse had settled.
+            twin = levels.finished(
+                self.case,
+                start,
+                self._watch,
+                True,
+                self.best,
+                gives_up=gives_up,
+                held=[Smearing.name],
+            )
             if not levels.has_returned(twin, source):
                 self._rank(start, twin)
 

@@ -11,6 +11,7 @@ _ROUNDING = 1e-6
 """The matrix is summed in single precision, so its diagonal is raised by this fraction."""
 _NORMAL = 1e-12
 """Added to every entry, it keeps the factor clear of subnormal numbers, which are slow."""
+_MOST_SOLVES = 4
 _STALE = 30.0
 """A factor serves as the preconditioner until the damping has changed by so many times."""
 
@@ -65,6 +66,7 @@ def bounded_step(
     room: tuple[RealArray, RealArray],
     tolerance: float,
     most: int,
+    negligible: float = 0.0,
 ) -> tuple[RealArray | None, int]:
     """The change, between the two arrays of `room`, and the most iterations that a solve took.
 
@@ -92,15 +94,20 @@ def bounded_step(
         return solve, follow
 
     precondition, _ = held(walls)
-    change, taken = conjugate_gradients(damped, -gradient, precondition, tolerance, most)
-    for _ in range(3):
-        if change is None:
-            return None, taken
+    negligible = max(tolerance**2 * gradient @ precondition(gradient), negligible)
+    change, left, most_taken = np.zeros_like(gradient), -gradient, 0
+    for _ in range(_MOST_SOLVES):
+        more, taken = conjugate_gradients(damped, left, precondition, 0.0, most, negligible)
+        most_taken = max(most_taken, taken)
+        if more is None:
+            return None, most_taken
+        change += more
         change[walls] = change[walls].clip(low[walls], high[walls])
         beyond = np.flatnonzero((change < low) | (change > high))
         if not len(beyond):
             break
         walls = np.union1d(walls, beyond)
-        change = change + (change.clip(low, high) - change)[walls] @ held(walls)[1]
-    assert change is not None
-    return change.clip(low, high), taken
+        precondition, follow = held(walls)
+        change += (change.clip(low, high) - change)[walls] @ follow
+        left = -gradient - damped(change)
+    return change.clip(low, high), most_taken

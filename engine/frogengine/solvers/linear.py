@@ -24,14 +24,22 @@ class Cholesky:
 
 
 def conjugate_gradients(
-    times: Operator, right: RealArray, precondition: Operator, tolerance: float, most: int
+    times: Operator,
+    right: RealArray,
+    precondition: Operator,
+    tolerance: float,
+    most: int,
+    negligible: float = 0.0,
 ) -> tuple[RealArray | None, int]:
-    """The solution, or None if it overflowed, and how many iterations that took."""
+    """The solution, or None if it overflowed, and how many iterations that took.
+
+    They also end when the preconditioner sees no more than a `negligible` drop to be had.
+    """
     solution, left = np.zeros_like(right), right.copy()
     direction = precondition(left)
     size = first_size = left @ direction
     for done in range(most):
-        if not size > tolerance**2 * first_size:
+        if not size > max(tolerance**2 * first_size, negligible):
             return solution if math.isfinite(size) else None, done
         image = times(direction)
         length = size / (direction @ image)
