@@ -15,7 +15,6 @@ from frogengine.light.widths import span_above
 from frogengine.values.finding import Finding
 
 _SPLINES = 20
-_BRIGHT = 0.05
 _DEEPEST = 12.0
 """The logarithm of the gain falls no further than this."""
 _HIGHEST = 2.0
@@ -65,18 +64,6 @@ class Response(Pattern):
             np.sqrt(np.mean(values[self.leading :] ** 2)), 0.01 * self.usual, self.largest
         )
         return TermFit(values, float(size) if self.learns_size else self.stated)
-
-    def tamed(self, values: RealArray) -> TermFit:
-        """From a fit that saw only the bright part, and so may have let the gain soar beside it."""
-        basis, marginal = self.basis(self.layout.frequency_thz), self.layout.marginal
-        logarithm = values @ basis
-        highest = logarithm[marginal > _BRIGHT * marginal.max()].max()
-        if logarithm.max() > highest + 1:
-            weight = np.sqrt(marginal + _BRIGHT**2)
-            values = np.linalg.lstsq(
-                (basis * weight).T, weight * logarithm.clip(max=highest), 1e-6
-            )[0]
-        return TermFit(values, max(values.std(), self.usual))
 
     def act(self, values: RealArray, optics: Optics) -> None:
         gain = np.exp(_levelled(values @ self._at_nodes))

@@ -54,10 +54,6 @@ def finished(
         for size in (case.settings.grid_sizes or ())[1:-1]:
             level = CoarseFit(case, replace(grid, size=size), faintest=0.003)
             start = level.solve(start.on(replace(grid, size=size)), 0.003, watch, most_attempts=25)
-    if start.quality is None and (found := start.terms[0].get(Response.name)):
-        response = case.model(grid).recorders[0].terms[Response.name]
-        assert isinstance(response, Response)
-        start = start.with_terms({Response.name: response.tamed(found.values)})
     start, model = start.on(grid).centred(case.clean.scheme), case.model(grid)
     hopeless = limits.CLOSE * rival.judged.regularisation if rival else np.inf
     start = model.completed(start, suspects(case) if frees_instrument else ())
