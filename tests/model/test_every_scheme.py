@@ -208,10 +208,9 @@ def test_the_pointwise_jacobian_matches_finite_differences(setup, matrix_free, s
     unknowns = 0.2 * rng.normal(size=2 * size + 3)
     expected, jacobian = finite_differences(held, unknowns, 1e-6), held.jacobian(unknowns)
     if matrix_free:
-        pulled = np.array([jacobian.pull(row) for row in np.eye(5 * size)])
-        np.testing.assert_allclose(pulled, expected[size:], atol=1e-5)
-        pushed = np.transpose([jacobian.push(column) for column in np.eye(len(unknowns))])
-        jacobian = np.vstack((jacobian.leading, pushed))
+        pulled = np.array([jacobian.pull(row) for row in np.eye(6 * size)])
+        np.testing.assert_allclose(pulled, expected, atol=1e-5)
+        jacobian = np.transpose([jacobian.push(column) for column in np.eye(len(unknowns))])
     np.testing.assert_allclose(jacobian, expected, atol=1e-5)
 
 

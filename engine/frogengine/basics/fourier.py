@@ -51,6 +51,13 @@ def resized(values: ComplexArray, size: int) -> ComplexArray:
     return result
 
 
+def unit_phasors(angle_rad: RealArray) -> ComplexArray:
+    """exp(i·angle) in the angle's own precision. In single, that is ten times as fast as exp."""
+    result = np.empty(angle_rad.shape, np.result_type(angle_rad, np.complex64))
+    result.real, result.imag = np.cos(angle_rad), np.sin(angle_rad)
+    return result
+
+
 def phasors(rates: RealArray, start: float, step: float, count: int) -> ComplexArray:
     """exp(i·rate·(start + k·step)) as [rate, k], by recurrence: many times faster than exp."""
     table = np.empty((len(rates), count), complex)

@@ -21,7 +21,8 @@ class Glow(Pattern):
     largest = 0.05
 
     def act(self, values: RealArray, optics: Optics) -> None:
-        optics.glow = np.tensordot(values.astype(np.float32), self._basis, 1)
+        flat = values.astype(np.float32).dot(self._basis.reshape(self.count, -1))
+        optics.glow = flat.reshape(self._basis.shape[1:])
 
     def slopes(self, values: RealArray, at: Sensitivity) -> list[Slope]:
         return [OnPixels(self._basis * at.by_glow())]

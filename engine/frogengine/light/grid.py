@@ -75,7 +75,7 @@ def complex_part(unknowns: RealArray, size: int) -> ComplexArray:
 def real_matrix(matrix: ComplexArray) -> RealArray:
     """The same linear map, acting on `real_pair`s."""
     rows, columns = matrix.shape
-    real = np.empty((2 * rows, 2 * columns))
+    real = np.empty((2 * rows, 2 * columns), matrix.real.dtype)
     real[:rows, :columns] = real[rows:, columns:] = matrix.real
     real[rows:, :columns], real[:rows, columns:] = matrix.imag, -matrix.imag
     return real

@@ -9,6 +9,9 @@ from frogengine.light.grid import Grid
 from frogengine.preparation.curves import pixel_edges
 from frogengine.schemes import Scheme
 
+_ENOUGH_FILTERS = 24
+"""Each gives half as many equations as the pulse has unknowns, however complex that is."""
+
 
 def overlaps(centres: RealArray, width: float, low: RealArray, high: RealArray) -> RealArray:
     """The fraction of each pixel that falls in each cell, as [cell, pixel]."""
@@ -44,10 +47,11 @@ def binning(scheme: Scheme, grid: Grid, scan: RealArray, frequency_thz: RealArra
     if scheme.scans_delay:
         step, reach = grid.step_fs, grid.window_fs / 2
     else:
-        step, reach = (scan[-1] - scan[0]) / max(24, grid.size // 3), np.inf
+        step, reach = (scan[-1] - scan[0]) / max(_ENOUGH_FILTERS, grid.size // 3), np.inf
     within = abs(scan) <= reach
     if (scan[-1] - scan[0]) / (len(scan) - 1) > (1.2 if scheme.reversible else 0.8) * step:
-        return Binning(scan[within], np.eye(len(scan))[within], along_frequency)
+        rows = np.flatnonzero(within)[:: _stride(scheme, len(scan))]
+        return Binning(scan[rows], np.eye(len(scan))[rows], along_frequency)
     low, high = pixel_edges(scan)
     if scheme.reversible:
         # The trace is even in delay, so both halves go into the same cells.
@@ -57,7 +61,12 @@ def binning(scheme: Scheme, grid: Grid, scan: RealArray, frequency_thz: RealArra
         first, last = max(low[0], -reach), min(high[-1], reach)
         count = max(round((last - first) / step), 1)
         step = (last - first) / count
-        centres = first + step * (0.5 + np.arange(count))
+        centres = first + step * (0.5 + np.arange(count))[:: _stride(scheme, count)]
         along_scan = overlaps(centres, step, low, high)
     measured = along_scan.sum(axis=1) > 0
     return Binning(centres[measured], along_scan[measured], along_frequency)
+
+
+def _stride(scheme: Scheme, count: int) -> int:
+    """Cells are left out and not widened, which would blur the trace."""
+    return 1 if scheme.scans_delay else max(count // _ENOUGH_FILTERS, 1)

@@ -55,8 +55,10 @@ class CellSystem:
         self._tuning, self._fit_tuning = tuning, fit_tuning
         # In this unit, a change of the tuning weighs about as much as one of the spectrum.
         self._tuning_unit = grid.window_fs / 10 if scheme.scans_delay else 1.0
-        self._basis = None if response_basis is None else to_fft_order(response_basis)
         self._real = np.dtype(np.float64 if precise else np.float32)
+        self._basis = None
+        if response_basis is not None:
+            self._basis = to_fft_order(response_basis).astype(self._real)
         self._complex = np.result_type(self._real, np.complex64)
         self._matrix_free = grid.size > LARGEST_DENSE if matrix_free is None else matrix_free
         self._arms = self._arms_at(tuning)
@@ -95,9 +97,9 @@ class CellSystem:
         forward = self._forward(unknowns)
         weighted = (2 * forward.efficiency) * self._weighted_gain * forward.spectrum
         slopes = signal_slopes(forward.arms, forward.fields, forward.factors)
-        further = self._further_columns(forward)
+        by_tuning, model = self._by_tuning(forward), self._weighted_gain * forward.trace
         if self._matrix_free:
-            return _matrix_free(forward.arms, slopes, weighted, further)
+            return _matrix_free(forward.arms, slopes, weighted, by_tuning, self._basis, model)
         size = self.grid.size
         if self._columns is None:
             self._columns = np.empty((len(unknowns), len(self.scan), size), self._real)
@@ -107,9 +109,11 @@ class CellSystem:
                 slope = slope.repeat(len(weighted), axis=0)
             transfer = forward.arms[arm].transfer
             add_arm(slope, conjugate, transfer, weighted, self._columns, index == 0)
-        columns = self._columns.reshape(len(unknowns), -1)
-        columns[2 * size :] = further
-        return columns.T
+        if by_tuning is not None:
+            self._columns[2 * size] = by_tuning
+        if self._basis is not None:
+            np.multiply(self._basis[:, None], model, out=self._columns[-len(self._basis) :])
+        return self._columns.reshape(len(unknowns), -1).T
 
     def _arms_at(self, tuning: float) -> tuple[Arm, ...]:
         arms = self.scheme.arms(self.scan, self.grid.frequency_thz, tuning)
@@ -138,50 +142,63 @@ class CellSystem:
             trace *= efficiency
         return _Forward(unknowns, arms, fields, factors, signal, efficiency, trace)
 
-    def _further_columns(self, forward: _Forward) -> RealArray:
-        """The Jacobian's columns for the tuning and the response, one a row."""
-        size = self.grid.size
-        columns = np.empty((len(forward.unknowns) - 2 * size, *forward.trace.shape), self._real)
-        if self._fit_tuning:
-            # A scheme gives no derivative by its tuning, so take a central difference.
-            nudge = np.zeros(len(forward.unknowns))
-            nudge[2 * size] = 1e-5 if self._real == np.float64 else 2e-3
-            ahead, behind = (self._evaluate(forward.unknowns + s * nudge).trace for s in (1, -1))
-            columns[0] = self._weighted_gain * (ahead - behind) / (2 * nudge[2 * size])
-        if self._basis is not None:
-            model = self._weighted_gain * forward.trace
-            columns[-len(self._basis) :] = self._basis[:, None, :] * model
-        return columns.reshape(len(columns), forward.trace.size)
+    def _by_tuning(self, forward: _Forward) -> RealArray | None:
+        """A scheme gives no derivative by its tuning, so this is a central difference."""
+        if not self._fit_tuning:
+            return None
+        nudge, step = np.zeros(len(forward.unknowns)), 1e-5 if self._real == np.float64 else 2e-3
+        nudge[2 * self.grid.size] = step
+        ahead, behind = (self._evaluate(forward.unknowns + s * nudge).trace for s in (1, -1))
+        return self._weighted_gain * (ahead - behind) / (2 * step)
 
 
 def _matrix_free(
-    arms: tuple[Arm, ...], slopes: list[Slope], weighted: ComplexArray, further: RealArray
+    arms: tuple[Arm, ...],
+    slopes: list[Slope],
+    weighted: ComplexArray,
+    by_tuning: RealArray | None,
+    basis: RealArray | None,
+    model: RealArray,
 ) -> MatrixFree:
-    """J·v and Jᵀ·r by FFT, in O(N² log N)."""
+    """J·v and Jᵀ·r by FFT, in O(N² log N). The response multiplies `model`."""
     size, weighted_conj = weighted.shape[1], weighted.conj()
 
     def push(change: RealArray) -> RealArray:
         spectrum = to_fft_order(complex_part(change, size)).astype(weighted.dtype)
         fields = [transform(arm.transfer * spectrum) for arm in arms]
-        signal = np.zeros_like(weighted)
-        for values, conjugate, arm in slopes:
-            signal += values * (fields[arm].conj() if conjugate else fields[arm])
-        signal = inverse_transform(signal)
-        signal *= weighted_conj
-        rows = signal.real.reshape(-1)
-        return rows + change[2 * size :].astype(further.dtype) @ further if len(further) else rows
+        signal, *others = (
+            values * (fields[arm].conj() if conjugate else fields[arm])
+            for values, conjugate, arm in slopes
+        )
+        signal = inverse_transform(sum(others, signal))
+        rows = (signal * weighted_conj).real
+        if by_tuning is not None:
+            rows = rows + float(change[2 * size]) * by_tuning
+        if basis is not None:
+            rows = rows + change[-len(basis) :].astype(basis.dtype) @ basis * model
+        return rows.reshape(-1)
 
     def pull(residual: RealArray) -> RealArray:
+        residual = residual.reshape(weighted.shape)
         # Work with the conjugate of the adjoint field, so that no slope needs conjugating.
-        adjoint = inverse_transform(residual.reshape(weighted.shape) * weighted_conj)
+        adjoint = inverse_transform(residual * weighted_conj)
         gradient = np.zeros(size, complex)
         for values, conjugate, arm in slopes:
             transfer = arms[arm].transfer
             part = (adjoint * values).conj() if conjugate else adjoint * values
             if len(transfer) == 1:
                 part = part.sum(axis=0, keepdims=True)
-            gradient += np.einsum("sf,sf->f", transform(part), transfer)
-        return np.concatenate((real_pair(from_fft_order(gradient).conj()), further @ residual))
+            gradient += (transform(part) * transfer).sum(axis=0)
+        parts = [real_pair(from_fft_order(gradient).conj())]
+        if by_tuning is not None:
+            parts.append(np.vdot(by_tuning, residual)[None])
+        if basis is not None:
+            parts.append(basis @ (model * residual).sum(axis=0))
+        return np.concatenate(parts)
 
-    diagonal = weighted_diagonal(arms, slopes, abs(weighted) ** 2)
-    return MatrixFree(push, pull, np.concatenate((diagonal, diagonal, (further**2).sum(axis=1))))
+    diagonals = [weighted_diagonal(arms, slopes, abs(weighted) ** 2)] * 2
+    if by_tuning is not None:
+        diagonals.append(np.vdot(by_tuning, by_tuning)[None])
+    if basis is not None:
+        diagonals.append(basis**2 @ (model**2).sum(axis=0))
+    return MatrixFree(push, pull, np.concatenate(diagonals))

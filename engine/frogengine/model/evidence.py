@@ -7,7 +7,7 @@ import numpy as np
 
 from frogengine.basics.arrays import RealArray
 from frogengine.basics.units import RAD_PER_FS_PER_THZ
-from frogengine.instrument.term import Pattern, TermFit
+from frogengine.instrument.term import Pattern, Prior, TermFit
 from frogengine.light.grid import real_matrix, real_pair
 from frogengine.light.widths import span_above
 from frogengine.model.fit import Fit
@@ -44,7 +44,7 @@ def evidence_at(
 ) -> Evidence:
     """By Laplace's approximation."""
     root, first = curvature.factor().inverse_root(), posterior.first
-    variance = np.einsum("ij,ij->j", root, root)
+    variance = np.einsum("ij,ij->j", root, root).astype(float)
     fixed = (1 - variance[:first] / posterior.prior.deviation**2).clip(0, 1)
     fit = posterior.fit_at(point.unknowns)
     for trace, term, place in posterior.blocks:
@@ -80,7 +80,7 @@ def _without(
         if term.on_lines is None
     ]
     if gone:
-        columns = root.T @ root[:, gone]
+        columns = (root.T @ root[:, gone]).astype(float)
         moved = unknowns - columns @ np.linalg.solve(columns[gone], unknowns[gone])
         moved[:first] = moved[:first].clip(posterior.prior.low, posterior.prior.high)
         unknowns[gone] = 0
@@ -109,18 +109,18 @@ def _width_gradient(fit: Fit) -> RealArray:
 
 
 def _with_weaker_penalty(
-    posterior: Posterior, point: Evaluated, curvature: Curvature
+    posterior: Posterior, point: Evaluated, curvature: Curvature, first: int
 ) -> tuple[RealArray, RealArray]:
-    """The root of the covariance, and how the terms would move.
+    """The covariance of the terms' unknowns from `first` on, and how they would move.
 
     The penalty was shaped from this pulse, so it objects to any other, and would testify for
     whatever terms this one needs.
     """
-    first, matrix = posterior.first, curvature.matrix.copy()
+    matrix, count = curvature.factor().marginal(first), posterior.first - first
     dropped = (1 - _TESTIMONY) * posterior.stiffness
-    matrix[first:, first:] -= dropped * real_matrix(posterior.penalty)
-    root = Curvature(matrix, curvature.metric).factor().inverse_root()
-    return root, root[:, :first].T @ (root[:, first:] @ (dropped * point.roughness_slope))
+    matrix[count:, count:] -= real_matrix((dropped * posterior.penalty).astype(np.complex64))
+    columns = Curvature(matrix, curvature.metric[first:]).factor().inverse_columns(count)
+    return columns[:count], dropped * point.roughness_slope @ columns[count:]
 
 
 def _burden(posterior: Posterior, point: Evaluated, trace: int) -> float:
@@ -154,14 +154,15 @@ def _absent(
     # In units of the priors. Two terms may stand in for each other, so they go one at a time.
     first = min(each[0] for each in tested.values())
 
-    def belief(root: RealArray, shift: RealArray | float) -> _Belief:
-        scaled = root[first:, first : posterior.first] / deviation[first:]
-        mean = (values + shift).clip(posterior.prior.low, posterior.prior.high) / deviation
-        return _Belief(mean[first:], scaled.T @ scaled)
+    def belief(covariance: RealArray, shift: RealArray | float) -> _Belief:
+        prior = Prior(*(each[first:] for each in posterior.prior))
+        mean = (values[first:] + shift).clip(prior.low, prior.high)
+        return _Belief(mean / prior.deviation, covariance / np.outer(*[prior.deviation] * 2))
 
-    beliefs = {False: belief(root, 0.0)}
+    own_root = root[first:, first : posterior.first].astype(float)
+    beliefs = {False: belief(own_root.T @ own_root, 0.0)}
     if any(optional[index].term.mimics_pulse for index in tested):
-        beliefs[True] = belief(*_with_weaker_penalty(posterior, point, curvature))
+        beliefs[True] = belief(*_with_weaker_penalty(posterior, point, curvature, first))
     burdens = [_burden(posterior, point, trace) for trace in range(len(point.residuals))]
 
     def log_odds(index: int) -> float:

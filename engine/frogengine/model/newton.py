@@ -60,7 +60,7 @@ class Newton:
         if self.gram is None:
             self.gram, self._curvature = self._gram(jacobians or self.jacobians(point)), None
         if self._curvature is None:
-            matrix, metric = self.gram.copy(), self.gram.diagonal().copy()
+            matrix, metric = self.gram.copy(), self.gram.diagonal().astype(float)
             matrix[first:, first:] += posterior.pulse_precision(point)
             matrix[range(first), range(first)] += posterior.prior.deviation**-2.0
             metric[first:] = metric[first:].mean()
@@ -72,18 +72,18 @@ class Newton:
         posterior = self.posterior
         first, size = posterior.first, posterior.model.grid.size
         basis = self._bright_directions()
-        small = np.zeros((first + 2 * len(basis),) * 2)
+        small = np.zeros((first + 2 * len(basis),) * 2, np.float32)
         for jacobian, weight in zip(jacobians, posterior.weights, strict=True):
             jacobian.add_gram(small, weight, basis)
         if len(basis) == size:
             return small
-        diagonal = sum(map(Jacobian.pulse_diagonal, jacobians, posterior.weights))
+        diagonal = np.float32(sum(map(Jacobian.pulse_diagonal, jacobians, posterior.weights)))
         spread = real_matrix(basis.T)
-        gram = np.zeros((first + 2 * size,) * 2)
+        gram = np.empty((first + 2 * size,) * 2, np.float32)
         gram[:first, :first] = small[:first, :first]
         gram[first:, :first] = spread @ small[first:, :first]
         gram[:first, first:] = gram[first:, :first].T
-        dark = np.eye(size) - basis.T @ basis.conj()
+        dark = np.eye(size, dtype=np.complex64) - basis.T @ basis.conj()
         gram[first:, first:] = spread @ small[first:, first:] @ spread.T
         gram[first:, first:] += real_matrix(
             dark * diagonal @ dark if len(basis) else dark * diagonal
@@ -99,9 +99,9 @@ class Newton:
         pixels = sum(weight.size for weight in posterior.weights)
         if 3 * pixels * size**2 > _MOST_FLOPS * 2:
             self.may_renew = False
-            return np.zeros((0, size), complex)
+            return np.zeros((0, size), np.complex64)
         precisions, vectors = linalg.eigh(posterior.penalty.astype(np.complex64), driver="evd")
-        return vectors.T[precisions < 0.3 * precisions[-1]].astype(complex)
+        return vectors.T[precisions < 0.3 * precisions[-1]]
 
 
 class _Linearised:
@@ -109,14 +109,12 @@ class _Linearised:
         self._newton, self._point, posterior = newton, point, newton.posterior
         self._jacobians, self._is_fresh = newton.jacobians(point), newton.gram is None
         self._curvature = newton.curvature(point, self._jacobians)
-        self._pulse_precision = posterior.pulse_precision(point)
-        self._term_precision = posterior.prior.deviation**-2.0
+        self._prior_times = posterior.prior_curvature(point)
         self.gradient = self._gradient(point)
 
     def times(self, change: RealArray) -> RealArray:
         posterior = self._newton.posterior
-        terms, pulse = change[: posterior.first], change[posterior.first :]
-        image = np.concatenate((self._term_precision * terms, self._pulse_precision @ pulse))
+        image = self._prior_times(change)
         for jacobian, weight in zip(self._jacobians, posterior.weights, strict=True):
             image += jacobian.pull(weight * jacobian.push(change))
         return image

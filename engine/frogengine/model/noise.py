@@ -93,6 +93,8 @@ def _nonnegative(rows: RealArray, target: RealArray) -> RealArray:
     Importing scipy.optimize for its nnls takes as long as a retrieval.
     """
     subsets = np.indices((2, 2, 2)).reshape(3, -1).T
-    amounts = subsets * (np.linalg.pinv(rows * subsets[:, None]) @ target)
+    # The columns have norm 1. One that is left out gets an equation that makes its amount zero.
+    normal = rows.T @ rows * subsets[:, None] * subsets[..., None] + 1e-10 * np.eye(3)
+    amounts = np.linalg.solve(normal, (target @ rows * subsets)[..., None])[..., 0]
     allowed = amounts[(amounts >= 0).all(axis=1)]
     return allowed[np.linalg.norm(allowed @ rows.T - target, axis=1).argmin()]

@@ -18,6 +18,7 @@ from frogengine.model.noise import Weights, weights_of
 from frogengine.model.prediction import Prediction
 from frogengine.model.pulse_prior import gauge_directions, spectrogram_precision
 from frogengine.model.spectrum_prior import SpectrumPrior
+from frogengine.solvers.linear import Operator
 from frogengine.solvers.problem import Point
 
 _LEAST_REGULARISATION = 1e-8
@@ -116,16 +117,33 @@ class Posterior:
         slope = self.stiffness * point.roughness_slope
         slope += (self._gauge @ pulse - self._gauge_centre) @ self._gauge
         if self.hold is not None:
-            along = self.hold.precision @ abs(spectrum)
+            along = self.hold.pull(abs(spectrum))
             slope += real_pair(along * np.exp(1j * np.angle(spectrum)))
         offset = point.unknowns[: self.first] - self.prior.centre
         return np.concatenate((offset / self.prior.deviation**2, slope))
 
+    def prior_curvature(self, point: Evaluated) -> Operator:
+        """How that gradient changes with the unknowns."""
+        first, stiffness, precision = self.first, self.stiffness, self.prior.deviation**-2.0
+        outward = np.exp(1j * np.angle(self.spectrum_of(point.unknowns)))
+
+        def times(change: RealArray) -> RealArray:
+            spectrum = self.spectrum_of(change)
+            slope = stiffness * self.penalty.dot(spectrum)
+            if self.hold is not None:
+                slope += outward * self.hold.pull((spectrum * outward.conj()).real)
+            gauge = self._gauge.dot(change[first:]).dot(self._gauge)
+            return np.concatenate((precision * change[:first], real_pair(slope) + gauge))
+
+        return times
+
     def pulse_precision(self, point: Evaluated) -> RealArray:
-        """The curvature of the same, along the spectrum's unknowns."""
-        precision = real_matrix(self.stiffness * self.penalty) + self._gauge.T @ self._gauge
+        """The same as a matrix in single precision, along the spectrum's unknowns alone."""
+        gauge = self._gauge.astype(np.float32)
+        precision = real_matrix((self.stiffness * self.penalty).astype(np.complex64))
+        precision += gauge.T @ gauge
         if self.hold is not None:
-            precision += self.hold.gram(self.spectrum_of(point.unknowns))
+            self.hold.add_gram(precision, self.spectrum_of(point.unknowns))
         return precision
 
     def _prior(self, block: Block, fit: TermFit) -> Prior:
@@ -161,7 +179,7 @@ class Posterior:
             self._gauge @ pulse - self._gauge_centre,
         ]
         if self.hold is not None:
-            rest.append(self.hold.rows @ abs(spectrum))
+            rest.append(self.hold.equations(abs(spectrum)))
         priors, offset = np.concatenate(rest), spectrum - self.penalty_centre
         slope = self.penalty @ offset
         return Evaluated(

@@ -1,6 +1,6 @@
 """The counts that a pulse and an instrument give, and how they change with each."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -69,9 +69,17 @@ class Prediction:
 
     def blurred(self, images: RealArray) -> RealArray:
         """From the nodes to the pixels, before any gain."""
-        slid_images = self._slide(images)
-        flat = slid_images.reshape(-1, slid_images.shape[-1]) @ self._to_columns.T
-        return self._at_rows(flat.reshape(*slid_images.shape[:-1], len(self._to_columns)))
+        for slide in self._slides:
+            if slide.is_across_columns:  # Which is the last.
+                return self._at_rows(slide.harmonics(images) @ self._from_harmonics)
+            images = slide.forth(images)
+        flat = images.reshape(-1, images.shape[-1]) @ self._to_columns.T
+        return self._at_rows(flat.reshape(*images.shape[:-1], len(self._to_columns)))
+
+    def pulse_images(self, changes: ComplexArray) -> Iterator[tuple[slice, RealArray]]:
+        """`IdealTrace.push_pairs`, blurred."""
+        for rows, images in self.ideal.push_pairs(changes):
+            yield rows, self.blurred(self.to_nodes(images))
 
     def unblurred(self, image: RealArray) -> RealArray:
         """The adjoint of `blurred`."""
@@ -177,6 +185,10 @@ class Prediction:
             nodes = shear * recorder.node_scan / recorder.step_thz
             slides.append(Slide(-1, recorder.samples, nodes, recorder.dtype))
         return slides
+
+    @cached_property
+    def _from_harmonics(self) -> RealArray:
+        return self._slides[-1].synthesis @ self._to_columns.T
 
     def _slide(self, images: RealArray) -> RealArray:
         for slide in self._slides:

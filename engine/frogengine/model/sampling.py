@@ -1,15 +1,17 @@
 """From a trace on even nodes to its values at any points: interpolation and blur as one matrix."""
 
 import math
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import fft
 
 from frogengine.basics.arrays import ComplexArray, RealArray
-from frogengine.basics.fourier import fast_length, phasors
+from frogengine.basics.fourier import fast_length, phasors, unit_phasors
 from frogengine.model.measurement import group_means
 
+_LONGEST_MATRIX = 200
+"""Up to this length, a matrix product takes less time than the FFT."""
 _SIDES = np.array([[-1.0], [0.0], [1.0]])
 _KEYS = np.array([[0, 2, 0, 0], [-1, 0, 1, 0], [2, -5, 4, -1], [-1, 3, -3, 1]]) / 2
 """Keys's cubic, which passes through the points and has a continuous slope, as [power, point]."""
@@ -43,41 +45,58 @@ class Sampler:
     def waves(self, transfer: RealArray | float, offset: RealArray | float = 0.0) -> ComplexArray:
         """The kernel of each point, moved by `offset`, as [point, rate]."""
         real = self._waves.real.dtype
-        turn = (np.reshape(offset, (-1, 1)) * self.rates).astype(real)
-        return self._waves * ((np.cos(turn) - 1j * np.sin(turn)) * np.asarray(transfer, real))
+        waves = self._waves * np.asarray(transfer, real)
+        if np.any(offset):
+            waves *= unit_phasors(
+                np.asarray(offset, real).reshape(-1, 1) * -self.rates.astype(real)
+            )
+        return waves
 
     def matrix(self, waves: ComplexArray) -> RealArray:
         """As [point, node]."""
-        kernel = fft.irfft(waves.astype(self._waves.dtype, copy=False), self._length)
+        waves = np.ascontiguousarray(waves, self._waves.dtype)
+        if self._length <= _LONGEST_MATRIX:
+            return waves.view(waves.real.dtype) @ self._synthesis
+        kernel = fft.irfft(waves, self._length)
         return kernel if self._length == len(self._nodes) else kernel.take(self._nodes, axis=1)
+
+    @cached_property
+    def _synthesis(self) -> RealArray:
+        return _real_transforms(self._length, self._waves.real.dtype)[1][:, self._nodes]
 
 
 class Slide:
     """Moves each line of periodic images later along `axis` (−1 or −2), by so many nodes."""
 
     def __init__(self, axis: int, count: int, nodes: RealArray, dtype: np.dtype) -> None:
-        self._axis, (self._analysis, self._synthesis) = axis, _real_transforms(count, dtype)
-        turn = np.outer(nodes, -2 * np.pi * fft.rfftfreq(count)).astype(dtype)
+        self.is_across_columns = axis == -1
+        self._analysis, self.synthesis = _real_transforms(count, dtype)
+        rates = np.arange(count // 2 + 1, dtype=dtype)
+        turn = (nodes * (-2 * np.pi / count)).astype(dtype)[:, None] * rates
         if count % 2 == 0:
             turn[:, -1] = 0  # The highest harmonic has no phase to turn.
-        self._ramp = np.cos(turn) + 1j * np.sin(turn)
+        self._ramp = unit_phasors(turn)
 
     def forth(self, images: RealArray) -> RealArray:
-        return self._turned(images, self._ramp)
+        return self._synthesised(self.harmonics(images))
 
     def back(self, images: RealArray) -> RealArray:
-        return self._turned(images, self._ramp.conj())
+        return self._synthesised(self.harmonics(images, is_back=True))
 
-    def _turned(self, images: RealArray, ramp: ComplexArray) -> RealArray:
-        lines = images.swapaxes(self._axis, -1).astype(self._analysis.dtype, copy=False)
-        harmonics = lines @ self._analysis
-        harmonics.view(ramp.dtype)[...] *= ramp
-        if self._axis == -1:
-            return harmonics @ self._synthesis
-        return self._synthesis.T @ harmonics.swapaxes(-1, -2)
+    def harmonics(self, images: RealArray, is_back: bool = False) -> RealArray:
+        """Of the moved lines, as [line, real or imaginary part of a harmonic]."""
+        lines = images if self.is_across_columns else images.swapaxes(-2, -1)
+        harmonics = lines.astype(self._analysis.dtype, copy=False) @ self._analysis
+        harmonics.view(self._ramp.dtype)[...] *= self._ramp.conj() if is_back else self._ramp
+        return harmonics
+
+    def _synthesised(self, harmonics: RealArray) -> RealArray:
+        if self.is_across_columns:
+            return harmonics @ self.synthesis
+        return self.synthesis.T @ harmonics.swapaxes(-1, -2)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=32)
 def _real_transforms(count: int, dtype: np.dtype) -> tuple[RealArray, RealArray]:
     """The real FFT and its inverse as matrices, which at these sizes are the faster way."""
     analysis = fft.rfft(np.eye(count)).view(float)
@@ -100,7 +119,7 @@ class Drift:
         source = np.interp(columns - rate * (middle + reach * _SIDES), columns, index)
         below = source.astype(int)
         self._taps = (below[..., None] + np.arange(-1, 3)).clip(0, index[-1])
-        self._cubic = (source - below)[..., None] ** np.arange(4) @ _KEYS
+        self._cubic = np.vander((source - below).ravel(), 4, True).dot(_KEYS).reshape(3, -1, 4)
 
     def of(self, curve: RealArray) -> RealArray:
         return self.weights.T @ (self._cubic * curve[self._taps]).sum(axis=-1)

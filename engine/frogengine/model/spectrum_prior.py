@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from frogengine.basics.arrays import ComplexArray, RealArray
-from frogengine.light.grid import Grid
+from frogengine.light.grid import Grid, real_pair
 from frogengine.light.spectrum import Spectrum
 
 _TIGHTEST = {"soft": 5e-3, "fixed": 2e-4}
@@ -60,27 +60,32 @@ class SpectrumPrior:
         departure = float(np.sqrt(excess / (shape @ shape or 1.0)))
         return cls(shape, held / (peak * np.sqrt(variance)), departure)
 
+    def equations(self, modulus: RealArray) -> RealArray:
+        weighted = self.weight * modulus
+        return weighted - self._shape * self._shape.dot(weighted)
+
+    def pull(self, modulus: RealArray) -> RealArray:
+        """The gradient of half the equations' squares. It is linear in the modulus."""
+        return self.weight * self.equations(modulus)
+
+    def add_gram(self, gram: RealArray, spectrum: ComplexArray) -> None:
+        """Add JᵀJ, by the real and imaginary parts of the spectrum."""
+        outward = real_pair(self.weight * np.exp(1j * np.angle(spectrum))).astype(gram.dtype)
+        scaling = outward * np.tile(self._shape, 2).astype(gram.dtype)
+        gram -= np.outer(scaling, scaling)
+        index = np.arange(len(outward))
+        for other in (index, np.roll(index, len(spectrum))):
+            gram[index, other] += outward * outward[other]
+
     @cached_property
-    def rows(self) -> RealArray:
-        """What turns the modulus of the spectrum into the equations."""
+    def _shape(self) -> RealArray:
         shape = self.weight * self.amplitude
-        shape = shape / (np.linalg.norm(shape) or 1.0)
-        return np.diag(self.weight) - np.outer(shape, shape * self.weight)
-
-    def gram(self, spectrum: ComplexArray) -> RealArray:
-        """JᵀJ, by the real and imaginary parts of the spectrum."""
-        direction = np.exp(1j * np.angle(spectrum))
-        parts = np.concatenate((direction.real, direction.imag))
-        return np.tile(self.precision, (2, 2)) * parts * parts[:, None]
-
-    @cached_property
-    def precision(self) -> RealArray:
-        return self.rows.T @ self.rows
+        return shape / (np.linalg.norm(shape) or 1.0)
 
     def surcharge(self, spectrum: ComplexArray) -> float:
         """In χ². A looser hold must be paid for, or no departure would cost anything."""
         bright = self.amplitude > _DARK
-        equations = self.rows @ abs(spectrum)
+        equations = self.equations(abs(spectrum))
         return float(equations @ equations - 2 * np.log(self.weight[bright]).sum())
 
     def disturbed(self, rng: np.random.Generator) -> "SpectrumPrior":

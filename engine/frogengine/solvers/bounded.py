@@ -1,11 +1,12 @@
 """A damped Gauss-Newton step within bounds, from exact products and an approximate matrix."""
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg import lapack
 
 from frogengine.basics import effort
 from frogengine.basics.arrays import RealArray
-from frogengine.solvers.linear import Operator, conjugate_gradients
+from frogengine.basics.compiling import kernel
+from frogengine.solvers.linear import Cholesky, Operator, conjugate_gradients
 
 _ROUNDING = 1e-6
 """The matrix is summed in single precision, so its diagonal is raised by this fraction."""
@@ -16,22 +17,30 @@ _STALE = 30.0
 """A factor serves as the preconditioner until the damping has changed by so many times."""
 
 
-class Factor:
-    """Cholesky's, in single precision, of a matrix that was scaled to a unit diagonal."""
+class Factor(Cholesky):
+    """In single precision, of a matrix that was scaled to a unit diagonal."""
 
-    def __init__(self, scaled: RealArray, scale: RealArray, diagonal: RealArray) -> None:
-        total, self._scale = scaled.copy(), scale
-        effort.spend(total.size, len(total) ** 3 // 3)
-        total.reshape(-1)[:: len(total) + 1] += diagonal
-        self._lower, self.failed = lapack.spotrf(total.T, True, True, True)
+    def __init__(self, matrix: RealArray, scale: RealArray, diagonal: RealArray) -> None:
+        effort.spend(matrix.size // 2, len(matrix) ** 3 // 3)
+        self._scale = scale.astype(np.float32)
+        super().__init__(_scaled_half(matrix, self._scale), diagonal)
 
     def solve(self, right: RealArray) -> RealArray:
-        half = blas.strsv(self._lower, right * self._scale, lower=1)
-        return blas.strsv(self._lower, half, lower=1, trans=1) * self._scale
+        return super().solve(right * self._scale).astype(float) * self._scale
+
+    def inverse_columns(self, count: int) -> RealArray:
+        """The first so many."""
+        units = np.eye(len(self._scale), count, dtype=np.float32) * self._scale[:count]
+        return lapack.spotrs(self._lower, units, lower=1)[0] * self._scale[:, None]
 
     def inverse_root(self) -> RealArray:
         """The matrix R whose RᵀR is the inverse."""
         return lapack.strtri(self._lower, lower=1)[0] * self._scale
+
+    def marginal(self, first: int) -> RealArray:
+        """The matrix of the unknowns from `first` on, when those before follow them freely."""
+        root = self._lower[first:, first:] / self._scale[first:, None]
+        return root @ root.T
 
 
 class Curvature:
@@ -39,12 +48,8 @@ class Curvature:
 
     def __init__(self, matrix: RealArray, metric: RealArray) -> None:
         """`metric` is what a damping of 1 adds to the diagonal."""
-        self.matrix, self.metric = matrix, metric
-        self._scale = abs(matrix.diagonal()) ** -0.5
-        self._scaled = np.empty(matrix.shape, np.float32)
-        np.multiply(matrix, self._scale, out=self._scaled)
-        self._scaled *= self._scale[:, None].astype(np.float32)
-        self._scaled += np.float32(_NORMAL)
+        self.matrix, self.metric = np.ascontiguousarray(matrix, np.float32), metric
+        self._scale = abs(matrix.diagonal().astype(float)) ** -0.5
         self._factors: dict[int, Factor] = {}
 
     def factor(self, damping: float = 0.0) -> Factor:
@@ -52,10 +57,21 @@ class Curvature:
         if level not in self._factors:
             damped = _ROUNDING * (_STALE**level - 1) * self.metric * self._scale**2
             for raised in _ROUNDING * 4.0 ** np.arange(12):
-                self._factors[level] = Factor(self._scaled, self._scale, raised + damped)
+                self._factors[level] = Factor(self.matrix, self._scale, raised + damped)
                 if not self._factors[level].failed:
                     break
         return self._factors[level]
+
+
+@kernel
+def _scaled_half(matrix: RealArray, scale: RealArray) -> RealArray:
+    """The upper triangle, which is the lower one to LAPACK."""
+    scaled = np.zeros_like(matrix)
+    for row in range(len(matrix)):
+        source, target, rest, own = matrix[row, row:], scaled[row, row:], scale[row:], scale[row]
+        for column in range(len(source)):
+            target[column] = source[column] * own * rest[column] + np.float32(_NORMAL)
+    return scaled
 
 
 def bounded_step(

@@ -51,38 +51,42 @@ class _Normal:
         self.gradient = point.residual @ jacobian + weight * point.roughness_slope
 
     def stepped(self, damping: float) -> Point | None:
-        factor = Cholesky(self._matrix, damping * self._curvature)
+        factor = Cholesky(self._matrix.copy(), damping * self._curvature)
         if factor.failed:
             return None
         return self._problem.after(self._point, -factor.solve(self.gradient))
 
 
 class _Krylov:
-    """The preconditioner is exact for the penalty and the stored rows, and diagonal for the
-    rest."""
+    """The preconditioner is exact for the paired equations, and diagonal for the rest."""
 
     def __init__(self, problem: LeastSquares, point: Point, jacobian: MatrixFree) -> None:
         self._problem, self._point, self._jacobian = problem, point, jacobian
-        weight, residual, leading = problem.regularisation**2, point.residual, jacobian.leading
-        self._stored = weight * problem.penalty.gram
-        self.gradient = weight * point.roughness_slope
-        if leading is not None:
-            self._stored += leading.T @ leading
-            self.gradient += residual[: len(leading)] @ leading
-            residual = residual[len(leading) :]
-        self.gradient += jacobian.pull(residual)
+        weight, gram = problem.regularisation**2, problem.penalty.gram
+        self._penalised = np.flatnonzero(gram.diagonal())
+        self._penalty = weight * gram[np.ix_(self._penalised, self._penalised)]
+        self.gradient = weight * point.roughness_slope + jacobian.pull(point.residual)
 
     def stepped(self, damping: float) -> Point | None:
-        push, pull, diagonal, _ = self._jacobian
+        (push, pull, diagonal, paired), penalised = self._jacobian, self._penalised
         damping *= diagonal.mean()
-        factor = Cholesky(self._stored, diagonal + damping) if self._stored.any() else None
+        diagonal = diagonal + damping
+        diagonal[penalised] += self._penalty.diagonal()
+
+        def times(along: RealArray) -> RealArray:
+            image = pull(push(along)) + damping * along
+            image[penalised] += self._penalty @ along[penalised]
+            return image
+
+        def precondition(left: RealArray) -> RealArray:
+            eased = left / diagonal
+            if paired is not None:  # Sherman and Morrison's formula, for each pair.
+                pairs = eased[: paired.size].reshape(paired.shape)
+                follow = paired / diagonal[: paired.size].reshape(paired.shape)
+                pairs -= follow * ((paired * pairs).sum(0) / (1 + (paired * follow).sum(0)))
+            return eased
+
         change, _ = conjugate_gradients(
-            lambda along: pull(push(along)) + damping * along + self._stored @ along,
-            -self.gradient,
-            factor.solve
-            if factor and not factor.failed
-            else lambda left: left / (diagonal + damping),
-            _KRYLOV_TOLERANCE,
-            _KRYLOV_ITERATIONS,
+            times, -self.gradient, precondition, _KRYLOV_TOLERANCE, _KRYLOV_ITERATIONS
         )
         return None if change is None else self._problem.after(self._point, change)

@@ -15,12 +15,16 @@ class Cholesky:
     """Of a symmetric matrix plus a diagonal. `failed` if that sum is not positive definite."""
 
     def __init__(self, symmetric: RealArray, diagonal: RealArray | float) -> None:
-        total = symmetric.copy()
-        total.reshape(-1)[:: len(total) + 1] += diagonal
-        self._lower, self.failed = lapack.dpotrf(total.T, True, True, True)
+        """It has the precision of `symmetric`, which it overwrites."""
+        is_single = symmetric.dtype == np.float32
+        factorise = lapack.spotrf if is_single else lapack.dpotrf
+        self._substitute = blas.strsv if is_single else blas.dtrsv
+        symmetric.reshape(-1)[:: len(symmetric) + 1] += diagonal
+        self._lower, self.failed = factorise(symmetric.T, True, False, True)
 
     def solve(self, right: RealArray) -> RealArray:
-        return blas.dtrsv(self._lower, blas.dtrsv(self._lower, right, lower=1), lower=1, trans=1)
+        half = self._substitute(self._lower, right, lower=1)
+        return self._substitute(self._lower, half, lower=1, trans=1)
 
 
 def conjugate_gradients(

@@ -20,8 +20,8 @@ class MatrixFree(NamedTuple):
     """r ↦ Jᵀ·r."""
     diagonal: RealArray
     """Roughly the diagonal of JᵀJ."""
-    leading: RealArray | None = None
-    """A few more equations, stored whole, that come before all those."""
+    paired: RealArray | None = None
+    """As [2, k]: the slopes of further equations, each in the unknowns i and k + i alone."""
 
 
 Jacobian: TypeAlias = RealArray | MatrixFree
