@@ -19,20 +19,24 @@ class Measurement:
     row_starts: RealArray
     column_starts: RealArray
     """The first pixel of each group that is averaged into one count."""
+    lag_fs: float = np.inf
+    """How long the signal stays coherent with itself, which sets how fine its fringes are."""
 
     @classmethod
-    def of(cls, clean: CleanTrace, grid: Grid | None, fineness: float = 1.0) -> "Measurement":
+    def of(
+        cls, clean: CleanTrace, grid: Grid | None, fineness: float = 1.0, lag_fs: float = np.inf
+    ) -> "Measurement":
         """With `fineness` columns to a sample of the grid. With no grid, no pixels are grouped."""
         rows, columns = (np.arange(count) for count in clean.intensity.shape)
         if grid is None:
-            return cls(clean, rows, columns)
+            return cls(clean, rows, columns, lag_fs)
         cell = np.floor(
             1e-3 * fineness * grid.window_fs * (clean.frequency_thz - clean.frequency_thz[0])
         )
         if clean.scheme.scans_delay and len(rows) > _MOST_ROWS:
             per_cell = int(grid.step_fs / np.median(np.diff(clean.scan)))
             rows = rows[:: int(np.clip(per_cell, 1, 2 * len(rows) // _MOST_ROWS + 1))]
-        return cls(clean, rows, np.flatnonzero(np.diff(cell, prepend=-1)))
+        return cls(clean, rows, np.flatnonzero(np.diff(cell, prepend=-1)), lag_fs)
 
     @cached_property
     def origin(self) -> float:

@@ -21,8 +21,9 @@ _NEGLIGIBLE = 0.25
 """In χ². What would gain less lies within half a standard deviation, in all directions together."""
 _MOST_ITERATIONS = 40
 _SLOW = 10
-"""A Gram matrix costs about as much as so many iterations, so it is renewed if a step takes
-more."""
+"""A Gram matrix costs about as much as so many iterations, or one for each 16 samples of a large
+grid. So it is renewed if a step takes more."""
+_SHORTER = 0.35
 _WORTH_CORRECTING = 2.0
 """In χ²."""
 _WHOLE_GRID = 48
@@ -111,6 +112,8 @@ class _Linearised:
         self._curvature = newton.curvature(point, self._jacobians)
         self._prior_times = posterior.prior_curvature(point)
         self.gradient = self._gradient(point)
+        self._refused: RealArray | None = None
+        """A second step is only asked for if the first was refused."""
 
     def times(self, change: RealArray) -> RealArray:
         posterior = self._newton.posterior
@@ -125,23 +128,24 @@ class _Linearised:
         So a step that falls short of its promise gets a second, along the same Jacobian.
         """
         newton, point = self._newton, self._point
-        arrival, taken = self._step(point, self.gradient, damping, _MOST_ITERATIONS)
-        if taken > _SLOW and newton.may_renew:
-            newton.gram = None
-        if arrival is None or not np.isfinite(arrival.misfit):
+        if self._refused is None:
+            change = self._change(point, self.gradient, damping, _MOST_ITERATIONS)
+        else:  # Damping hardly shortens a step along a valley, whose curvature is slight.
+            change = _SHORTER * self._refused
+        arrival = self._arrival(point, change)
+        self._refused = change
+        if change is None or arrival is None:
             return None
-        promised = arrival.promised / newton.posterior.noise**2
+        promised = -self.gradient @ change
         if (
             promised > _WORTH_CORRECTING
             and self._cost(point) - self._cost(arrival) < 0.6 * promised
         ):
             if newton.may_renew and not self._is_fresh:
                 newton.gram = None
-            corrected, taken = self._step(arrival, self._gradient(arrival), 30 * damping + 1e-4, 2)
-            if corrected is not None and self._cost(corrected) < self._cost(arrival):
-                corrected.promised = arrival.promised
-                return corrected
-        return arrival
+            more = self._change(arrival, self._gradient(arrival), 30 * damping + 1e-4, 2)
+            arrival = min(arrival, self._arrival(arrival, more) or arrival, key=self._cost)
+        return replace(arrival, promised=promised * newton.posterior.noise**2)
 
     def _cost(self, point: Evaluated) -> float:
         return self._newton.posterior.chi_squared(point)
@@ -155,36 +159,42 @@ class _Linearised:
             gradient += jacobian.pull(weight * residual)
         return gradient
 
-    def _step(
+    def _change(
         self, point: Evaluated, gradient: RealArray, damping: float, most: int
-    ) -> tuple[Evaluated | None, int]:
-        posterior, unknowns = self._newton.posterior, point.unknowns
-        free = np.full(len(unknowns) - posterior.first, np.inf)
-        prior, terms = posterior.prior, unknowns[: posterior.first]
-        low = np.append(np.maximum(prior.low, terms - prior.stride), -free)
-        high = np.append(np.minimum(prior.high, terms + prior.stride), free)
-        room = low - unknowns, high - unknowns
+    ) -> RealArray | None:
+        newton, (low, high) = self._newton, self._limits(point)
+        room = low - point.unknowns, high - point.unknowns
         change, taken = bounded_step(
             self.times, gradient, self._curvature, damping, room, _TOLERANCE, most, _NEGLIGIBLE
         )
-        if change is None:
-            return None, taken
-        if not change.any():
-            return replace(point, promised=0.0), taken
-        moved = np.where(
-            change <= room[0], low, np.where(change >= room[1], high, unknowns + change)
-        )
+        if taken > max(_SLOW, newton.posterior.model.grid.size / 16) and newton.may_renew:
+            newton.gram = None
+        return change
+
+    def _arrival(self, point: Evaluated, change: RealArray | None) -> Evaluated | None:
+        if change is None or not change.any():
+            return None if change is None else point
+        posterior, unknowns = self._newton.posterior, point.unknowns
+        low, high = self._limits(point)
+        # An unknown that reaches a wall lies exactly on it.
+        moved = np.where(change <= low - unknowns, low, unknowns + change)
+        moved = np.where(change >= high - unknowns, high, moved)
         for _, term, place in posterior.blocks:
             moved[place] = term.bent(unknowns[place], moved[place])
         moved = moved.clip(low, high)
         if posterior.hold is not None:
             spectra = posterior.spectrum_of(unknowns), posterior.spectrum_of(change)
-            moved[posterior.first :] = real_pair(
-                polar_step(*spectra, _turning(*spectra) * (posterior.hold.weight > 0))
-            )
+            turning = _turning(*spectra) * (posterior.hold.weight > 0)
+            moved[posterior.first :] = real_pair(polar_step(*spectra, turning))
         arrival = posterior.at(moved)
-        arrival.promised = -gradient @ change * posterior.noise**2
-        return arrival, taken
+        return arrival if np.isfinite(arrival.misfit) else None
+
+    def _limits(self, point: Evaluated) -> tuple[RealArray, RealArray]:
+        posterior = self._newton.posterior
+        prior, terms = posterior.prior, point.unknowns[: posterior.first]
+        free = np.full(len(point.unknowns) - posterior.first, np.inf)
+        low = np.concatenate((np.maximum(prior.low, terms - prior.stride), -free))
+        return low, np.concatenate((np.minimum(prior.high, terms + prior.stride), free))
 
 
 def _turning(spectrum: ComplexArray, change: ComplexArray) -> RealArray:

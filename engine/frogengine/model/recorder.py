@@ -37,9 +37,10 @@ class Recorder:
         self.measurement, self.grid, self.dtype, self._stated = measurement, grid, dtype, stated
         clean, self._is_first = measurement.clean, is_first
         self.scheme = scheme = clean.scheme
-        # A filter may spread the signal over the whole window, and its intensity is then twice
-        # as fine as the grid's frequencies.
-        self.samples = grid.size * (1 if scheme.scans_delay else 2)
+        # If a filter spreads the signal over more than half the window, its intensity is finer
+        # than the grid's frequencies.
+        is_spread = not scheme.scans_delay and 2 * measurement.lag_fs > grid.window_fs
+        self.samples = grid.size * (1 + is_spread)
         self.step_thz = grid.band_thz / self.samples
         centre_thz = scheme.signal_thz(grid.carrier_thz)
         self.node_thz = centre_thz + grid.band_thz * fft.fftfreq(self.samples)

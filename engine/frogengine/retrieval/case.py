@@ -143,7 +143,8 @@ class Case:
         # Averaging over a whole sample blurs away a twentieth of the accuracy. A faulty instrument
         # loses more than that anyway, and pays for each column with unknowns.
         fineness = 1.5 if self.clean.scheme.scans_delay and not self.shows_faults else 1.0
-        return [Measurement.of(each, self.fine_grid, fineness) for each in self.cleans]
+        lag_fs = limits.FAINT_LAG * self.extents[0].length_fs if len(self.cleans) == 1 else np.inf
+        return [Measurement.of(each, self.fine_grid, fineness, lag_fs) for each in self.cleans]
 
     def model(self, grid: Grid) -> Model:
         if grid not in self._models:

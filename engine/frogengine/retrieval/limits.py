@@ -43,6 +43,8 @@ VISIBLE_FAULT = 0.005
 """No pulse makes a trace uneven or unsteady. Where it is by this much, the plain fit is skipped."""
 FAINT_BAND = 2.0
 """A Gaussian's band at 10⁻⁷ of its peak, or a sech²'s at 10⁻⁴, over that at 2 %."""
+FAINT_LAG = 1.5
+"""Of the core's length. A Gaussian signal's coherence is down from 10⁻² to 10⁻⁷ there."""
 SMALLEST_FINE_GRID = 24
 """On fewer samples even a Gaussian's trace has errors, which a term would be fitted to."""
 HIDDEN_BAND = 2.0

@@ -193,7 +193,8 @@ def described(case: Case, fit: Fit) -> dict[str, Any]:
     clean, scheme = case.clean, case.clean.scheme
     if fit.quality is None:  # A trial's grid or the paper's would clip the trace.
         fit = case.model(case.fine_grid).completed(fit)
-    model = Model([Measurement.of(clean, None)], fit.grid, case.stated, case.settings.hold_spectrum)
+    every_pixel = Measurement.of(clean, None, lag_fs=case.measurements[0].lag_fs)
+    model = Model([every_pixel], fit.grid, case.stated, case.settings.hold_spectrum)
     fit, counts = _at_every_pixel(case, model, fit)
     calibrations = {Exposure.name, *[tuning_term(scheme)] * scheme.fits_tuning}
     ideal = None

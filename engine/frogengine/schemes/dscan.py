@@ -15,10 +15,12 @@ from frogengine.basics.arrays import (
     require_whole,
 )
 from frogengine.basics.errors import Control, FrogError
+from frogengine.basics.fourier import unit_phasors
 from frogengine.basics.units import LIGHT_NM_PER_FS, LIGHT_NM_THZ, RAD_PER_FS_PER_THZ
 from frogengine.light.materials import material_named
 from frogengine.light.pulse import Pulse, brightest
 from frogengine.light.widths import rms_width
+from frogengine.schemes.base import Arm
 from frogengine.schemes.filters import Filter
 
 
@@ -37,6 +39,13 @@ class DispersionScan(Filter):
 
     def transfer(self, scan: RealArray, frequency_thz: RealArray, tuning: float) -> ComplexArray:
         return np.exp(1j * np.outer(scan, self.phase_per_step(frequency_thz)))
+
+    def arms(self, scan: RealArray, frequency_thz: RealArray, tuning: float) -> tuple[Arm, ...]:
+        # The mean delay is in proportion to the scan, so it is taken out of one step's phase.
+        mean_fs = self._group_delay_fs(np.ones(1), frequency_thz, tuning)[1][0]
+        omega = RAD_PER_FS_PER_THZ * (frequency_thz - frequency_thz[len(frequency_thz) // 2])
+        phase_rad = self.phase_per_step(frequency_thz) - mean_fs * omega
+        return (Arm(unit_phasors(np.outer(scan, phase_rad)), self.powers[0]),)
 
     def typical_scan(self, pulse: Pulse, size: int) -> RealArray:
         gdd_fs2_per_step = self.carried(pulse, 1.0).gdd_fs2 - pulse.gdd_fs2
