@@ -47,9 +47,9 @@ def _shifted_onto(spectrum: ComplexArray, reference: ComplexArray, is_reversed: 
     product, index = spectrum * reference.conj(), centred_index(len(spectrum))
     fine = _OVERSAMPLING * len(product)
     slope = 2 * np.pi / fine * np.argmax(abs(fft.fft(product, fine)))
+    moments = product * np.array([0 * index + 1, -1j * index, -(index**2)])
     for _ in range(2):  # Newton's method on the squared overlap.
-        terms = product * np.exp(-1j * slope * index)
-        value, first, second = terms.sum(), -1j * (terms @ index), -(terms @ index**2)
+        value, first, second = moments.dot(np.exp(-1j * slope * index)).tolist()
         bend = (second * value.conjugate()).real + abs(first) ** 2
         slope -= (first * value.conjugate()).real / bend if bend < 0 else 0.0
     shifted = spectrum * np.exp(-1j * slope * index)

@@ -55,26 +55,32 @@ class Jacobian:
             self._lines.add_pulled(image[None], gradient[None])
         return gradient
 
-    def add_gram(self, gram: RealArray, weight: RealArray, basis: ComplexArray) -> None:
+    def add_gram(
+        self, gram: RealArray, weight: RealArray, basis: ComplexArray, stride: int = 1
+    ) -> None:
         """Add JᵀWJ, with the spectrum's unknowns replaced by the amounts of the rows of `basis`.
 
-        Their real parts and then their imaginary parts take the last places of `gram`.
+        Their real parts and then their imaginary parts take the last places of `gram`. Unless rows
+        have unknowns of their own, the middle one of each `stride` rows stands for them all.
         """
-        at, root_weight = self._at, np.sqrt(weight)
-        first, gain = np.append(self._node_index, self._pixel_index).min(), at.gain * root_weight
+        at, rows = self._at, slice(None)
+        if stride > 1 and not self._lines:
+            rows = slice(stride // 2, None, stride)
+            weight = np.add.reduceat(weight, np.arange(len(weight))[rows] - stride // 2)
+        root_weight = np.sqrt(weight)
+        gain = np.broadcast_to(at.gain, at.counts.shape)[rows] * root_weight
+        first = np.append(self._node_index, self._pixel_index).min()
         stack = np.empty((len(gram) - first, *weight.shape), self._dtype)
         effort.spend(flops=stack.size * (len(stack) + 4 * at.nodes.shape[1]))
         of_terms, of_pulse = np.split(stack, [len(stack) - 2 * len(basis)])
-        of_terms[:] = 0
-        of_terms[self._pixel_index - first] = (
-            self._on_pixels.reshape(-1, *weight.shape) * root_weight
-        )
+        on_pixels = self._on_pixels.reshape(-1, *at.counts.shape)
+        of_terms[:], of_terms[self._pixel_index - first] = 0, on_pixels[:, rows] * root_weight
         if len(self._node_index):
             on_nodes = self._on_nodes.reshape(-1, *at.nodes.shape)
-            of_terms[self._node_index - first] += at.blurred(on_nodes) * gain
+            of_terms[self._node_index - first] += at.blurred(on_nodes, rows) * gain
         of_pulse = of_pulse.reshape(2, len(basis), *weight.shape)
-        for rows, images in at.pulse_images(basis):
-            np.multiply(images, gain, out=of_pulse[:, rows])
+        for some, images in at.ideal.push_pairs(basis):
+            np.multiply(at.blurred(at.to_nodes(images), rows), gain, out=of_pulse[:, some])
         flat = stack.reshape(len(stack), -1)
         gram[first:, first:] += flat @ flat.T
         if self._lines:

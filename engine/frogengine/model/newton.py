@@ -74,8 +74,11 @@ class Newton:
         first, size = posterior.first, posterior.model.grid.size
         basis = self._bright_directions()
         small = np.zeros((first + 2 * len(basis),) * 2, np.float32)
-        for jacobian, weight in zip(jacobians, posterior.weights, strict=True):
-            jacobian.add_gram(small, weight, basis)
+        for trace, (jacobian, weight) in enumerate(zip(jacobians, posterior.weights, strict=True)):
+            # Along a delay, the grid's step is as fine as the trace can be.
+            is_smooth = posterior.model.recorders[trace].scheme.scans_delay
+            stride = posterior.model.rows_per_cell(trace) if is_smooth else 1
+            jacobian.add_gram(small, weight, basis, stride)
         if len(basis) == size:
             return small
         diagonal = np.float32(sum(map(Jacobian.pulse_diagonal, jacobians, posterior.weights)))

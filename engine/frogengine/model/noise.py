@@ -35,10 +35,9 @@ def weights_of(
         weight = valid / _variance(measurement, light, residual, valid)
     whitened, leverage = residual * np.sqrt(weight), light * weight
     # The pulse's features span about three cells each way, so misfit adds up over that many.
-    starts = np.arange(0, len(light), rows_per_cell)
-    pooled, count, leverage = (
-        _sums_of_nine(np.add.reduceat(image, starts)) for image in (whitened, 1.0 * valid, leverage)
-    )
+    cell = np.arange(len(light)) // rows_per_cell
+    near = 1.0 * (abs(cell - np.arange(1, cell[-1])[:, None]) <= 1)
+    pooled, count, leverage = _sums_of_three(near @ np.array([whitened, valid, leverage]))
     leverage *= count > 0
     found = np.vdot(leverage, pooled**2 / np.maximum(count, 1)) / (leverage.sum() + 1e-300)
     return Weights(weight, max(float(found), 1.0))
@@ -82,9 +81,8 @@ def _variance(
     return np.maximum(variance, variance[valid].max() * np.clip(_FLATTER * misfit, 1e-5, 0.3))
 
 
-def _sums_of_nine(image: RealArray) -> RealArray:
-    image = image[:-2] + image[1:-1] + image[2:]
-    return image[:, :-2] + image[:, 1:-1] + image[:, 2:]
+def _sums_of_three(images: RealArray) -> RealArray:
+    return images[..., :-2] + images[..., 1:-1] + images[..., 2:]
 
 
 def _nonnegative(rows: RealArray, target: RealArray) -> RealArray:

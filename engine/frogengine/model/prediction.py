@@ -1,6 +1,6 @@
 """The counts that a pulse and an instrument give, and how they change with each."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,8 @@ from frogengine.instrument.optics import COLUMNS, OnLines, Source
 from frogengine.model.ideal import IdealTrace
 from frogengine.model.recorder import Recorder
 from frogengine.model.sampling import Drift, Slide, derivative
+
+_ALL = slice(None)
 
 
 class Prediction:
@@ -67,19 +69,14 @@ class Prediction:
         image = self.recorder.folded(image)
         return image if self._response is None else image * self._response
 
-    def blurred(self, images: RealArray) -> RealArray:
-        """From the nodes to the pixels, before any gain."""
+    def blurred(self, images: RealArray, rows: slice = _ALL) -> RealArray:
+        """From the nodes to the pixels of these rows, before any gain."""
         for slide in self._slides:
             if slide.is_across_columns:  # Which is the last.
-                return self._at_rows(slide.harmonics(images) @ self._from_harmonics)
+                return self._at_rows(slide.harmonics(images) @ self._from_harmonics, rows)
             images = slide.forth(images)
         flat = images.reshape(-1, images.shape[-1]) @ self._to_columns.T
-        return self._at_rows(flat.reshape(*images.shape[:-1], len(self._to_columns)))
-
-    def pulse_images(self, changes: ComplexArray) -> Iterator[tuple[slice, RealArray]]:
-        """`IdealTrace.push_pairs`, blurred."""
-        for rows, images in self.ideal.push_pairs(changes):
-            yield rows, self.blurred(self.to_nodes(images))
+        return self._at_rows(flat.reshape(*images.shape[:-1], len(self._to_columns)), rows)
 
     def unblurred(self, image: RealArray) -> RealArray:
         """The adjoint of `blurred`."""
@@ -205,8 +202,8 @@ class Prediction:
     def _slid_stray(self) -> RealArray:
         return self._drift.of(self._stray) if self.optics.shear_thz_per_fs else self._stray
 
-    def _at_rows(self, images: RealArray) -> RealArray:
-        return images if self._to_rows is None else self._to_rows @ images
+    def _at_rows(self, images: RealArray, rows: slice = _ALL) -> RealArray:
+        return images[..., rows, :] if self._to_rows is None else self._to_rows[rows] @ images
 
     def _cast(self, values: RealArray | float) -> RealArray:
         return np.asarray(values, self.recorder.dtype)

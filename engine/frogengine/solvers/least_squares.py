@@ -44,10 +44,10 @@ class LeastSquares:
 class _Normal:
     def __init__(self, problem: LeastSquares, point: Point, jacobian: RealArray) -> None:
         self._problem, self._point, weight = problem, point, problem.regularisation**2
-        gram = jacobian.T @ jacobian
-        self._curvature = float(gram.trace()) / len(gram)
-        self._matrix = weight * problem.penalty.gram
-        self._matrix += gram
+        self._matrix = jacobian.T @ jacobian
+        self._curvature = float(self._matrix.trace()) / len(self._matrix)
+        if problem.penalty.gram.diagonal().any():
+            self._matrix += weight * problem.penalty.gram
         self.gradient = point.residual @ jacobian + weight * point.roughness_slope
 
     def stepped(self, damping: float) -> Point | None:
