@@ -85,14 +85,16 @@ def kernels():
     from numba import njit
 
     from frogengine.model.cell_kernel import FAST_MATH, add_arm
+    from frogengine.solvers.random_projection import Rademacher
 
     rng, size = np.random.default_rng(0), 48
     square = rng.random((1000, 1000), np.float32)
     peak = rate_gflops(lambda: square @ square, 2e9)
     slope = rng.random((size // 2, 2 * size), np.float32).view(np.complex64)
     columns = np.zeros((2 * size, size // 2, size), np.float32)
-    jacobian, signs = columns.reshape(2 * size, -1).T, rng.random((101, 2653), np.float32)
-    pixel_jacobian = rng.random((2653, 102), np.float32)
+    jacobian, projection = columns.reshape(2 * size, -1).T, Rademacher(kept=1)
+    pixel_jacobian, penalty_rows = (rng.random((rows, 102), np.float32) for rows in (2653, 102))
+    projection.shuffle(rng, 2755, 102)
     header("Kernel, in single precision", "GFLOP/s", "Share of the matrix-multiply rate")
     for name, function, flops in (
         ("A 1000 x 1000 matrix product", lambda: square @ square, 2e9),
@@ -102,7 +104,11 @@ def kernels():
             lambda: add_arm(slope, False, slope, slope, columns, False),
             7 * columns.size,
         ),
-        ("`paper`: M·J at N = 51", lambda: signs @ pixel_jacobian, 2 * 102 * signs.size),
+        (
+            "`paper`: M·J at N = 51, counted as a matrix product",
+            lambda: projection.project(pixel_jacobian, penalty_rows),
+            2 * 101 * 2754 * 102,
+        ),
     ):
         rate = rate_gflops(function, flops)
         row(name, f"{rate:.0f}", f"{100 * rate / peak:.0f} %")

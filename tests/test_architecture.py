@@ -51,6 +51,7 @@ def test_the_engine_needs_only_numerical_libraries():
     used = {module.split(".")[0] for room, module in imports() if room.startswith("frogengine")}
     assert used - sys.stdlib_module_names == {
         "frogengine",
+        "llvmlite",
         "ndispers",
         "numba",
         "numpy",

@@ -54,6 +54,46 @@ def test_piecewise_linear_pixels_match_quadrature():
     np.testing.assert_allclose(pixel_model(LinearPixels), expected, atol=3e-4 * abs(expected).max())
 
 
+def gate_pixels(kind, name, size, first_fs, last_fs):
+    data = np.ones((41, 8)), np.linspace(first_fs, last_fs, 41), np.linspace(740, 760, 8)
+    return kind(as_scheme(name), Grid(375.0, size, size), *data)
+
+
+@pytest.mark.parametrize("name", ["pg-frog", "sd-frog", "thg-frog"])
+@pytest.mark.parametrize("size", [4, 8, 19])
+def test_a_pixel_is_the_mean_of_the_correlations_at_its_corners(name, size):
+    field, (probe, gate) = RNG.normal(size=2 * size).view(complex), as_scheme(name).powers
+
+    def corner(delay, lag):
+        late = np.pad(gate.of(field), size)[size - delay : 2 * size - delay]
+        signal = probe.of(field) * late
+        return np.vdot(signal[: size - lag], signal[lag:])
+
+    expected = [
+        sum(corner(delay + i, lag + j) for i in (0, 1) for j in (0, 1)) / 2
+        for delay in range(-size, 3)
+        for lag in range(size - min(abs(delay), abs(delay + 1)))
+    ]
+    model = gate_pixels(ConstantPixels, name, size, -30, 3.5).model(real_pair(field))
+    np.testing.assert_allclose(model[:-1].view(complex), expected, atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("kind", "name"),
+    [(ConstantPixels, "shg-frog"), (ConstantPixels, "pg-frog"), (LinearPixels, "shg-frog")],
+)
+@pytest.mark.parametrize("size", [4, 8, 16, 19])
+@pytest.mark.parametrize("scan_fs", [(-30, 30), (-2.5, 3.5)])
+def test_the_pixel_jacobian_is_right_at_any_size_and_scan(kind, name, size, scan_fs):
+    system = gate_pixels(kind, name, size, *scan_fs)
+    system.gain, (earlier, unknowns) = 0.3, RNG.normal(size=(2, 2 * size))
+    system.jacobian(earlier)
+    steps = 1e-5 * np.eye(2 * size)
+    rises = [system.residual(unknowns + step) - system.residual(unknowns - step) for step in steps]
+    expected = np.transpose(rises) / 2e-5
+    np.testing.assert_allclose(system.jacobian(unknowns), expected, atol=1e-5 * abs(expected).max())
+
+
 def test_pixel_averages_on_uneven_axes_match_the_closed_form():
     scan = np.linspace(-60, 60, 90) + RNG.uniform(-0.4, 0.4, 90)
     offset_thz = 299_792.458 / np.linspace(440, 365, 300) - 750

@@ -132,6 +132,6 @@ def test_a_projection_keeps_norms_on_average_and_passes_the_gauge_through(kind):
     for _ in range(100):
         projection.shuffle(rng, 540, 20)
         reduced = projection.project(rows, penalty_rows)
-        assert reduced[-1] == rows[-1]
+        assert reduced[-1] == np.float32(rows[-1])
         squares.append(reduced @ reduced)
     assert np.mean(squares) == pytest.approx(rows @ rows + penalty_rows @ penalty_rows, rel=0.1)

@@ -86,7 +86,7 @@ def _start(problem: PaperProblem, rung: Rung, index: int, rng: np.random.Generat
     omega = RAD_PER_FS_PER_THZ * (grid.frequency_thz - clean.scheme.carrier_thz(clean.signal_thz))
 
     def residual(spectrum: np.ndarray) -> float:
-        start = rung.pixels.start(grid.pulse_from_spectrum(spectrum))
+        start = rung.pixels.start_from_spectrum(spectrum)
         return float(np.linalg.norm(rung.pixels.residual(start)))
 
     widths_fs = np.geomspace(grid.step_fs / 2, grid.window_fs / 6, 12)

@@ -44,8 +44,8 @@ class FilterPixels(PixelSystem):
         to_spectrum[abs(from_carrier_thz) > grid.band_thz / 2] = 0
         self._to_spectrum = real_matrix(to_spectrum / periodic.size**0.5).astype(np.float32)
 
-    def model(self, unknowns: RealArray) -> RealArray:
-        return np.append(self._averaged(self._nodes.residual(self._spectrum(unknowns))), 0.0)
+    def add_model(self, unknowns: RealArray, gain: float, equations: RealArray) -> None:
+        equations[:-1] += gain * self._averaged(self._nodes.residual(self._spectrum(unknowns)))
 
     def jacobian(self, unknowns: RealArray) -> RealArray:
         by_spectrum = self._nodes.jacobian(self._spectrum(unknowns))

@@ -5,22 +5,30 @@ the real and imaginary parts of ⟨J⟩ − ⟨J_measured⟩ for each pixel, and
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from frogengine.basics.arrays import ComplexArray, RealArray
 from frogengine.basics.fourier import to_field, to_spectrum
+from frogengine.basics.lanes import LANES
 from frogengine.light.grid import Grid, complex_part, real_pair
 from frogengine.light.pulse import Pulse
 from frogengine.paper.double_delay import pixel_averages
-from frogengine.paper.pixel_kernels import add_correlations, add_derivatives
+from frogengine.paper.pixel_kernels import add_correlations, fill_gated, fill_jacobian
 from frogengine.schemes import Scheme
 
-Slope = tuple[int, ComplexArray, ComplexArray, RealArray]
-"""A term of the signal, its derivatives by a sample's two parts, and which sample that is."""
+
+class Slopes(NamedTuple):
+    """The ways in which the signal on an interval varies with a sample."""
+
+    by_part: ComplexArray
+    """As [2·way + part, delay, interval], for the sample's real and imaginary part."""
+    terms: RealArray
+    """The term that each way changes."""
+    shifts: RealArray
+    """How far the sample lies before the interval, as [way, delay]."""
 
 
 class PixelSystem(ABC):
@@ -32,15 +40,22 @@ class PixelSystem(ABC):
     gain = 1.0
 
     @abstractmethod
-    def model(self, unknowns: RealArray) -> RealArray:
-        """The pixel averages without their gain, and a last place for the gauge condition."""
+    def add_model(self, unknowns: RealArray, gain: float, equations: RealArray) -> None:
+        """Add the pixel averages to all places but the last, which is the gauge condition's."""
 
     @abstractmethod
     def jacobian(self, unknowns: RealArray) -> RealArray: ...
 
+    def model(self, unknowns: RealArray) -> RealArray:
+        """The pixel averages without their gain."""
+        equations = np.zeros(len(self.target))
+        self.add_model(unknowns, 1.0, equations)
+        return equations
+
     def residual(self, unknowns: RealArray) -> RealArray:
-        residual = self.gain * self.model(unknowns) - self.target
-        residual[-1] = self.gauge @ unknowns
+        residual = -self.target
+        self.add_model(unknowns, self.gain, residual)
+        residual[-1] = self.gauge.dot(unknowns)
         return residual
 
     @cached_property
@@ -49,8 +64,11 @@ class PixelSystem(ABC):
         return np.repeat([1.0, -1.0], self.grid.size) / self.grid.size**0.5
 
     def start(self, pulse: Pulse) -> RealArray:
-        """The unknowns for this pulse, with norm 1 and in the gauge. The gain is set to suit."""
-        field = to_field(self.grid.spectrum_of(pulse))
+        return self.start_from_spectrum(self.grid.spectrum_of(pulse))
+
+    def start_from_spectrum(self, spectrum: ComplexArray) -> RealArray:
+        """The unknowns, with norm 1 and in the gauge. The gain is set to suit."""
+        field = to_field(spectrum)
         field *= np.exp(1j * (np.pi / 4 - np.angle(field.sum())))
         unknowns = real_pair(field / np.linalg.norm(field))
         self.gain = 1 / (float(np.linalg.norm(self.model(unknowns))) or 1.0)
@@ -96,55 +114,31 @@ class GatePixels(PixelSystem):
         overlap = intervals - np.minimum(abs(nodes[1:]), abs(nodes[:-1])) * (not scheme.known_thz)
         self._set_target(averages[np.arange(intervals) < overlap[:, None]])
         self._nodes, self._first = nodes, np.append(0, np.cumsum(2 * overlap))
-        # Where the delayed field lies. What falls outside the window reads a zero at the end.
-        delayed = np.arange(intervals) - nodes[:, None]
-        self._delayed = np.where((delayed >= 0) & (delayed < intervals), delayed, intervals)
-        self._known = scheme.known_factor(step_fs * nodes, grid.time_fs)
         # Averaged over a lag pixel, terms A and B meet within one interval and across two.
         late, early = np.indices((self.terms, self.terms))
         self._within = 1 / ((early + 1) * (late + early + 2))
-        self._across = self._within.T
-        self._jacobian = np.empty((len(self.target), 2 * grid.size), np.float32)
+        self._entries = np.empty(len(self.target) * 2 * grid.size + LANES, np.float32)
+        self._jacobian = self._entries[:-LANES].reshape(len(self.target), -1)
 
     @abstractmethod
-    def signal(self, field: ComplexArray) -> ComplexArray:
-        """As [term, delay, interval], where term A multiplies uᴬ and u runs from 0 to 1."""
+    def signal(self, unknowns: RealArray) -> ComplexArray:
+        """As [term, delay, interval], where term A multiplies uᴬ and u runs from 0 to 1.
+
+        Like the slopes and the Jacobian, it need only stay valid until the next call.
+        """
 
     @abstractmethod
-    def slopes(self, field: ComplexArray) -> Iterator[Slope]: ...
+    def slopes(self, unknowns: RealArray) -> Slopes: ...
 
-    def model(self, unknowns: RealArray) -> RealArray:
-        signal = self.signal(complex_part(unknowns, self.grid.size))
-        earlier, equations = self._earlier(signal), np.zeros(len(self.target))
-        for term in range(self.terms):
-            add_correlations(signal[term], earlier[term], self._first, equations)
-        return equations
+    def add_model(self, unknowns: RealArray, gain: float, equations: RealArray) -> None:
+        add_correlations(self.signal(unknowns), self._within, gain, self._first, equations)
 
     def jacobian(self, unknowns: RealArray) -> RealArray:
-        field = complex_part(unknowns, self.grid.size)
-        signal = self.gain * self.signal(field)
-        earlier, later = self._earlier(signal), _mixed(self._within.T, signal)
-        later[..., :-1] += _mixed(self._across.T, signal)[..., 1:]
-        self._jacobian[:-1], self._jacobian[-1] = 0, self.gauge
-        for term, by_real, by_imaginary, shift in self.slopes(field):
-            add_derivatives(
-                by_real,
-                by_imaginary,
-                shift,
-                earlier[term],
-                later[term],
-                self._first,
-                self._jacobian,
-            )
+        signal, weights = self.signal(unknowns), self.gain * self._within
+        slopes = self.slopes(unknowns)
+        fill_jacobian(signal, weights, *slopes, self._first, self.grid.size, self._entries)
+        self._jacobian[-1] = self.gauge
         return self._jacobian
-
-    def _earlier(self, signal: ComplexArray) -> ComplexArray:
-        earlier = _mixed(self._within, signal)
-        earlier[..., 1:] += _mixed(self._across, signal)[..., :-1]
-        return earlier
-
-    def _at_delays(self, values: ComplexArray) -> ComplexArray:
-        return np.concatenate((values, _ZERO)).take(self._delayed)
 
 
 class ConstantPixels(GatePixels):
@@ -152,22 +146,31 @@ class ConstantPixels(GatePixels):
 
     terms = 1
 
-    def signal(self, field: ComplexArray) -> ComplexArray:
-        return (self.scheme.powers[0].of(field) * self._gate(field))[None]
+    def signal(self, unknowns: RealArray) -> ComplexArray:
+        fill_gated(unknowns, *self._gating, _SIGNAL, self._signal)
+        return self._signal
 
-    def slopes(self, field: ComplexArray) -> Iterator[Slope]:
-        probe, gate = self.scheme.powers
-        by_real, by_imaginary = (part * self._gate(field) for part in probe.real_slopes(field))
-        yield 0, by_real, by_imaginary, 0 * self._nodes
-        if self._known is None:
-            parts = (probe.of(field) * self._at_delays(part) for part in gate.real_slopes(field))
-            by_real, by_imaginary = parts
-            yield 0, by_real, by_imaginary, self._nodes
+    def slopes(self, unknowns: RealArray) -> Slopes:
+        by_part = self._slopes.by_part
+        fill_gated(unknowns, *self._gating, _SLOPES[: len(by_part)], by_part)
+        return self._slopes
 
-    def _gate(self, field: ComplexArray) -> ComplexArray:
-        if self._known is not None:
-            return self._known
-        return self._at_delays(self.scheme.powers[1].of(field))
+    @cached_property
+    def _gating(self) -> tuple[RealArray, RealArray, ComplexArray]:
+        known = self.scheme.known_factor(self.grid.step_fs * self._nodes, self.grid.time_fs)
+        known = np.array(() if known is None else known, complex, order="C")
+        return np.array(self.scheme.powers), self._nodes, known.reshape(-1, self.grid.size)
+
+    @cached_property
+    def _signal(self) -> ComplexArray:
+        return np.zeros((1, len(self._nodes), self.grid.size), complex)
+
+    @cached_property
+    def _slopes(self) -> Slopes:
+        """The signal varies through its probe and, unless that is known, through its gate."""
+        ways = 1 if len(self._gating[-1]) else 2
+        by_part = np.zeros((2 * ways, len(self._nodes), self.grid.size), complex)
+        return Slopes(by_part, np.zeros(ways, int), np.outer(np.arange(ways), self._nodes))
 
 
 class LinearPixels(GatePixels):
@@ -176,20 +179,22 @@ class LinearPixels(GatePixels):
     terms = 3
     extra_intervals = 1
 
-    def signal(self, field: ComplexArray) -> ComplexArray:
-        value, rise = _pieces(field)
+    def signal(self, unknowns: RealArray) -> ComplexArray:
+        value, rise = _pieces(complex_part(unknowns, self.grid.size))
         late_value, late_rise = self._at_delays(value), self._at_delays(rise)
         return np.array(
             [value * late_value, value * late_rise + rise * late_value, rise * late_rise]
         )
 
-    def slopes(self, field: ComplexArray) -> Iterator[Slope]:
-        pieces = _pieces(field)
-        inside = self._at_delays(np.ones(len(field) + 1))
-        for (value, rise), shift in (
-            ([self._at_delays(piece) for piece in pieces], 0 * self._nodes),
-            ([piece * inside for piece in pieces], self._nodes),
-        ):
+    def slopes(self, unknowns: RealArray) -> Slopes:
+        pieces = _pieces(complex_part(unknowns, self.grid.size))
+        inside = self._at_delays(np.ones(self.grid.size + 1))
+        ways = [
+            ((slope, 1j * slope), term, shift + offset)
+            for (value, rise), shift in (
+                ([self._at_delays(piece) for piece in pieces], 0 * self._nodes),
+                ([piece * inside for piece in pieces], self._nodes),
+            )
             # A sample ends one interval, with the shape u, and starts the next, with 1 − u.
             for term, slope, offset in (
                 (1, value, 0),
@@ -197,8 +202,10 @@ class LinearPixels(GatePixels):
                 (0, value, 1),
                 (1, rise - value, 1),
                 (2, -rise, 1),
-            ):
-                yield term, slope, 1j * slope, shift + offset
+            )
+        ]
+        slopes, terms, shifts = zip(*ways, strict=True)
+        return Slopes(np.concatenate(slopes), np.array(terms), np.array(shifts))
 
     def pulse(self, unknowns: RealArray) -> Pulse:
         """The polygon's own spectrum: its corners overshoot the smooth pulse that it fits."""
@@ -206,17 +213,25 @@ class LinearPixels(GatePixels):
         shape = np.sinc(self.grid.offset_thz / self.grid.band_thz) ** 2
         return self.grid.pulse_from_spectrum(spectrum * shape)
 
+    def _at_delays(self, values: ComplexArray) -> ComplexArray:
+        return np.concatenate((values, _ZERO)).take(self._delayed)
 
+    @cached_property
+    def _delayed(self) -> RealArray:
+        """Where the delayed field lies. What falls outside the window reads a zero at the end."""
+        intervals = self.grid.size + 1
+        delayed = np.arange(intervals) - self._nodes[:, None]
+        return np.where((delayed >= 0) & (delayed < intervals), delayed, intervals)
+
+
+_SIGNAL, _SLOPES = np.array([[0, 0]]), np.array([[1, 0], [2, 0], [0, 1], [0, 2]])
+"""The orders that `fill_gated` takes."""
 _ZERO = np.zeros(1, complex)
 
 
 def _pieces(field: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
     padded = np.concatenate((_ZERO, field, _ZERO))
     return padded[:-1], np.diff(padded)
-
-
-def _mixed(weights: RealArray, signal: ComplexArray) -> ComplexArray:
-    return weights[0, 0] * signal if len(signal) == 1 else np.tensordot(weights, signal, 1)
 
 
 def _folded(averages: ComplexArray, negative: int) -> ComplexArray:

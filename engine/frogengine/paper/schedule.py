@@ -3,8 +3,6 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from frogengine.basics.arrays import RealArray
 from frogengine.solvers.problem import Point
 
@@ -22,9 +20,9 @@ class Schedule:
 
     def next(self, point: Point, regularisation: float) -> float:
         penalty = regularisation * point.roughness
-        model = float(np.linalg.norm(point.residual + self.target))
         if point.delta(regularisation) > self.delta_threshold:
             return self.factor * regularisation
-        if penalty > self.penalty_threshold * math.hypot(model, penalty):
+        model = point.residual + self.target
+        if penalty > self.penalty_threshold * math.sqrt(model.dot(model) + penalty * penalty):
             return self.factor * regularisation
         return regularisation

@@ -3,18 +3,18 @@
 from abc import ABC, abstractmethod
 
 import numpy as np
-from scipy.linalg import lapack
 
 from frogengine.basics.arrays import RealArray
 from frogengine.basics.compiling import kernel
-from frogengine.solvers.problem import Jacobian, MatrixFree, Penalty, Point
-
-# Each byte gives eight signs at once.
-_SIGNS = 1 - 2 * np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1).astype(np.float32)
+from frogengine.solvers.elimination import Elimination
+from frogengine.solvers.sign_products import project_matrix, project_vector, random_bits
 
 
 class RandomProjection(ABC):
-    """The system's last `kept` equations, such as a gauge condition, pass through unmixed."""
+    """The system's last `kept` equations, such as a gauge condition, pass through unmixed.
+
+    Single precision is twice as fast, and only makes Newton's steps slightly inexact.
+    """
 
     def __init__(self, kept: int = 0) -> None:
         self.kept = kept
@@ -23,82 +23,69 @@ class RandomProjection(ABC):
     def shuffle(self, rng: np.random.Generator, equations: int, unknowns: int) -> None: ...
 
     @abstractmethod
-    def mix(self, rows: RealArray, penalty_rows: RealArray) -> RealArray:
-        """M times the two stacked, scaled so that it keeps a vector's norm on average."""
-
     def project(self, rows: RealArray, penalty_rows: RealArray) -> RealArray:
-        mixed = len(rows) - self.kept
-        return np.concatenate((self.mix(rows[:mixed], penalty_rows), rows[mixed:]), dtype=float)
-
-    def square(self, jacobian: Jacobian, penalty: Penalty, regularisation: float) -> "Projected":
-        assert not isinstance(jacobian, MatrixFree)
-        return Projected(self, jacobian, penalty, regularisation)
+        """M times the two stacked, scaled so that it keeps a vector's norm on average."""
 
 
 class Rademacher(RandomProjection):
     """Independent entries of ±1."""
 
     def shuffle(self, rng: np.random.Generator, equations: int, unknowns: int) -> None:
-        shape = unknowns - self.kept, equations - self.kept
-        self._signs = _random_signs(rng, shape[0] * shape[1]).reshape(shape)
+        self._bits = random_bits(rng, unknowns - self.kept, equations - self.kept)
+        self._unknowns = unknowns
 
-    def mix(self, rows: RealArray, penalty_rows: RealArray) -> RealArray:
-        # Single precision is twice as fast, and only makes Newton's steps slightly inexact.
-        mixed = self._signs[:, : len(rows)] @ rows.astype(np.float32, copy=False)
-        mixed += self._signs[:, len(rows) :] @ penalty_rows.astype(np.float32, copy=False)
-        return mixed * len(mixed) ** -0.5
+    def project(self, rows: RealArray, penalty_rows: RealArray) -> RealArray:
+        if rows.ndim == 1:
+            reduced = np.empty(self._unknowns, np.float32)
+            project_vector(self._bits, rows, penalty_rows, reduced)
+        else:
+            reduced = np.empty((self._unknowns, rows.shape[1]), np.float32)
+            project_matrix(self._bits, _single(rows), _single(penalty_rows), reduced)
+        return reduced
 
 
 class Hadamard(RandomProjection):
     """Random signs, a Walsh-Hadamard transform, and a random choice of its rows."""
 
     def shuffle(self, rng: np.random.Generator, equations: int, unknowns: int) -> None:
-        self._signs = _random_signs(rng, equations - self.kept)
+        self._signs = 1 - 2 * rng.integers(2, size=equations - self.kept, dtype=np.int8)
         # The transform runs in blocks that stay in the cache, and the blocks are summed first.
         # They are far longer than the output, which keeps the chosen rows independent.
         self._length = 1 << (4 * unknowns).bit_length()
         self._slots = rng.permutation(max(len(self._signs), self._length)) % self._length
         self._chosen = rng.choice(self._length, unknowns - self.kept, replace=False)
 
-    def mix(self, rows: RealArray, penalty_rows: RealArray) -> RealArray:
-        width = rows.size // len(rows)
+    def project(self, rows: RealArray, penalty_rows: RealArray) -> RealArray:
+        width, mixed = rows.size // len(rows), len(rows) - self.kept
         work = np.zeros((self._length, width), np.float32)
-        for block, first in ((rows, 0), (penalty_rows, len(rows))):
-            block = np.ascontiguousarray(block, np.float32).reshape(len(block), width)
+        for block, first in ((rows[:mixed], 0), (penalty_rows, mixed)):
+            block = _single(block).reshape(len(block), width)
             _fold(block, self._signs[first:], self._slots[first:], work)
         _walsh_hadamard(work.reshape(-1), width)
-        return work[self._chosen].reshape(-1, *rows.shape[1:]) * len(self._chosen) ** -0.5
+        chosen = work[self._chosen].reshape(-1, *rows.shape[1:]) * len(self._chosen) ** -0.5
+        return np.concatenate((chosen, rows[mixed:]), dtype=np.float32)
 
 
 class Projected:
-    """The square, factorised linearisation of the system."""
+    """The square system under the projection's present M, with the penalty's rows λ·L."""
 
-    def __init__(
-        self,
-        projection: RandomProjection,
-        jacobian: RealArray,
-        penalty: Penalty,
-        regularisation: float,
-    ) -> None:
-        assert penalty.matrix is not None
-        self._projection = projection
-        self._penalty_rows = regularisation * penalty.matrix
-        reduced = projection.project(jacobian, self._penalty_rows)
-        self._factors, self._pivots, self._singular = lapack.dgetrf(reduced)
+    def __init__(self, projection: RandomProjection, penalty_rows: RealArray) -> None:
+        self._projection, self._penalty_rows = projection, penalty_rows
+        self._single_rows, self._factors = _single(penalty_rows), Elimination(penalty_rows.shape[1])
 
-    def reduce(self, point: Point) -> RealArray:
-        penalty = self._penalty_rows @ point.unknowns
-        return self._projection.project(point.residual, penalty)
+    def linearise(self, jacobian: RealArray) -> bool:
+        """False if the square Jacobian is singular."""
+        return self._factors.factorise(self._projection.project(jacobian, self._single_rows))
 
-    def solve(self, reduced: RealArray, step: float) -> RealArray | None:
-        if self._singular:
-            return None
-        return -step * lapack.dgetrs(self._factors, self._pivots, reduced)[0]
+    def reduce(self, unknowns: RealArray, residual: RealArray) -> RealArray:
+        return self._projection.project(residual, self._penalty_rows.dot(unknowns))
+
+    def solve(self, reduced: RealArray) -> RealArray:
+        return self._factors.solve(reduced)
 
 
-def _random_signs(rng: np.random.Generator, count: int) -> RealArray:
-    bits = rng.bit_generator.random_raw(count // 64 + 1).astype("<u8", copy=False).view(np.uint8)
-    return _SIGNS.take(bits, axis=0).reshape(-1)[:count]
+def _single(rows: RealArray) -> RealArray:
+    return np.ascontiguousarray(rows, np.float32)
 
 
 @kernel

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from frogengine.basics.arrays import RealArray
-from frogengine.solvers.problem import Ending, Penalty, Point, System, point_at
+from frogengine.solvers.problem import Ending, MatrixFree, Penalty, Point, System, point_at
 from frogengine.solvers.random_projection import Projected, RandomProjection
 
 _REMEMBERED_TRIALS = 20
@@ -60,7 +60,7 @@ class Tracker:
         self._on_segment = False
         self._attempts = 0
         self.point = point_at(start, system, self._penalty)
-        self.regularisation = regularisation
+        self._set_regularisation(regularisation)
         self.segment = 0
         self.distance = 0.0
         """The continuation time S."""
@@ -77,21 +77,26 @@ class Tracker:
             self.advance()
         return self.point
 
+    # A wild step may overflow. It then fails every comparison, and so counts as not valid.
+    @np.errstate(over="ignore", invalid="ignore")
     def advance(self, should_stop: Callable[[], bool] = bool) -> bool:
         """Take one step down, and say whether there was one."""
-        jacobian = self._system.jacobian(self.point.unknowns)
-        squared: Projected | None = None
+        point, jacobian = self.point, self._system.jacobian(self.point.unknowns)
+        assert not isinstance(jacobian, MatrixFree)
+        reduced = None
         if not self._on_segment:
             self._end_segment()
         while self.ending is None and not should_stop():
             if not self._on_segment:
                 self._shuffle()
-                squared, self._step = None, self._trial_step
-            if squared is None:
-                squared = self._projection.square(jacobian, self._penalty, self.regularisation)
-                reduced = squared.reduce(self.point)
-            arrival = self._attempt(squared, reduced)
-            before = self.point.total(self.regularisation)
+                reduced, self._step = None, self._trial_step
+            if reduced is None:
+                squared = self._squared
+                reduced = squared.reduce(point.unknowns, point.residual)
+                tangent = squared.solve(reduced) if squared.linearise(jacobian) else None
+            self._attempts += 1
+            arrival = None if tangent is None else self._attempt(tangent)
+            before = point.total(self.regularisation)
             down = arrival is not None and arrival.total(self.regularisation) < before
             if not self._on_segment:
                 self._count_trial(arrival is not None, down)
@@ -101,32 +106,26 @@ class Tracker:
             self._retreat(valid=arrival is not None)
         return False
 
-    def _attempt(self, squared: Projected, reduced: RealArray) -> Point | None:
-        """Where a predictor and a corrector lead, or None if the step is not valid."""
-        self._attempts += 1
-        predictor = squared.solve(reduced, self._step)
-        if predictor is None:
-            return None
-        # A wild step may overflow. It then fails every comparison, and so counts as not valid.
-        with np.errstate(over="ignore", invalid="ignore"):
-            predicted = self._point_after(self.point, predictor)
-            fraction = self._controls.corrector_fraction
-            corrector = squared.solve(squared.reduce(predicted) - (1 - self._step) * reduced, 1.0)
-            if corrector is None or not corrector @ corrector <= fraction**2 * (
-                predictor @ predictor
-            ):
-                return None
-            return self._point_after(predicted, corrector)
+    def _attempt(self, tangent: RealArray) -> Point | None:
+        """Where a predictor and a corrector lead, or None if the step is not valid.
 
-    def _point_after(self, point: Point, change: RealArray) -> Point:
-        return point_at(self._move(point.unknowns, change), self._system, self._penalty)
+        `tangent` is −dX/ds, the solution for the reduced residual at the present point.
+        """
+        predictor = -self._step * tangent
+        predicted = self._move(self.point.unknowns, predictor)
+        reached = self._squared.reduce(predicted, self._system.residual(predicted))
+        corrector = tangent + predictor - self._squared.solve(reached)
+        fraction = self._controls.corrector_fraction
+        if not corrector.dot(corrector) <= fraction**2 * predictor.dot(predictor):
+            return None
+        return point_at(self._move(predicted, corrector), self._system, self._penalty)
 
     def _accept(self, arrival: Point, reduced: RealArray) -> None:
         controls = self._controls
         self.segment += not self._on_segment
         self._on_segment = True
         self.distance += self._step
-        self.point, self.reduced_residual = arrival, math.sqrt(reduced @ reduced)
+        self.point, self.reduced_residual = arrival, math.sqrt(reduced.dot(reduced))
         self._step = min(controls.grow * self._step, controls.largest_step)
         if arrival.total(self.regularisation) <= controls.enough:
             self.ending = Ending.SOLVED
@@ -149,7 +148,14 @@ class Tracker:
     def _end_segment(self) -> None:
         self._on_segment = False
         if self._schedule is not None:
-            self.regularisation = self._schedule(self.point, self.regularisation)
+            lowered = self._schedule(self.point, self.regularisation)
+            if lowered != self.regularisation:
+                self._set_regularisation(lowered)
+
+    def _set_regularisation(self, regularisation: float) -> None:
+        assert self._penalty.matrix is not None
+        self.regularisation = regularisation
+        self._squared = Projected(self._projection, regularisation * self._penalty.matrix)
 
     def _shuffle(self) -> None:
         assert self._penalty.matrix is not None
