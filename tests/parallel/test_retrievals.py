@@ -1,6 +1,7 @@
 """The product's own jobs on a real scheduler."""
 
 import sys
+import threading
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import pytest
 
 import frogwidgets as fw
 from cli.shots import write_shots
+from frogengine.uncertainty.restart import Restart
 from frogwidgets.cli import main
 from frogwidgets.parallel import Cluster
 from parallel.rig import add
@@ -46,6 +48,22 @@ def test_one_seed_gives_one_result_anywhere(rig, trace, all_trials_are_costly):
     assert numbers(rig.address) == here
     rig.staff(1)
     assert numbers(rig.client) == here
+
+
+def test_the_fits_that_a_band_starts_from_run_on_workers_alike(rig):
+    medium = fw.Medium("bbo", thickness_um=100)
+    faults = fw.Instrument(medium=medium, flicker=0.03)
+    trace = fw.simulate.trace(fw.simulate.chirped(), noise=0.005, size=64, instrument=faults)
+    result = fw.retrieve(trace, instrument=fw.Instrument(medium=medium))
+    with Cluster(rig.address) as cluster:
+        restart = Restart.of(result, doubts_absent_terms=True, runner=cluster.run)
+        away = fw.error_band(result, client=cluster, members=6)
+    assert restart.plain.quality and restart.mirrored.quality
+    assert away.intensity.low.tobytes() == fw.error_band(result, members=6).intensity.low.tobytes()
+    stop = threading.Event()
+    stop.set()
+    with pytest.raises(fw.FrogError, match="stopped"):
+        fw.error_band(result, client=rig.client, stop=stop)
 
 
 def test_a_band_outlives_a_killed_worker(rig, result):

@@ -75,7 +75,9 @@ def error_band(
 
     tasks = [MemberTask(kind, seed, number) for number in range(members)]
     with one_blas_thread():
-        restart = Restart.of(as_measured(result), doubts_absent_terms=True)
+        restart = Restart.of(
+            as_measured(result), doubts_absent_terms=True, runner=runner, should_stop=should_stop
+        )
         if result.dispersions:
             shared = restart, result.dispersions, result.pulse
             return gather(runner, _run_dispersed, shared, tasks, should_stop, report, merge)

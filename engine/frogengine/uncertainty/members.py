@@ -54,8 +54,7 @@ def run_member(restart: Restart, task: MemberTask, should_stop: StopCheck) -> Me
         else:
             fit = _resampled(restart, rng, watch)
             if restart.mirrored is not None and task.number % 2:
-                other = match(restart.mirrored.spectrum, restart.fit.spectrum, True).spectrum
-                fit = replace(fit, spectrum=fit.spectrum + other - restart.fit.spectrum)
+                fit = replace(fit, spectrum=fit.spectrum + restart.to_mirrored)
         return None if should_stop() else _aligned(restart, fit)
 
 

@@ -1,6 +1,7 @@
 """Taking up a finished result again: at a fixed λ, or with its data disturbed."""
 
 import dataclasses
+from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,6 +9,8 @@ import numpy as np
 from scipy import linalg
 
 from frogengine.basics.arrays import ComplexArray
+from frogengine.basics.jobs import Runner, StopCheck, never_stop, run_in_process
+from frogengine.basics.threads import one_blas_thread
 from frogengine.instrument.term import Number
 from frogengine.light.alignment import match, pulse_distance
 from frogengine.light.grid import Grid
@@ -52,11 +55,18 @@ class Restart:
     """The best fit with the other sign of chirp, where a thick medium leaves that open."""
 
     @classmethod
-    def of(cls, result: Result, doubts_absent_terms: bool = False) -> "Restart":
+    def of(
+        cls,
+        result: Result,
+        doubts_absent_terms: bool = False,
+        runner: Runner = run_in_process,
+        should_stop: StopCheck = never_stop,
+    ) -> "Restart":
         """A file holds the terms' figures and not their many unknowns, so those are fitted anew.
 
         If the instrument is faulty at all, a fault that was not found may be there too, and
-        `doubts_absent_terms` frees those that a pulse can mimic.
+        `doubts_absent_terms` frees those that a pulse can mimic. All the fits start from the
+        result, so they can run side by side. After a stop they are unfinished, and of no use.
         """
         seen, result = result.pulse, result.reversed() if result.is_flipped else result
         case = Case.of([result.trace, *result.other_traces], result.settings)
@@ -70,19 +80,21 @@ class Restart:
         if is_faulty and doubts_absent_terms:
             freed |= {name for name in levels.suspects(case) if isinstance(terms[name], Number)}
         fit = model.completed(fit.centred(case.clean.scheme), freed)
-        fit = refine(model, fit, Watch(), is_close=True, prunes=False)
+        starts = {"fit": fit}
         mimics = {name for name in fit.terms[0] if terms[name].mimics_pulse}
         mimics = {name for name in mimics if terms[name].stated is None and doubts_absent_terms}
-        plain = None
         if mimics:
             rest = {name: each for name, each in fit.terms[0].items() if name not in mimics}
-            plain = model.completed(dataclasses.replace(fit, terms=(rest, *fit.terms[1:])))
-            plain = refine(model, plain, Watch(), hopeless=0.0, prunes=False)
-        mirrored = None
+            starts["plain"] = model.completed(
+                dataclasses.replace(fit, terms=(rest, *fit.terms[1:]))
+            )
         if case.stated.medium and result.is_reversible and doubts_absent_terms:
-            mirrored = dataclasses.replace(fit, spectrum=fit.spectrum.conj())
-            mirrored = refine(model, mirrored, Watch(), prunes=False)
-        return cls(case, fit, seen, result.is_reversible, plain, mirrored)
+            starts["mirrored"] = dataclasses.replace(fit, spectrum=fit.spectrum.conj())
+        tasks, fits = list(starts.items()), dict(starts)
+        run = runner if len(tasks) > 1 else run_in_process
+        with closing(run(_refit, case, tasks, should_stop)) as results:
+            fits.update((tasks[index][0], found) for index, found in results)
+        return cls(case, pulse=seen, is_reversible=result.is_reversible, **fits)
 
     @cached_property
     def correction(self) -> ComplexArray:
@@ -97,6 +109,12 @@ class Restart:
         left = 0.0 if own.is_noise else own.structure / max(plain.structure, own.structure, 1e-300)
         other = match(self.plain.spectrum, self.fit.spectrum, self.is_reversible).spectrum
         return (other - self.fit.spectrum) * np.hypot(_IDEAL_FORM, _UNEXPLAINED * left)
+
+    @cached_property
+    def to_mirrored(self) -> ComplexArray:
+        """What leads from the spectrum to the aligned one with the other sign of chirp."""
+        assert self.mirrored is not None
+        return match(self.mirrored.spectrum, self.fit.spectrum, True).spectrum - self.fit.spectrum
 
     @cached_property
     def newton(self) -> Newton:
@@ -201,3 +219,12 @@ class Restart:
             **fields,
         )
         return with_width_warning(adopted)
+
+
+def _refit(case: Case, task: tuple[str, Fit], should_stop: StopCheck) -> Fit:
+    """One of a restart's fits, by the name of its field."""
+    name, start = task
+    model, watch = case.model(start.grid), Watch(should_stop)
+    hopeless = 0.0 if name == "plain" else np.inf
+    with one_blas_thread():
+        return refine(model, start, watch, hopeless, is_close=name == "fit", prunes=False)
