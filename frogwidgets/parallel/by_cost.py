@@ -8,10 +8,10 @@ from typing import Any
 
 from frogengine.basics.jobs import Job, Live, Runner, StopCheck
 
-WORTH_SENDING_S = 0.25
-"""Two workers save half of this, which is about what sending it and the round trips cost."""
+WORTH_SAVING_S = 0.06
+"""A little more than sending a round and its round trips cost."""
 LONGEST_HERE_S = 0.1
-"""A task that has run this long starts again on the cluster. The time is lost once a retrieval."""
+"""A task that has run this long starts again on the cluster, and sooner if many are waiting."""
 
 
 class ByCost:
@@ -29,19 +29,29 @@ class ByCost:
     ) -> Generator[tuple[int, Any], None, None]:
         done, spent_s = 0, 0.0
         while (left := len(tasks) - done) and not should_stop():
-            if left > 1 and left * self._task_s > WORTH_SENDING_S:
+            # Two workers save the time of every second task.
+            if left // 2 * self._task_s > WORTH_SAVING_S:
                 break
-            attempt = _Attempt(should_stop, LONGEST_HERE_S if left > 1 else math.inf)
+            attempt = _Attempt(should_stop, _patience_s(left, done, spent_s))
             result = attempt.run(job, shared, tasks[done])
             if attempt.is_cut:
-                self._task_s = WORTH_SENDING_S
                 break
             spent_s, done = spent_s + attempt.spent_s, done + 1
             self._task_s = spent_s / done
             yield done - 1, result
         if done < len(tasks) and not should_stop():
+            began_s = time.monotonic()
             with closing(self._away(job, shared, tasks[done:], should_stop)) as results:
                 yield from ((done + index, result) for index, result in results)
+            self._task_s = (time.monotonic() - began_s) / math.ceil(left / 2)
+
+
+def _patience_s(left: int, done: int, spent_s: float) -> float:
+    """How long a task may run before the round's mean shows that to start it again would pay."""
+    weight = left // 2 / (done + 1)
+    if weight <= 1:
+        return LONGEST_HERE_S if left > 1 else math.inf
+    return min((WORTH_SAVING_S - weight * spent_s) / (weight - 1), LONGEST_HERE_S)
 
 
 class _Attempt:

@@ -143,6 +143,9 @@ def _client(given: Any, started: ExitStack) -> Any:
     except Exception as error:  # A bad address, or a server that does not speak Dask.
         raise FrogError(f"Cannot connect to a Dask scheduler at {address}: {error}") from error
     started.callback(_close, client)
+    # Dask holds a message back for 10 ms after the last, and a worker would idle meanwhile.
+    with suppress(AttributeError):
+        client.scheduler_comm.interval = 0.001
     return client
 
 

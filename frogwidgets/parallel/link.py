@@ -2,6 +2,7 @@
 
 import asyncio
 import concurrent.futures
+import pickle
 import threading
 import time
 import uuid
@@ -43,7 +44,7 @@ class Link:
         self.seconds_a_task: dict[Any, float] = {}
         """What each job cost when it last ran, from which the next batches are sized."""
         self.closed = False
-        self._enter = entry_point(self.version)
+        self._entry = pickled(entry_point(self.version))
         self._parcels: list[Parcel] = []
         self._lock = threading.Lock()
         self._roll, self._staff = Roll(), Staff({})
@@ -102,8 +103,13 @@ class Link:
         pieces = [order] if len(order) <= _PIECE_BYTES else self._scattered(order, parcel.only)
         # Left to itself, Dask would queue every batch on the worker that holds the parcel.
         place = {"workers": [worker], "allow_other_workers": not parcel.only} if worker else {}
-        arguments = parcel.key, parcel.pieces, pieces
-        return self._submit(name, self._enter, *arguments, priority=-rank, **place)
+        # Handed over as a function, the entry would be taken apart anew at each hop of each task.
+        names = {
+            "loads": pickle.loads,
+            "entry": self._entry,
+            "given": [parcel.key, parcel.pieces, pieces],
+        }
+        return self._submit(name, eval, "loads(entry)(*given)", names, priority=-rank, **place)
 
     def fetch(self, future: Future) -> concurrent.futures.Future[Any]:
         """The future's value, or its exception as a value."""

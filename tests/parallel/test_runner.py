@@ -51,15 +51,18 @@ def test_a_live_job_is_shown_here_while_it_runs_there(rig):
 @pytest.mark.parametrize(
     ("rounds_s", "places"),
     [
-        ([[0.01] * 3, [0.01] * 20], "hhh" + "h" * 20),
+        ([[0.004] * 3, [0.004] * 20], "hhh" + "h" * 20),
         ([[0.02] * 3, [0.02] * 20], "hhh" + "a" * 20),
-        ([[0.08] * 5], "haaaa"),
+        ([[0.08] * 5], "aaaaa"),
+        ([[0.08] * 3, [0.08] * 2], "haa" + "aa"),
+        ([[0.02] * 32, [0.02] * 3], "a" * 32 + "hhh"),
         ([[0.01, 3, 3], [3, 3], [3]], "haa" + "aa" + "h"),
     ],
 )
 def test_only_work_that_is_worth_sending_leaves_the_process(rounds_s, places, monkeypatch):
     now_s = [0.0]
-    monkeypatch.setattr(by_cost, "time", types.SimpleNamespace(thread_time=lambda: now_s[0]))
+    clock = types.SimpleNamespace(thread_time=lambda: now_s[0], monotonic=lambda: now_s[0])
+    monkeypatch.setattr(by_cost, "time", clock)
 
     def work(shared, cost_s, should_stop, show):
         for _ in range(100):
@@ -73,6 +76,7 @@ def test_only_work_that_is_worth_sending_leaves_the_process(rounds_s, places, mo
         now_s[0] += 1.0
 
     def away(job, shared, tasks, should_stop):
+        now_s[0] += sum(tasks) / 2
         yield from ((index, "a") for index in reversed(range(len(tasks))))
 
     runner = by_cost.ByCost(away)
