@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from frogengine.basics.arrays import RealArray
-from frogengine.instrument.optics import OnPixels, Optics, Sensitivity, Slope
+from frogengine.instrument.optics import Layout, OnPixels, Optics, Sensitivity, Slope
 from frogengine.instrument.term import Pattern, TermFit
 from frogengine.values.finding import Finding, percent
 
@@ -42,10 +42,16 @@ class Glow(Pattern):
 
     @cached_property
     def _basis(self) -> RealArray:
-        layout = self.layout
-        along_scan, along_spectrum = (
-            np.polynomial.legendre.legvander(2 * (axis - whole[0]) / np.ptp(whole) - 1, 3).T
-            for axis, whole in ((layout.scan,) * 2, (layout.frequency_thz, layout.pixel_thz))
-        )
+        scan, along_spectrum = self.layout.scan, smooth_spectra(self.layout)
+        along_scan = _polynomials(scan, scan)
         images = [np.outer(along_scan[row], along_spectrum[column]) for row, column in _DEGREES]
         return np.array(images, np.float32)
+
+
+def smooth_spectra(layout: Layout) -> RealArray:
+    """As [degree, column]: the shapes that a glow can have along the spectrum."""
+    return _polynomials(layout.frequency_thz, layout.pixel_thz)
+
+
+def _polynomials(axis: RealArray, whole: RealArray) -> RealArray:
+    return np.polynomial.legendre.legvander(2 * (axis - whole[0]) / np.ptp(whole) - 1, 3).T

@@ -55,6 +55,5 @@ class Resolution(Number):
     def _exponent(self, power: float) -> RealArray:
         """Of the transfer function, for a width of 1 nm."""
         sigma_thz = self._colour ** (2 + power) / (self.nm_per_thz * FWHM_PER_SIGMA)
-        return np.float32(sigma_thz[:, None] ** 2) * np.float32(
-            -(self.layout.spectral_rates**2) / 2
-        )
+        rates = self.layout.spectral_rates.astype(np.float32)
+        return np.outer(sigma_thz.astype(np.float32) ** 2, -(rates**2) / 2)

@@ -191,14 +191,14 @@ def _matrix_free(
             gradient += (transform(part) * transfer).sum(axis=0)
         parts = [real_pair(from_fft_order(gradient).conj())]
         if by_tuning is not None:
-            parts.append(np.vdot(by_tuning, residual)[None])
+            parts.append(np.atleast_1d(np.vdot(by_tuning, residual)))
         if basis is not None:
             parts.append(basis @ (model * residual).sum(axis=0))
         return np.concatenate(parts)
 
     diagonals = [weighted_diagonal(arms, slopes, abs(weighted) ** 2)] * 2
     if by_tuning is not None:
-        diagonals.append(np.vdot(by_tuning, by_tuning)[None])
+        diagonals.append(np.atleast_1d(np.vdot(by_tuning, by_tuning)))
     if basis is not None:
         diagonals.append(basis**2 @ (model**2).sum(axis=0))
     return MatrixFree(push, pull, np.concatenate(diagonals))

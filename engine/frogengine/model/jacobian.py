@@ -13,7 +13,7 @@ from frogengine.model.prediction import Prediction
 
 
 class Jacobian:
-    """`places` says where each term's unknowns lie: first those on lines, and last the spectrum's."""
+    """`places` says where each term's unknowns lie. Those on lines are first, the spectrum's last."""
 
     def __init__(self, prediction: Prediction, places: Mapping[str, slice], total: int) -> None:
         self._at, self._total = prediction, total

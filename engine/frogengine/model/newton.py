@@ -17,8 +17,8 @@ from frogengine.model.spectrum_hold import polar_step
 from frogengine.solvers.bounded import Curvature, bounded_step
 
 _TOLERANCE = 0.2
-_NEGLIGIBLE = 0.25
-"""In χ². What would gain less lies within half a standard deviation, in all directions together."""
+_NEGLIGIBLE = 0.04
+"""In χ². What would gain less lies within a fifth of a standard deviation, whichever way."""
 _MOST_ITERATIONS = 40
 _SLOW = 10
 """A Gram matrix costs about as much as so many iterations, or one for each 16 samples of a large

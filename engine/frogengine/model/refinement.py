@@ -61,14 +61,15 @@ def refine(
         fit, weights = posterior.fit_at(point.unknowns), weights_at(model, point.predictions)
         fall, last_noise = last_noise / posterior.noise, posterior.noise
         next_fall = posterior.noise / noise_of(model, weights)
-        is_steady = 1 / _STEADY < next_fall < _STEADY
+        # A rough fit's weights followed another law, so their likeness is chance.
+        is_tried = done > 1 or is_close
+        is_steady = is_tried and 1 / _STEADY < next_fall < _STEADY
         gain = posterior.chi_squared(posterior.start) - posterior.chi_squared(point)
         is_open = any(_is_open(block.term) for block in posterior.blocks)
-        is_settled = gain < _SETTLED and (done > 1 or is_close)
+        is_settled = is_tried and gain < _SETTLED
         is_lost = (posterior.noise > hopeless or watch.is_late) and fall < _STEADY**2
-        is_done = is_steady and not is_open and done > 1 and not posterior.is_capped
-        is_last = is_done or is_lost or done == _MOST_ROUNDS or watch.should_stop()
-        is_last = is_last or gives_up(fit)
+        is_lost |= is_steady and not is_open and _is_systematic(posterior, point)
+        is_last = is_lost or done == _MOST_ROUNDS or watch.should_stop() or gives_up(fit)
         gone = np.zeros(0, int)
         # While a fit improves fast, its weights are too loose to show a pattern's size.
         if is_last or is_settled or (is_open and next_fall < _STEADY**2):
@@ -150,6 +151,12 @@ def _common_factor(before: list[RealArray], posterior: Posterior) -> float:
     )
     factor = float(new.sum() / old.sum())
     return factor if abs(new - factor * old).sum() < (_STEADY - 1) * new.sum() else 0.0
+
+
+def _is_systematic(posterior: Posterior, point: Evaluated) -> bool:
+    """Whether the weights have had to allow for several times the scatter of single counts."""
+    counts = sum(np.count_nonzero(weight) for weight in posterior.weights)
+    return posterior.chi_squared(point) < counts / 4 and not posterior.is_capped
 
 
 def _is_open(term: Term) -> bool:

@@ -110,7 +110,7 @@ def bounded_step(
         return solve, follow
 
     precondition, _ = held(walls)
-    negligible = max(tolerance**2 * gradient @ precondition(gradient), negligible)
+    negligible = max(tolerance**2 * float(gradient @ precondition(gradient)), negligible)
     change, left, most_taken = np.zeros_like(gradient), -gradient, 0
     for _ in range(_MOST_SOLVES):
         more, taken = conjugate_gradients(damped, left, precondition, 0.0, most, negligible)
