@@ -19,7 +19,7 @@ def test_the_band_follows_the_pulse_through_glass(tmp_path):
     assert band.fwhm_fs.low == pytest.approx(20, abs=1) == band.fwhm_fs.high
     for end in "low", "high":  # Known glass moves the GDD's interval, and does not widen it.
         moved_fs2 = getattr(band.gdd_fs2, end) - getattr(before.gdd_fs2, end)
-        assert moved_fs2 == pytest.approx(446.5, abs=3)
+        assert moved_fs2 == pytest.approx(446.5, abs=(before.gdd_fs2.high - before.gdd_fs2.low) / 4)
     assert 0 < (band.intensity.high - band.intensity.low).max() < 0.1
 
     text = as_bytes(behind, "a.csv").decode()

@@ -13,7 +13,7 @@ from frogengine.model.prediction import Prediction
 
 
 class Jacobian:
-    """`places` says where each term's unknowns lie. Those on lines are first, the spectrum's last."""
+    """`places` holds each term's unknowns: first those on lines, and last the spectrum's."""
 
     def __init__(self, prediction: Prediction, places: Mapping[str, slice], total: int) -> None:
         self._at, self._total = prediction, total

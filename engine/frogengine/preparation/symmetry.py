@@ -23,9 +23,15 @@ def mirror_symmetry(
     width = -(-light.shape[1] // _MOST_COLUMNS)
     masked = None if valid.all() else _binned(1.0 * ~valid, width) > 0.3 * width
     light, variance = _binned(light, width), _binned(variance, width)
-    centre = _centre(scan, light.sum(axis=1), guess)
+    marginal = light.sum(axis=1)
+    centre = _centre(scan, marginal, guess)
     asymmetry, shift = _odd_part(scan, light, variance, masked, centre)
-    # Lopsided wings pull the centroid away from the axis of the bright core.
+    # Lopsided wings pull the centroid away from the axis of the bright core, even out of the core.
+    if asymmetry:
+        brightest = float(scan[marginal.argmax()])
+        there = _odd_part(scan, light, variance, masked, brightest)
+        if 0 < there[0] < asymmetry:
+            centre, (asymmetry, shift) = brightest, there
     for _ in range(4):
         if not asymmetry:
             break

@@ -55,10 +55,11 @@ def unstable(case: Case, stable: Fit, watch: Watch) -> Fit | None:
     fit = refine(model, fit, watch, gives_up=_is_stable)
     if _is_stable(fit) or watch.should_stop():
         return None
-    found, own, other = fit.terms[0][Instability.name], fit.judged, stable.judged
+    found, own, other = fit.terms[0][Instability.name], fit.judged.misfit, stable.judged.misfit
     # A stable laser is one case of this model, so the error of its variance is the test.
-    is_sure = found.values[0] > _SURE * found.error and not other.misfit.is_noise
-    return fit if is_sure and own.regularisation < _SPECKLE * other.regularisation else None
+    is_sure = found.values[0] > _SURE * found.error and not other.is_noise
+    # Unweighted, since each fit's own weights favour whatever it happens to follow.
+    return fit if is_sure and own.relative < _SPECKLE * other.relative else None
 
 
 def _is_stable(fit: Fit) -> bool:
