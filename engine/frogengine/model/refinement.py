@@ -25,6 +25,9 @@ _SETTLED = 15.0
 """A round that gains less χ² than this is the last."""
 _LEAST_DROP = 4.0
 """A step that gains less χ² than this has moved the fit by about its own uncertainty."""
+_FEW_UNKNOWNS = 60
+"""About a pulse's own. Where the trace fixes more, its uncertainty spans as many times the χ², and
+so may the two gains above. Not where the misfit is systematic, which has already shrunk χ²."""
 
 GivesUp = Callable[[Fit], bool]
 """Whether to go no further with a fit."""
@@ -49,7 +52,7 @@ def refine(
     It is given up if its λ stops falling above `hopeless`, or after a round that `gives_up` picks.
     The first round leaves the terms named in `held` as they are.
     """
-    damping, last_noise = 1e-5 if is_close else 3e-3, np.inf
+    damping, last_noise, leeway = 1e-5 if is_close else 3e-3, np.inf, 1.0
     gram: RealArray | None = None
     posterior = Posterior(model, fit, is_rough=not is_close)
     for block in posterior.blocks:
@@ -57,7 +60,7 @@ def refine(
             posterior.prior.stride[block.place] = 0
     for done in range(1, _MOST_ROUNDS + 1):
         newton = Newton(posterior, gram)
-        point, damping = solve(newton, posterior.start, watch, damping)
+        point, damping = solve(newton, posterior.start, watch, damping, _LEAST_DROP * leeway)
         fit, weights = posterior.fit_at(point.unknowns), weights_at(model, point.predictions)
         fall, last_noise = last_noise / posterior.noise, posterior.noise
         next_fall = posterior.noise / noise_of(model, weights)
@@ -66,7 +69,7 @@ def refine(
         is_steady = is_tried and 1 / _STEADY < next_fall < _STEADY
         gain = posterior.chi_squared(posterior.start) - posterior.chi_squared(point)
         is_open = any(_is_open(block.term) for block in posterior.blocks)
-        is_settled = is_tried and gain < _SETTLED
+        is_settled = is_tried and gain < _SETTLED * leeway
         is_lost = (posterior.noise > hopeless or watch.is_late) and fall < _STEADY**2
         is_lost |= is_steady and not is_open and _is_systematic(posterior, point)
         is_last = is_lost or done == _MOST_ROUNDS or watch.should_stop() or gives_up(fit)
@@ -77,6 +80,7 @@ def refine(
                 posterior, point, newton.curvature(point), prunes and (is_steady or is_settled)
             )
             fit = evidence.fit
+            leeway = max(evidence.parameters / _FEW_UNKNOWNS / max(posterior.correlations), 1.0)
             if is_last or (is_settled and not evidence.absent):
                 break
             if evidence.absent:

@@ -37,6 +37,8 @@ AGREEMENT = 3
 """How many fresh trials must reach a pulse that needs an instrument, or leaves more than noise."""
 DISTINCT = 0.12
 """Fields that differ by more are different pulses: a few times the scatter of right trials."""
+SAME_PULSE = DISTINCT / 3
+"""The scatter of right trials. A fit that has come this near to another ends where that did."""
 TIED = 16.0
 """Fits whose χ² differ by less than four standard deviations are equally good."""
 VISIBLE_FAULT = 0.005

@@ -339,7 +339,14 @@ class Search:
     def _finish(self, start: Fit, is_close: bool = False) -> None:
         self._reporter.announce("Fitting the instrument" if self.frees_instrument else "Refining")
         rival = self.fits[0] if self.fits else None
-        new = levels.finished(self.case, start, self._watch, self.frees_instrument, rival, is_close)
+
+        def is_known(fit: Fit) -> bool:
+            """Whether it has reached a pulse that already leaves only noise."""
+            return self.explains and self._apart(fit, self.best) < limits.SAME_PULSE
+
+        new = levels.finished(
+            self.case, start, self._watch, self.frees_instrument, rival, is_close, is_known
+        )
         self._rank(start, new)
 
     def _rank(self, start: Fit, new: Fit) -> None:
