@@ -9,7 +9,7 @@ from frogengine.basics.arrays import ComplexArray, RealArray
 from frogengine.instrument.optics import OnLines, OnNodes
 from frogengine.light.grid import complex_part, real_pair
 from frogengine.model.lines import Lines
-from frogengine.model.prediction import Prediction
+from frogengine.model.prediction import ALL_ROWS, Prediction
 
 
 class Jacobian:
@@ -63,7 +63,7 @@ class Jacobian:
         Their real parts and then their imaginary parts take the last places of `gram`. Unless rows
         have unknowns of their own, the middle one of each `stride` rows stands for them all.
         """
-        at, rows = self._at, slice(None)
+        at, rows = self._at, ALL_ROWS
         if stride > 1 and not self._lines:
             rows = slice(stride // 2, None, stride)
             weight = np.add.reduceat(weight, np.arange(len(weight))[rows] - stride // 2)

@@ -52,10 +52,11 @@ class Posterior:
         fixed_regularisation: float | None = None,
         weights: list[Weights] | None = None,
         is_rough: bool = False,
+        predictions: list[Prediction] | None = None,
     ) -> None:
         """What a rough fit leaves is its own error, and says nothing of the noise's law."""
         self.model, self._fit, size = model, fit, model.grid.size
-        predictions = model.predict(fit)
+        predictions = predictions or model.predict(fit)
         self.found_weights = weights or weights_at(model, predictions, is_rough)
         self._weigh(self.found_weights)
         self.regularisation = fixed_regularisation or self.noise

@@ -11,7 +11,7 @@ from frogengine.model.ideal import IdealTrace
 from frogengine.model.recorder import Recorder
 from frogengine.model.sampling import Drift, Slide, derivative
 
-_ALL = slice(None)
+ALL_ROWS = slice(None)
 
 
 class Prediction:
@@ -69,14 +69,15 @@ class Prediction:
         image = self.recorder.folded(image)
         return image if self._response is None else image * self._response
 
-    def blurred(self, images: RealArray, rows: slice = _ALL) -> RealArray:
+    def blurred(self, images: RealArray, rows: slice = ALL_ROWS) -> RealArray:
         """From the nodes to the pixels of these rows, before any gain."""
         for slide in self._slides:
             if slide.is_across_columns:  # Which is the last.
                 return self._at_rows(slide.harmonics(images) @ self._from_harmonics, rows)
             images = slide.forth(images)
-        flat = images.reshape(-1, images.shape[-1]) @ self._to_columns.T
-        return self._at_rows(flat.reshape(*images.shape[:-1], len(self._to_columns)), rows)
+        if rows == ALL_ROWS:
+            return self._at_rows(self._to_pixel_columns(images))
+        return self._to_pixel_columns(self._at_rows(images, rows))
 
     def unblurred(self, image: RealArray) -> RealArray:
         """The adjoint of `blurred`."""
@@ -202,8 +203,12 @@ class Prediction:
     def _slid_stray(self) -> RealArray:
         return self._drift.of(self._stray) if self.optics.shear_thz_per_fs else self._stray
 
-    def _at_rows(self, images: RealArray, rows: slice = _ALL) -> RealArray:
+    def _at_rows(self, images: RealArray, rows: slice = ALL_ROWS) -> RealArray:
         return images[..., rows, :] if self._to_rows is None else self._to_rows[rows] @ images
+
+    def _to_pixel_columns(self, images: RealArray) -> RealArray:
+        flat = images.reshape(-1, images.shape[-1]) @ self._to_columns.T
+        return flat.reshape(*images.shape[:-1], len(self._to_columns))
 
     def _cast(self, values: RealArray | float) -> RealArray:
         return np.asarray(values, self.recorder.dtype)

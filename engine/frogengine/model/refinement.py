@@ -85,7 +85,8 @@ def refine(
                 break
             if evidence.absent:
                 fit, gone = evidence.without, np.r_[tuple(each.place for each in evidence.absent)]
-        before, posterior = posterior, Posterior(model, fit, weights=weights)
+        before, predictions = posterior, None if len(gone) else point.predictions
+        posterior = Posterior(model, fit, weights=weights, predictions=predictions)
         gram, factor = None, _common_factor(before.weights, posterior)
         if newton.gram is not None and factor:
             kept = np.delete(np.arange(len(newton.gram)), gone)

@@ -1,10 +1,10 @@
 """Everything that the jobs of one retrieval share: the clean traces, and the grids that suit
 them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from frogengine.values.instrument import Instrument, value_of
 from frogengine.values.settings import LARGEST_GRID, Settings
 from frogengine.values.trace import Trace
 
+_Value = TypeVar("_Value")
 _ABSENT = {"scan_scale": 1}
 
 
@@ -146,20 +147,18 @@ class Case:
         lag_fs = limits.FAINT_LAG * self.extents[0].length_fs if len(self.cleans) == 1 else np.inf
         return [Measurement.of(each, self.fine_grid, fineness, lag_fs) for each in self.cleans]
 
+    def once(self, make: Callable[..., _Value], *arguments: Hashable) -> _Value:
+        """`make(self, *arguments)`, which later calls share."""
+        if (key := (make, *arguments)) not in self._made:
+            self._made[key] = make(self, *arguments)
+        return cast(_Value, self._made[key])
+
     def model(self, grid: Grid) -> Model:
-        if grid not in self._models:
-            hold = self.settings.hold_spectrum
-            self._models[grid] = Model(self.measurements, grid, self.stated, hold)
-        return self._models[grid]
+        return self.once(Case._model, grid)
 
     def cells(self, grid: Grid) -> Cells:
         """With weights for the noise floor alone, which need no model of the trace."""
-        if grid not in self._cells:
-            scan, frequency_thz, intensity, weight = self.corrected or self._pixels
-            bins = binning(self.clean.scheme, grid, scan, frequency_thz)
-            total = bins.summed(weight)
-            self._cells[grid] = Cells(bins, bins.means(weight * intensity, total), total)
-        return self._cells[grid]
+        return self.once(Case._cells, grid)
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         # The caches are cheaper to refill than to send.
@@ -175,12 +174,17 @@ class Case:
         )
 
     @cached_property
-    def _cells(self) -> dict[Grid, Cells]:
+    def _made(self) -> dict[Hashable, object]:
         return {}
 
-    @cached_property
-    def _models(self) -> dict[Grid, Model]:
-        return {}
+    def _model(self, grid: Grid) -> Model:
+        return Model(self.measurements, grid, self.stated, self.settings.hold_spectrum)
+
+    def _cells(self, grid: Grid) -> Cells:
+        scan, frequency_thz, intensity, weight = self.corrected or self._pixels
+        bins = binning(self.clean.scheme, grid, scan, frequency_thz)
+        total = bins.summed(weight)
+        return Cells(bins, bins.means(weight * intensity, total), total)
 
     def _grid(self, extent: Extent, stretch: float, broaden: float, level: int) -> Grid:
         window_fs, settings = stretch * extent.period_fs, self.settings

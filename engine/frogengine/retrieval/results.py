@@ -24,6 +24,7 @@ from frogengine.model.joint import Model
 from frogengine.model.measurement import Measurement
 from frogengine.model.trial import Trial
 from frogengine.model.watch import Watch
+from frogengine.retrieval import levels
 from frogengine.retrieval.case import Case
 from frogengine.retrieval.starts import Starts
 from frogengine.schemes.forward import trace_of
@@ -126,14 +127,17 @@ def _notes(outcome: Outcome) -> list[str]:
 
 
 def warm_start(case: Case, earlier: Result) -> Fit:
-    """The last shot's pulse alone. Its instrument would decide what this trace is to decide."""
-    start = fit_from(
-        case, earlier, case.fine_grid, Instrument(scan_scale=earlier.fitted_instrument.scan_scale)
-    )
+    """The last shot's pulse. Its instrument is no reason to fit one, if this trace shows none."""
+    carried = {ScanScale.name, *(levels.suspects(case) if case.shows_faults else ())}
+    found = earlier.fitted_instrument.terms()
+    terms = Instrument(**{name: each for name, each in found.items() if name in carried})
+    start = fit_from(case, earlier, case.fine_grid, terms)
     if not start.spectrum.any():  # It is of another colour altogether.
         return Fit(start.grid, Starts.of(case, start.grid).amplitude + 0j)
     # An even trace shows its own zero of delay, which may have drifted since.
-    return replace(start, terms=({},)) if case.clean.scheme.reversible else start
+    if case.clean.scheme.reversible:
+        start.terms[0].pop(ZeroDelay.name, None)
+    return start
 
 
 def presented(case: Case, fit: Fit, may_flip: bool = True) -> Pulse:

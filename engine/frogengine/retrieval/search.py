@@ -158,7 +158,7 @@ class Search:
                 return
             if self._watch.is_late and not self.explains:
                 return
-            coarse = CoarseFit(self._target, grid, self._needs_response)
+            coarse = self._target.once(CoarseFit, grid, self._needs_response)
             own, *residuals = coarse.residuals(fit, [fit.spectrum, *twins])
             close = [
                 replace(fit, spectrum=twin)

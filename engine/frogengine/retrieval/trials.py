@@ -37,10 +37,10 @@ def run_trial(
 ) -> Trial:
     watch = watch or Watch(should_stop)
     rng = np.random.default_rng([case.settings.seed, task.index])
-    coarse = CoarseFit(case, task.grid, task.frees_instrument)
+    coarse = case.once(CoarseFit, task.grid, task.frees_instrument)
     start = task.start
     if start is None:
-        spectrum = Starts.of(case, task.grid).numbered(task.index, rng)
+        spectrum = case.once(Starts.of, task.grid).numbered(task.index, rng)
         start = Fit(task.grid, spectrum, (coarse.first_terms(task.index, rng),))
     solve = partial(coarse.solve, start.on(task.grid), _LEAST_GAIN / task.patience, watch)
     fit, effort_ps = effort.apart(solve)
@@ -53,7 +53,7 @@ class CoarseFit:
     def __init__(
         self, case: Case, grid: Grid, frees_instrument: bool = False, faintest: float = 0.05
     ) -> None:
-        self._case, self._grid, self._cells = case, grid, case.cells(grid)
+        self._clean, self._grid, self._cells = case.clean, grid, case.cells(grid)
         mean, weight = self._cells.mean, self._cells.weight
         # Weighing the faint parts up, as the amplitude would, makes fewer trials stall.
         noise = np.median(weight[weight > 0]) ** -0.5
@@ -77,12 +77,12 @@ class CoarseFit:
             self._response = response
 
     def first_terms(self, index: int, rng: np.random.Generator) -> Terms:
-        if self._fits_tuning and index and self._case.clean.scheme.scan_unit != "fs":
+        if self._fits_tuning and index and self._clean.scheme.scan_unit != "fs":
             return {self._tuning_term: TermFit(rng.uniform(-np.pi, np.pi, 1))}
         return {}
 
     def solve(self, fit: Fit, least_gain: float, watch: Watch, most_attempts: int = 0) -> Fit:
-        size, spectrum = self._grid.size, self._case.clean.spectrum
+        size, spectrum = self._grid.size, self._clean.spectrum
         system = self._system(fit)
         start = self._unknowns(system, fit, fit.spectrum / (np.linalg.norm(fit.spectrum) or 1.0))
         gain = 1 / (np.linalg.norm(self._root_weight * system.trace(start)) or 1.0)
@@ -101,7 +101,7 @@ class CoarseFit:
             if response is not None:
                 found[Response.name] = TermFit(response, max(response.std(), Response.usual))
             moved = replace(fit.with_terms(found), spectrum=spectrum)
-            return moved.centred(self._case.clean.scheme)
+            return moved.centred(self._clean.scheme)
 
         # Larger grids creep for longer before they break through.
         steps = Steps(1 / 3, most_attempts or 60 + size // 2, least_gain * min(1.0, 40 / size))
@@ -120,7 +120,7 @@ class CoarseFit:
         return residuals
 
     def _system(self, fit: Fit) -> CellSystem:
-        scheme, basis = self._case.clean.scheme, None
+        scheme, basis = self._clean.scheme, None
         if self._response is not None:
             signal_thz = scheme.signal_thz(self._grid.carrier_thz) + self._grid.offset_thz
             basis = self._response.basis(signal_thz)
