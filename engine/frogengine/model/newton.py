@@ -13,6 +13,7 @@ from frogengine.basics.arrays import ComplexArray, RealArray
 from frogengine.light.grid import real_matrix, real_pair
 from frogengine.model.jacobian import Jacobian
 from frogengine.model.posterior import Evaluated, Posterior
+from frogengine.model.prediction import Prediction
 from frogengine.model.spectrum_hold import polar_step
 from frogengine.solvers.bounded import Curvature, bounded_step
 
@@ -40,26 +41,31 @@ class Newton:
         self.posterior, self.gram = posterior, gram
         self.regularisation = posterior.regularisation
         self._curvature: Curvature | None = None
+        self._predictions: list[Prediction] = []
+        self._jacobians: list[Jacobian] = []
+        """Of those predictions. The members of a band all start from the same ones."""
         self.may_renew = True
 
     def linearised(self, point: Evaluated) -> "_Linearised":
         return _Linearised(self, point)
 
     def jacobians(self, point: Evaluated) -> list[Jacobian]:
-        blocks = self.posterior.blocks
-        return [
-            Jacobian(
-                prediction,
-                {block.term.name: block.place for block in blocks if block.trace == trace},
-                len(point.unknowns),
-            )
-            for trace, prediction in enumerate(point.predictions)
-        ]
+        if point.predictions is not self._predictions:
+            blocks, self._predictions = self.posterior.blocks, point.predictions
+            self._jacobians = [
+                Jacobian(
+                    prediction,
+                    {block.term.name: block.place for block in blocks if block.trace == trace},
+                    len(point.unknowns),
+                )
+                for trace, prediction in enumerate(point.predictions)
+            ]
+        return self._jacobians
 
-    def curvature(self, point: Evaluated, jacobians: list[Jacobian] | None = None) -> Curvature:
+    def curvature(self, point: Evaluated) -> Curvature:
         posterior, first = self.posterior, self.posterior.first
         if self.gram is None:
-            self.gram, self._curvature = self._gram(jacobians or self.jacobians(point)), None
+            self.gram, self._curvature = self._gram(self.jacobians(point)), None
         if self._curvature is None:
             matrix, metric = self.gram.copy(), self.gram.diagonal().astype(float)
             matrix[first:, first:] += posterior.pulse_precision(point)
@@ -112,7 +118,7 @@ class _Linearised:
     def __init__(self, newton: Newton, point: Evaluated) -> None:
         self._newton, self._point, posterior = newton, point, newton.posterior
         self._jacobians, self._is_fresh = newton.jacobians(point), newton.gram is None
-        self._curvature = newton.curvature(point, self._jacobians)
+        self._curvature = newton.curvature(point)
         self._prior_times = posterior.prior_curvature(point)
         self.gradient = self._gradient(point)
         self._refused: RealArray | None = None

@@ -28,7 +28,7 @@ _CHOSEN_MODEL = 1.25
 Over simulated instruments, the true errors are this much larger than the members' spread."""
 _SETTLED = 8.0
 """In χ². A member's first step gains hundreds, and one that gains this little is its last."""
-_MOST_ATTEMPTS = 6
+_MOST_ATTEMPTS = 3
 """A member starts beside its answer. Later steps only creep along the terms' own valleys."""
 _PATCHES = 5
 """How many patches of one sign span the bright part of a trace, each way."""
