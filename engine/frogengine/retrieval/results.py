@@ -197,8 +197,7 @@ def described(case: Case, fit: Fit) -> dict[str, Any]:
     clean, scheme = case.clean, case.clean.scheme
     if fit.quality is None:  # A trial's grid or the paper's would clip the trace.
         fit = case.model(case.fine_grid).completed(fit)
-    every_pixel = Measurement.of(clean, None, lag_fs=case.measurements[0].lag_fs)
-    model = Model([every_pixel], fit.grid, case.stated, case.settings.hold_spectrum)
+    model = case.once(_every_pixel_model, fit.grid)
     fit, counts = _at_every_pixel(case, model, fit)
     calibrations = {Exposure.name, *[tuning_term(scheme)] * scheme.fits_tuning}
     ideal = None
@@ -236,6 +235,11 @@ def described(case: Case, fit: Fit) -> dict[str, Any]:
         "instrument": in_own_units,
         "fitted_instrument": instrument,
     }
+
+
+def _every_pixel_model(case: Case, grid: Grid) -> Model:
+    every_pixel = Measurement.of(case.clean, None, lag_fs=case.measurements[0].lag_fs)
+    return Model([every_pixel], grid, case.stated, case.settings.hold_spectrum)
 
 
 def _at_every_pixel(case: Case, model: Model, fit: Fit) -> tuple[Fit, RealArray]:

@@ -4,6 +4,7 @@ from frogengine import simulation
 from frogengine.basics.compiling import is_cached
 from frogengine.model.cell_kernel import add_arm
 from frogengine.retrieval.plan import retrieve
+from frogengine.values.instrument import Instrument
 from frogengine.values.settings import Settings
 
 
@@ -12,6 +13,8 @@ def warm_up() -> None:
     pulse = simulation.chirped()
     noisy = simulation.trace(pulse, noise=0.01, size=48)
     retrieve([noisy.replace(missing=noisy.intensity == noisy.intensity.max())], Settings(trials=1))
+    faulty = simulation.trace(pulse, noise=0.002, size=48, instrument=Instrument(flicker=0.05))
+    retrieve([faulty], Settings(trials=1))
     retrieve([simulation.trace(pulse, size=48)], Settings(trials=1, grid_sizes=(16, 24)))
     for projection in ("rademacher", "hadamard"):
         settings = Settings(
