@@ -144,9 +144,13 @@ def less_blurred(fit: Fit) -> list[Fit]:
     ]
 
 
-def has_returned(twin: Fit, source: Fit) -> bool:
-    """Whether a less blurred start has taken most of its smearing back."""
-    return twin.value(Smearing.name) > (1 - _GIVEN_UP / 4) * source.value(Smearing.name)
+def has_returned(source: Fit, start: Fit, twin: Fit) -> bool:
+    """Whether a less blurred start has given up most of the width that it was lent.
+
+    Its smearing would not tell, since the response and the resolution can pay for that width too.
+    """
+    source_fs, start_fs, twin_fs = (each.pulse.fwhm_fs for each in (source, start, twin))
+    return abs(twin_fs - source_fs) < abs(start_fs - source_fs) / 3
 
 
 def as_it_stands(model: Model, fit: Fit, better: Fit) -> float:

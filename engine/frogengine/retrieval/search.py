@@ -1,7 +1,7 @@
 """Rounds of coarse trials and refinements, until the trace is explained or no more can be done."""
 
 from dataclasses import replace
-from functools import cmp_to_key
+from functools import cmp_to_key, partial
 
 from frogengine.basics import effort
 from frogengine.basics.arrays import ComplexArray
@@ -200,13 +200,11 @@ class Search:
         return max(near, self._confirmations()) if is_moved else near
 
     def _challenge_smearing(self, source: Fit) -> None:
-        def gives_up(twin: Fit) -> bool:
-            return levels.has_returned(twin, source)
-
         for start in levels.less_blurred(source):
             if self._watch.should_stop() or self._watch.is_late:
                 return
             self._reporter.announce("Fitting the instrument")
+            has_returned = partial(levels.has_returned, source, start)
             # Freed at once, the smearing would take back its share before the pulse had settled.
             twin = levels.finished(
                 self.case,
@@ -214,10 +212,10 @@ class Search:
                 self._watch,
                 True,
                 self.best,
-                gives_up=gives_up,
+                gives_up=has_returned,
                 held=[Smearing.name],
             )
-            if not levels.has_returned(twin, source):
+            if not has_returned(twin):
                 self._rank(start, twin)
 
     @property
