@@ -7,6 +7,7 @@ import pytest
 
 import frogwidgets as fw
 from frogengine.instrument import TERMS
+from frogengine.instrument.optics import Optics
 from frogengine.instrument.term import Number
 from frogengine.model.fit import Fit
 from frogengine.model.joint import Model
@@ -91,3 +92,48 @@ def test_the_adjoint_and_the_gram_matrix_agree_with_the_jacobian(posteriors, nam
     jacobian.add_gram(gram, weight, np.eye(size, dtype=complex))
     exact = scales * jacobian.pull(weight * pushed)
     assert np.linalg.norm(scales * (gram @ change) - exact) < 1e-6 * np.linalg.norm(exact)
+
+
+def test_the_priors_curvature_is_the_same_as_a_product_and_as_a_matrix():
+    at_thz = np.linspace(345, 405, 200)
+    spectrum = fw.Spectrum(abs(PULSE.spectrum_at(at_thz)) ** 2, frequency_thz=at_thz)
+    trace = fw.simulate.trace(PULSE, noise=0.002, size=48).replace(spectrum=spectrum)
+    case = Case.of([trace], Settings())
+    model = case.model(case.fine_grid)
+    posterior = Posterior(model, model.completed(Fit.of(PULSE, model.grid)))
+    change = np.random.default_rng(4).normal(size=len(posterior.start.unknowns))
+    product = posterior.prior_curvature(posterior.start)(change)[posterior.first :]
+    by_matrix = posterior.pulse_precision(posterior.start) @ change[posterior.first :]
+    assert posterior.hold is not None
+    assert np.linalg.norm(product - by_matrix) < 1e-5 * np.linalg.norm(product)
+
+
+def test_a_gram_matrix_from_one_row_a_cell_is_nearly_the_whole_one():
+    trace = fw.simulate.trace(PULSE, noise=0.01, size=256)
+    case = Case.of([trace], Settings())
+    model = case.model(case.fine_grid)
+    posterior = Posterior(model, model.completed(Fit.of(PULSE, model.grid)))
+    jacobian, stride = Newton(posterior).jacobians(posterior.start)[0], model.rows_per_cell(0)
+    whole, strided = np.zeros((2, *[len(posterior.start.unknowns)] * 2))
+    for gram, step in (whole, 1), (strided, stride):
+        jacobian.add_gram(gram, posterior.weights[0], np.eye(model.grid.size, dtype=complex), step)
+    assert stride > 1
+    assert np.linalg.norm(strided - whole) < 0.05 * np.linalg.norm(whole)
+
+
+def test_feet_that_trade_fraction_for_width_keep_their_far_wings(posteriors):
+    feet = posteriors["shg-frog"].model.recorders[0].terms["feet"]
+    fraction, log_width = feet.bent(np.array([0.1, 0.0]), np.array([0.05, 0.5]))
+    assert fraction * np.exp(log_width) == pytest.approx(0.1)
+    np.testing.assert_array_equal(feet.bent(np.array([0.1, 0.0]), np.array([0.2, 0.5])), [0.2, 0.5])
+
+
+def test_scatter_learns_no_size_from_what_a_glow_could_cancel(posteriors):
+    terms = posteriors["shg-frog"].model.recorders[0].terms
+    scatter, glow = terms["scatter"], terms["glow"]
+    unit, tilted = Optics(), Optics()
+    scatter.act(np.ones(scatter.count), unit)
+    glow.act(np.eye(glow.count)[1], tilted)
+    assert abs(scatter.telling(tilted.glow[0] / unit.stray)).max() < 1e-5
+    speckle = np.random.default_rng(5).normal(size=scatter.count)
+    assert np.linalg.norm(scatter.telling(speckle)) > 0.8 * np.linalg.norm(speckle)

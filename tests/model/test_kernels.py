@@ -5,14 +5,18 @@ import pytest
 from scipy import linalg
 
 from frogengine.basics.fourier import fast_length, phasors
+from frogengine.instrument.optics import COLUMNS, ROWS, OnLines
 from frogengine.light.grid import Grid, real_pair
 from frogengine.model.binning import overlaps
+from frogengine.model.lines import Lines
 from frogengine.model.pulse_prior import spectrogram_precision
 from frogengine.paper.double_delay import pixel_averages
 from frogengine.paper.penalty import curvature_penalty
 from frogengine.paper.pixels import ConstantPixels, LinearPixels
 from frogengine.preparation.curves import pixel_edges
 from frogengine.schemes import as_scheme
+from frogengine.schemes.dscan import DispersionScan, DScan
+from frogengine.schemes.filters import Filter
 from frogengine.solvers.random_projection import _walsh_hadamard
 
 RNG = np.random.default_rng(0)
@@ -144,3 +148,32 @@ def test_phasors_are_exponentials():
     expected = np.exp(1j * np.outer(rates, -7 + 0.3 * np.arange(4000)))
     np.testing.assert_allclose(phasors(rates, -7.0, 0.3, 4000), expected, atol=1e-11)
     assert [fast_length(least) for least in (1, 7, 97, 1025)] == [1, 8, 100, 1080]
+
+
+def test_the_lines_kernels_are_products_with_the_obvious_matrix():
+    rng = np.random.default_rng(1)
+    (by_column, by_row), mixing = rng.normal(size=(2, 5, 7)), rng.normal(size=(7, 7))
+    slopes = [
+        (slice(0, 7), OnLines(by_column, COLUMNS, mixing)),
+        (slice(7, 12), OnLines(by_row, ROWS)),
+    ]
+    matrix = np.array(
+        [(by_column * each).ravel() for each in mixing.T]
+        + [(by_row * each[:, None]).ravel() for each in np.eye(5)]
+    )
+    lines, change, weight = Lines(slopes, np.dtype(float)), rng.normal(size=12), rng.random((5, 7))
+    image, gradient, gram = np.zeros((5, 7)), np.zeros((1, 12)), np.zeros((12, 12))
+    lines.add_pushed(change, image)
+    lines.add_pulled(weight[None], gradient)
+    lines.add_gram(gram, weight)
+    np.testing.assert_allclose(image.ravel(), change @ matrix)
+    np.testing.assert_allclose(gradient[0], matrix @ weight.ravel())
+    np.testing.assert_allclose(gram, matrix * weight.ravel() @ matrix.T, atol=1e-12)
+
+
+def test_a_dispersion_scans_arms_are_those_of_any_filter():
+    scheme, scan, frequency_thz = DScan("bk7"), np.linspace(-3, 3, 9), np.linspace(330, 420, 64)
+    (quick,), (general,) = (
+        kind.arms(scheme, scan, frequency_thz, 0.0) for kind in (DispersionScan, Filter)
+    )
+    np.testing.assert_allclose(quick.transfer, general.transfer, atol=1e-5)

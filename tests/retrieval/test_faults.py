@@ -106,6 +106,12 @@ def test_a_warm_start_inherits_no_instrument(ordinary):
     assert result.converged and result.fitted_instrument.terms() == {}
 
 
+def test_a_warm_start_sheds_a_fault_that_has_gone(ordinary):
+    result = fw.retrieve(recorded(fw.Instrument(flicker=0.02), seed=3), start=ordinary)
+    assert result.converged and pulse_distance(result.pulse, PULSE, True) < 0.015
+    assert codes(result) == ["flicker"]
+
+
 def test_an_unstable_train_is_named_with_both_durations():
     result = fw.retrieve(recorded(fw.Instrument(instability_rad=0.6)))
     assert not result.converged and codes(result)[0] == "unstable-train"

@@ -8,11 +8,31 @@ import pytest
 import frogwidgets as fw
 
 
+def imported(folder, name):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.syspath_prepend(folder)
+        return importlib.import_module(name)
+
+
 @pytest.fixture(scope="module")
 def referee(shared):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.syspath_prepend(shared)
-        return importlib.import_module("referee")
+    return imported(shared, "referee")
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(8003, id="smearing passes for chirp"),
+        pytest.param(8779, id="the response passes for chirp too"),
+        pytest.param(8010, id="lopsided wings hide the zero of delay"),
+    ],
+)
+def test_a_shot_that_invites_a_wrong_pulse_gives_the_right_one(shared, seed):
+    lab = imported(shared, "lab")
+    light = lab.light_of(seed)
+    result = fw.retrieve(lab.trace_of(lab.record(light, lab.ORDINARY, seed)))
+    assert result.converged
+    assert result.pulse.fwhm_fs == pytest.approx(light.fwhm_fs, rel=0.03)
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from frogengine.solvers.bounded import Curvature
 from frogengine.solvers.elimination import Elimination
 from frogengine.solvers.random_projection import Rademacher
 
@@ -41,3 +42,17 @@ def test_elimination_solves_a_system_that_needs_pivots(size):
 
 def test_elimination_reports_a_singular_matrix():
     assert not Elimination(2).factorise(np.array([[3, 7], [-3, -7]], np.float32))
+
+
+def test_a_factor_gives_the_inverse_and_the_marginal_of_a_badly_scaled_matrix():
+    rng, scale = np.random.default_rng(0), np.logspace(-4, 4, 9)
+    rows = rng.normal(size=(40, 9)) * scale
+    matrix = rows.T @ rows
+    factor, inverse = Curvature(matrix, matrix.diagonal()).factor(), np.linalg.inv(matrix)
+    root, units = factor.inverse_root(), np.outer(scale, scale)
+    for found, expected, unit in (
+        (root.T @ root, inverse, units),
+        (factor.inverse_columns(4), inverse[:, :4], units[:, :4]),
+        (factor.marginal(4), np.linalg.inv(inverse[4:, 4:]), 1e-3 / units[4:, 4:]),
+    ):
+        np.testing.assert_allclose(found * unit, expected * unit, atol=1e-6)
