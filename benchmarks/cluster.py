@@ -2,7 +2,7 @@
 
     python benchmarks/cluster.py
 
-It takes about three minutes. Run it on an idle machine with at least two cores.
+It takes about six minutes. Run it on an idle machine with at least two cores.
 """
 
 import argparse
@@ -14,6 +14,7 @@ import sys
 import tempfile
 import time
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +26,8 @@ from frogengine.values.settings import Settings
 from frogwidgets import api
 from frogwidgets.parallel import Cluster
 from frogwidgets.parallel.by_cost import ByCost
+
+REPEATS = 5
 
 
 def main():
@@ -40,34 +43,18 @@ def main():
         folder = Path(name)
         files = write_files(folder / "shots", count, size=128)
         jobs = {
-            "A band of 64 members, 256 x 256": (
-                3,
-                lambda at: fw.error_band(result, client=at).summary(),
-            ),
-            "The same with a fitted instrument": (
-                3,
-                lambda at: fw.error_band(faulty, client=at).summary(),
-            ),
-            "An L-curve, 256 x 256": (3, lambda at: fw.l_curve(result, at).residual.tolist()),
-            f"A batch of {count} files, 128 x 128": (
-                1,
-                lambda at: fw.batch(files, None, at).to_csv(),
-            ),
+            "A band of 64 members, 256 x 256": lambda at: band(result, 64, at),
+            "The same with a fitted instrument": lambda at: band(faulty, 64, at),
+            "The same with 256 members": lambda at: band(faulty, 256, at),
+            "An L-curve, 256 x 256": lambda at: fw.l_curve(result, at).residual.tolist(),
+            f"A batch of {count} files, 128 x 128": lambda at: fw.batch(files, None, at).to_csv(),
         }
-        with Cluster(workers=1) as cluster:
-            one = timed(jobs, cluster, files)
         began = time.perf_counter()
         with Cluster(workers=2) as cluster:
             cluster.warm_up()
             start_s = time.perf_counter() - began
-            two = timed(jobs, cluster, files)
-            print("| Work | One worker | Two workers | Speed-up | Client and scheduler CPU |")
-            print("|---|---|---|---|---|")
-            for job in jobs:
-                (one_s, _, first), (two_s, own_s, second) = one[job], two[job]
-                assert first == second, f"{job} depends on the number of workers."
-                cells = f"{one_s:.2f} s | {two_s:.2f} s | {one_s / two_s:.2f} | {own_s:.2f} s"
-                print(f"| {job} | {cells} |")
+            with Cluster(workers=1) as lone:
+                speed_ups(jobs, lone, cluster, files)
             trials(cluster)
             print("\n| Cost | |\n|---|---|")
             print(f"| Starting two workers and loading their kernels | {start_s:.1f} s |")
@@ -90,6 +77,7 @@ def trials(cluster):
             fw.DScan("bk7"),
             {"trials": 32},
         ),
+        "A complex pulse's d-scan, 32 trials": (complex_, fw.DScan("bk7"), {"trials": 32}),
         "The paper's method": (simple, "shg-frog", {"method": "paper"}),
         "The paper's method, 16 trials": (simple, "shg-frog", {"method": "paper", "trials": 16}),
     }
@@ -97,9 +85,13 @@ def trials(cluster):
     print("Whole run here | With two workers | Updates a second |\n|---|---|---|---|---|---|---|")
     for name, (pulse, scheme, options) in cases.items():
         trace = fw.simulate.trace(pulse, scheme, noise=0.01, size=256)
-        here_s, whole_here_s, first = retrieval(trace, options, run_in_process)
-        away_s, whole_away_s, second = retrieval(trace, options, ByCost(cluster.run))
-        assert np.array_equal(first, second), f"{name} depends on where it runs."
+        here, away = [], []
+        for _ in range(REPEATS):
+            *here_s, first = retrieval(trace, options, run_in_process)
+            *away_s, second = retrieval(trace, options, ByCost(cluster.run))
+            assert np.array_equal(first, second), f"{name} depends on where it runs."
+            here.append(here_s), away.append(away_s)
+        (here_s, whole_here_s), (away_s, whole_away_s) = np.median([here, away], axis=1)
         updates = []
         shown_s = retrieval(trace, options, ByCost(cluster.run), updates)[0]
         rate = f"{len(updates) / shown_s:.0f}" if shown_s > 0.3 else ""
@@ -144,13 +136,30 @@ def write_files(folder, count, size):
     return paths
 
 
-def timed(jobs, cluster, files):
-    cluster.warm_up()
-    fw.batch(files[:4], client=cluster)
-    return {
-        name: measured(repeats, lambda work=work: work(cluster))
-        for name, (repeats, work) in jobs.items()
-    }
+def band(result, members, cluster):
+    return fw.error_band(result, members=members, client=cluster).summary()
+
+
+def speed_ups(jobs, lone, pair, files):
+    """The two take turns, since a shared machine's speed drifts."""
+    for cluster in lone, pair:
+        cluster.warm_up()
+        fw.batch(files[:4], client=cluster)
+    print("| Work | One worker | Two workers | Speed-up | Its range | Client and scheduler CPU |")
+    print("|---|---|---|---|---|---|")
+    for name, work in jobs.items():
+        times_s = []
+        for _ in range(REPEATS):
+            one_s, _, first = measured(1, partial(work, lone))
+            two_s, own_s, second = measured(1, partial(work, pair))
+            assert first == second, f"{name} depends on the number of workers."
+            times_s.append((one_s, two_s, own_s))
+        ratios = [one_s / two_s for one_s, two_s, _ in times_s]
+        one_s, two_s, own_s = np.median(times_s, axis=0)
+        print(
+            f"| {name} | {one_s:.2f} s | {two_s:.2f} s | {np.median(ratios):.2f} | "
+            f"{min(ratios):.1f}–{max(ratios):.1f} | {own_s:.2f} s |"
+        )
 
 
 def measured(repeats, work):
