@@ -20,17 +20,18 @@ def referee(shared):
 
 
 @pytest.mark.parametrize(
-    "seed",
+    ("seed", "faults"),
     [
-        pytest.param(8003, id="smearing passes for chirp"),
-        pytest.param(8779, id="the response passes for chirp too"),
-        pytest.param(8010, id="lopsided wings hide the zero of delay"),
+        pytest.param(8003, None, id="smearing passes for chirp"),
+        pytest.param(8779, None, id="the response passes for chirp too"),
+        pytest.param(8010, None, id="lopsided wings hide the zero of delay"),
+        pytest.param(7075, ["flicker", "jitter"], id="the echo grows on the wrong side"),
     ],
 )
-def test_a_shot_that_invites_a_wrong_pulse_gives_the_right_one(shared, seed):
+def test_a_shot_that_invites_a_wrong_pulse_gives_the_right_one(shared, seed, faults):
     lab = imported(shared, "lab")
     light = lab.light_of(seed)
-    result = fw.retrieve(lab.trace_of(lab.record(light, lab.ORDINARY, seed)))
+    result = fw.retrieve(lab.trace_of(lab.record(light, faults or lab.ORDINARY, seed)))
     assert result.converged
     assert result.pulse.fwhm_fs == pytest.approx(light.fwhm_fs, rel=0.03)
 
@@ -51,6 +52,10 @@ def test_the_bank_comes_back(referee, scheme, count, median):
     assert max(score.error for score in scores) < referee.WRONG_PULSE
     assert np.median([score.error for score in scores]) < median
     assert all(score.result.converged for score in scores)
+
+
+def test_a_twin_that_is_cut_short_does_not_displace_the_finished_fit(referee):
+    assert referee.score(referee.bank()[25], "sd-frog", 0.01, 25).result.converged
 
 
 def test_the_papers_method_on_the_papers_pulse(referee):

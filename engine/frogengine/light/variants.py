@@ -23,12 +23,8 @@ def variants(
     signal of this `order` cannot see one side turned by 2π/order, if the gap is wide.
     """
     size = len(spectrum)
-    fine_field = to_field(resized(spectrum, 2 * size))
     fine_spectrum = to_spectrum(resized(to_field(spectrum), 2 * size))
-    pieces = [
-        (depth, resized(to_spectrum(fine_field * beyond), size))
-        for depth, beyond in _gaps(abs(fine_field), deepest)[:most_gaps]
-    ] + [
+    pieces = satellites(spectrum, deepest)[:most_gaps] + [
         (depth, to_spectrum(resized(to_field(fine_spectrum * beyond), size)))
         for depth, beyond in _gaps(abs(fine_spectrum), deepest)[:most_gaps]
     ]
@@ -38,6 +34,16 @@ def variants(
         rest, mirrored = spectrum - piece, match(piece.conj(), piece, False).spectrum
         found += [rest + turn * piece for turn in turns] + [rest + mirrored, rest - mirrored]
     return found
+
+
+def satellites(spectrum: ComplexArray, deepest: float) -> list[tuple[float, ComplexArray]]:
+    """Each gap in time with its depth and the spectrum of its weaker side, the deepest first."""
+    size = len(spectrum)
+    fine_field = to_field(resized(spectrum, 2 * size))
+    return [
+        (depth, resized(to_spectrum(fine_field * beyond), size))
+        for depth, beyond in _gaps(abs(fine_field), deepest)
+    ]
 
 
 def _gaps(amplitude: RealArray, deepest: float) -> list[tuple[float, RealArray]]:

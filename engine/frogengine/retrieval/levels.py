@@ -7,13 +7,11 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from frogengine.basics.fourier import to_field, to_spectrum
-from frogengine.basics.units import RAD_PER_FS_PER_THZ
 from frogengine.instrument.exposure import Exposure
 from frogengine.instrument.resolution import Resolution
 from frogengine.instrument.response import Response
 from frogengine.instrument.smearing import Smearing
 from frogengine.light.grid import Grid, fast_size
-from frogengine.light.widths import centroid, rms_width
 from frogengine.model.fit import Fit, tuning_term
 from frogengine.model.joint import Model
 from frogengine.model.refinement import GivesUp, never, refine
@@ -21,12 +19,9 @@ from frogengine.model.watch import Watch
 from frogengine.retrieval import limits
 from frogengine.retrieval.case import Case, Pixels
 from frogengine.retrieval.trials import CoarseFit
-from frogengine.values.instrument import FWHM_PER_SIGMA
 from frogengine.values.settings import LARGEST_GRID
 
 BLURS = Resolution.name, Smearing.name
-_GIVEN_UP = 0.7
-"""Of a blur's variance, enough to cross the ridge between the two minima."""
 
 
 def suspects(case: Case) -> list[str]:
@@ -113,44 +108,6 @@ def without_instrument(case: Case, fit: Fit) -> Case:
     return replace(
         case, corrected=Pixels(measurement.scan, measurement.frequency_thz, intensity, weight)
     )
-
-
-def less_blurred(fit: Fit) -> list[Fit]:
-    """If smearing has taken much of the width: starts in which chirp takes most of that instead.
-
-    The two give the same trace but for its faint parts, and each has a minimum of its own.
-    """
-    smearing_fs2, pulse = fit.value(Smearing.name), fit.pulse
-    if smearing_fs2 < (limits.MUCH_SMEARING * pulse.fwhm_fs) ** 2 or pulse.fwhm_fs <= 0:
-        return []
-    omega, density = RAD_PER_FS_PER_THZ * fit.grid.offset_thz, abs(fit.spectrum) ** 2
-    omega = omega - centroid(omega, density)
-    terms = {
-        name: each._replace(values=each.values * (1 - _GIVEN_UP))
-        for name, each in fit.terms[0].items()
-        if name in BLURS
-    }
-    # Variances add, and an autocorrelation has twice that of its pulse.
-    added_fs2 = _GIVEN_UP * smearing_fs2 / FWHM_PER_SIGMA**2 / 2
-    gdd_fs2 = pulse.gdd_fs2
-    wanted_fs2 = np.copysign(np.hypot(gdd_fs2, added_fs2**0.5 / rms_width(omega, density)), gdd_fs2)
-    options = [wanted_fs2] if 3 * abs(gdd_fs2) > abs(wanted_fs2) else [wanted_fs2, -wanted_fs2]
-    return [
-        replace(
-            fit.with_terms(terms),
-            spectrum=fit.spectrum * np.exp(0.5j * (each - gdd_fs2) * omega**2),
-        )
-        for each in options
-    ]
-
-
-def has_returned(source: Fit, start: Fit, twin: Fit) -> bool:
-    """Whether a less blurred start has given up most of the width that it was lent.
-
-    Its smearing would not tell, since the response and the resolution can pay for that width too.
-    """
-    source_fs, start_fs, twin_fs = (each.pulse.fwhm_fs for each in (source, start, twin))
-    return abs(twin_fs - source_fs) < abs(start_fs - source_fs) / 3
 
 
 def as_it_stands(model: Model, fit: Fit, better: Fit) -> float:

@@ -19,6 +19,7 @@ from frogengine.retrieval.case import Case
 from frogengine.retrieval.reporter import Reporter
 from frogengine.retrieval.starts import Starts
 from frogengine.retrieval.trials import CoarseFit, run_trial
+from frogengine.retrieval.twins import has_returned, less_blurred, turned_round
 
 
 def _explains(fit: Fit) -> bool:
@@ -39,6 +40,8 @@ class Search:
         self._rounds = 0
         self._ends: list[tuple[Fit, Fit]] = []
         """Each start that has been refined with the present model, and where it ended."""
+        self._origins: dict[Fit, Fit] = {}
+        """For each refined fit, the first start that it descends from."""
         self._inherits_trust = False
         self._common_grid = case.coarse_grid(1.3)
         self._spectra: dict[Fit, ComplexArray] = {}
@@ -139,8 +142,11 @@ class Search:
 
     def challenge(self) -> None:
         """Try the near twins of the best pulse, which trials may well have missed."""
-        if self.fits and self.case.stated.smearing_fs is None and not self._inherits_trust:
-            self._challenge_smearing(self.best)
+        if self.fits and not self._inherits_trust:
+            if self.frees_instrument and self.case.clean.scheme.reversible:
+                self._challenge_direction(self.best)
+            if self.case.stated.smearing_fs is None:
+                self._challenge_smearing(self.best)
         order = self.case.clean.scheme.order
         most = 4 * (order - 1)  # A higher order sees less of the faint parts between the gaps.
         challenged: list[Fit] = []
@@ -199,12 +205,18 @@ class Search:
         is_moved = self.frees_instrument and fit in self.fits[:1]
         return max(near, self._confirmations()) if is_moved else near
 
+    def _challenge_direction(self, source: Fit) -> None:
+        start = turned_round(self._origins[source], source)
+        if start and not (self._watch.should_stop() or self._watch.is_late):
+            self._reporter.announce("Fitting the instrument")
+            self._rank(start, levels.finished(self.case, start, self._watch, True, source))
+
     def _challenge_smearing(self, source: Fit) -> None:
-        for start in levels.less_blurred(source):
+        for start in less_blurred(source):
             if self._watch.should_stop() or self._watch.is_late:
                 return
             self._reporter.announce("Fitting the instrument")
-            has_returned = partial(levels.has_returned, source, start)
+            is_back = partial(has_returned, source, start)
             # Freed at once, the smearing would take back its share before the pulse had settled.
             twin = levels.finished(
                 self.case,
@@ -212,10 +224,10 @@ class Search:
                 self._watch,
                 True,
                 self.best,
-                gives_up=has_returned,
+                gives_up=is_back,
                 held=[Smearing.name],
             )
-            if not has_returned(twin):
+            if not is_back(twin):
                 self._rank(start, twin)
 
     @property
@@ -345,10 +357,14 @@ class Search:
         new = levels.finished(
             self.case, start, self._watch, self.frees_instrument, rival, is_close, is_known
         )
-        self._rank(start, new)
+        if is_known(new):  # Then it is unfinished, and must not take that pulse's place.
+            self._ends.append((start, self.best))
+        else:
+            self._rank(start, new)
 
     def _rank(self, start: Fit, new: Fit) -> None:
         self._ends.append((start, new))
+        self._origins[new] = self._origins.get(start, start)
         ranked, self.fits = sorted([new, *self.fits], key=cmp_to_key(_worse)), []
         for fit in ranked:
             if all(self._apart(fit, kept) >= limits.DISTINCT for kept in self.fits):
