@@ -313,7 +313,9 @@ class Search:
 
     @property
     def _is_poor(self) -> bool:
-        return bool(self.fits) and self.best.judged.misfit.structure > limits.WORST_MISFIT / 2
+        if not self.fits:
+            return self.plain_score > limits.LIKELY_STALLED * limits.ROUGHLY_CLOSE
+        return self.best.judged.misfit.structure > limits.WORST_MISFIT / 2
 
     def _news(self, factor: float) -> list[Trial]:
         """The leaders, less those that fit just as the start of the best fit did."""
