@@ -58,6 +58,12 @@ def test_a_twin_that_is_cut_short_does_not_displace_the_finished_fit(referee):
     assert referee.score(referee.bank()[25], "sd-frog", 0.01, 25).result.converged
 
 
+@pytest.mark.parametrize(("name", "seed"), [("collinear_fringes", 919), ("unstable_d_scan", 914)])
+def test_a_collinear_case_is_right(shared, name, seed):
+    cases = imported(shared, "cases")
+    assert cases.misses_of(cases.GROUPS["declared"][name], seed, True) == []
+
+
 def test_the_papers_method_on_the_papers_pulse(referee):
     assert referee.score(referee.bank()[42], "shg-frog", 0.01, 42, method="paper").error < 0.015
 

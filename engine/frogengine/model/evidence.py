@@ -135,7 +135,12 @@ def _absent(
 ) -> list[Block]:
     """By the Savage-Dickey ratio: the density at zero before the trace, over that after it."""
     deviation, values = posterior.prior.deviation, point.unknowns[: posterior.first].copy()
-    optional = [block for block in posterior.blocks if not block.term.is_required]
+    # A term that is never freed unasked is there to be tested by whoever asked.
+    optional = [
+        block
+        for block in posterior.blocks
+        if block.term.is_identifiable and not block.term.is_required
+    ]
     absent = []
     for block in optional:
         if block.term.on_lines is not None:  # The lines hardly affect one another.

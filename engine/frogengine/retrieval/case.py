@@ -144,7 +144,10 @@ class Case:
         # Averaging over a whole sample blurs away a twentieth of the accuracy. A faulty instrument
         # loses more than that anyway, and pays for each column with unknowns.
         fineness = 1.5 if self.clean.scheme.scans_delay and not self.shows_faults else 1.0
-        lag_fs = limits.FAINT_LAG * self.extents[0].length_fs if len(self.cleans) == 1 else np.inf
+        lag_fs = limits.FAINT_LAG * self.extents[0].length_fs
+        # A fringed signal is that of two pulses, as far apart as the scan.
+        if len(self.cleans) > 1 or self.clean.scheme.has_fringes:
+            lag_fs = np.inf
         return [Measurement.of(each, self.fine_grid, fineness, lag_fs) for each in self.cleans]
 
     def once(self, make: Callable[..., _Value], *arguments: Hashable) -> _Value:
