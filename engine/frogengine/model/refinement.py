@@ -46,13 +46,11 @@ def refine(
     prunes: bool = True,
     gives_up: GivesUp = never,
     held: Collection[str] = (),
-    learns_early: bool = False,
 ) -> Fit:
     """From a completed fit. If it `prunes`, terms that the trace does not favour are dropped.
 
     It is given up if its λ stops falling above `hopeless`, or after a round that `gives_up` picks.
-    The first round leaves the terms named in `held` as they are. Patterns learn their sizes once
-    λ falls slowly, or from the first round if it `learns_early`.
+    The first round leaves the terms named in `held` as they are.
     """
     damping, last_noise, leeway = 1e-5 if is_close else 3e-3, np.inf, 1.0
     gram: RealArray | None = None
@@ -76,8 +74,7 @@ def refine(
         is_lost |= is_steady and not is_open and _is_systematic(posterior, point)
         is_last = is_lost or done == _MOST_ROUNDS or watch.should_stop() or gives_up(fit)
         gone = np.zeros(0, int)
-        # While a fit improves fast, its weights are too loose to show much of a pattern's size.
-        if is_last or is_settled or (is_open and (learns_early or next_fall < _STEADY**2)):
+        if is_last or is_settled or is_open:
             evidence = evidence_at(
                 posterior, point, newton.curvature(point), prunes and (is_steady or is_settled)
             )

@@ -52,8 +52,7 @@ def unstable(case: Case, stable: Fit, watch: Watch) -> Fit | None:
     }
     kept[Instability.name] = TermFit(np.array([_FIRST_VARIANCE_RAD2, 0.0]))
     fit = model.completed(Fit(model.grid, spectrum, (kept,)), levels.suspects(case))
-    # With their first, loose priors, the patterns would take the train's share.
-    fit = refine(model, fit, watch, gives_up=_is_stable, learns_early=True)
+    fit = refine(model, fit, watch, gives_up=_is_stable)
     if _is_stable(fit) or watch.should_stop():
         return None
     found, own, other = fit.terms[0][Instability.name], fit.judged.misfit, stable.judged.misfit
