@@ -8,7 +8,7 @@ import pytest
 import frogwidgets as fw
 from frogengine.instrument import TERMS
 from frogengine.instrument.optics import Optics
-from frogengine.instrument.term import Number
+from frogengine.instrument.term import Number, TermFit
 from frogengine.model.fit import Fit
 from frogengine.model.joint import Model
 from frogengine.model.newton import Newton
@@ -128,12 +128,13 @@ def test_feet_that_trade_fraction_for_width_keep_their_far_wings(posteriors):
     np.testing.assert_array_equal(feet.bent(np.array([0.1, 0.0]), np.array([0.2, 0.5])), [0.2, 0.5])
 
 
-def test_scatter_learns_no_size_from_what_a_glow_could_cancel(posteriors):
+def test_scatter_learns_no_size_from_what_the_glow_cancels(posteriors):
     terms = posteriors["shg-frog"].model.recorders[0].terms
     scatter, glow = terms["scatter"], terms["glow"]
-    unit, tilted = Optics(), Optics()
+    unit, tilted, tilt = Optics(), Optics(), np.eye(glow.count)[1]
     scatter.act(np.ones(scatter.count), unit)
-    glow.act(np.eye(glow.count)[1], tilted)
-    assert abs(scatter.telling(tilted.glow[0] / unit.stray)).max() < 1e-5
-    speckle = np.random.default_rng(5).normal(size=scatter.count)
-    assert np.linalg.norm(scatter.telling(speckle)) > 0.8 * np.linalg.norm(speckle)
+    glow.act(tilt, tilted)
+    values = tilted.glow[0] / unit.stray
+    assert abs(scatter.telling(values, {"glow": TermFit(-tilt)})).max() < 1e-5
+    for others in ({}, {"glow": TermFit(0 * tilt)}, {"glow": TermFit(tilt)}):
+        np.testing.assert_allclose(scatter.telling(values, others), values)

@@ -58,10 +58,18 @@ def test_a_twin_that_is_cut_short_does_not_displace_the_finished_fit(referee):
     assert referee.score(referee.bank()[25], "sd-frog", 0.01, 25).result.converged
 
 
-@pytest.mark.parametrize(("name", "seed"), [("collinear_fringes", 919), ("unstable_d_scan", 914)])
-def test_a_collinear_case_is_right(shared, name, seed):
+@pytest.mark.parametrize(
+    ("name", "seed"),
+    [
+        ("collinear_fringes", 919),
+        ("unstable_d_scan", 914),
+        ("leaky_polariser", 922),
+        ("turned_camera", 923),
+    ],
+)
+def test_a_case_that_invites_a_wrong_minimum_is_right(shared, name, seed):
     cases = imported(shared, "cases")
-    assert cases.misses_of(cases.GROUPS["declared"][name], seed, True) == []
+    assert cases.misses_of(getattr(cases, name), seed, True) == []
 
 
 def test_the_papers_method_on_the_papers_pulse(referee):

@@ -1,5 +1,7 @@
 """The laser's power changes from one scan point to the next."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from frogengine.basics.arrays import RealArray
@@ -21,7 +23,7 @@ class Flicker(Pattern):
     def count(self) -> int:
         return len(self.layout.scan)
 
-    def telling(self, values: RealArray) -> RealArray:
+    def telling(self, values: RealArray, others: Mapping[str, TermFit]) -> RealArray:
         return self.layout.unmimicked(values, parity=-1)
 
     def act(self, values: RealArray, optics: Optics) -> None:

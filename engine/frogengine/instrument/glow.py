@@ -42,15 +42,17 @@ class Glow(Pattern):
 
     @cached_property
     def _basis(self) -> RealArray:
-        scan, along_spectrum = self.layout.scan, smooth_spectra(self.layout)
-        along_scan = _polynomials(scan, scan)
+        layout = self.layout
+        along_scan = _polynomials(layout.scan, layout.scan)
+        along_spectrum = _polynomials(layout.frequency_thz, layout.pixel_thz)
         images = [np.outer(along_scan[row], along_spectrum[column]) for row, column in _DEGREES]
         return np.array(images, np.float32)
 
 
-def smooth_spectra(layout: Layout) -> RealArray:
-    """As [degree, column]: the shapes that a glow can have along the spectrum."""
-    return _polynomials(layout.frequency_thz, layout.pixel_thz)
+def mean_spectrum(layout: Layout, values: RealArray) -> RealArray:
+    """What a glow adds to each column on average: the polynomials that are flat along the scan."""
+    along_spectrum = _polynomials(layout.frequency_thz, layout.pixel_thz)
+    return values[: len(along_spectrum)] @ along_spectrum
 
 
 def _polynomials(axis: RealArray, whole: RealArray) -> RealArray:

@@ -1,5 +1,7 @@
 """The stage misses each of its positions."""
 
+from collections.abc import Mapping
+
 from frogengine.basics.arrays import RealArray
 from frogengine.instrument.optics import ROWS, OnLines, Optics, Sensitivity, Slope
 from frogengine.instrument.term import Pattern, TermFit
@@ -30,7 +32,7 @@ class Jitter(Pattern):
         layout = self.layout
         return 0.08 * (2e3 / layout.signal_thz if layout.scheme.has_fringes else layout.scan_width)
 
-    def telling(self, values: RealArray) -> RealArray:
+    def telling(self, values: RealArray, others: Mapping[str, TermFit]) -> RealArray:
         return self.layout.unmimicked(values, parity=1)
 
     def act(self, values: RealArray, optics: Optics) -> None:

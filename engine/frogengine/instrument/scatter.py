@@ -1,11 +1,12 @@
 """Light that is there at every scan point: each beam's own signal, or a leak of the laser."""
 
+from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
 
 from frogengine.basics.arrays import RealArray
-from frogengine.instrument.glow import smooth_spectra
+from frogengine.instrument.glow import Glow, mean_spectrum
 from frogengine.instrument.optics import COLUMNS, Optics, Sensitivity, Slope
 from frogengine.instrument.term import Pattern, TermFit
 from frogengine.values.finding import Finding, percent
@@ -23,12 +24,15 @@ class Scatter(Pattern):
     def count(self) -> int:
         return len(self.layout.frequency_thz)
 
-    def telling(self, values: RealArray) -> RealArray:
-        """What is smooth across the detector is the glow's, and must not loosen this prior.
+    def telling(self, values: RealArray, others: Mapping[str, TermFit]) -> RealArray:
+        """What the glow cancels must not loosen this prior.
 
         The two could else cancel at any size, and their flicker stand for light of any kind.
         """
-        return values - self._like_glow @ (values @ self._like_glow)
+        if Glow.name not in others:
+            return values
+        net = values + mean_spectrum(self.layout, others[Glow.name].values) / self._shape
+        return net if net @ net < values @ values else values
 
     def act(self, values: RealArray, optics: Optics) -> None:
         optics.stray = values * self._shape
@@ -47,11 +51,6 @@ class Scatter(Pattern):
             f"{self.layout.scheme.scan_name}.",
             "Block the single beams with an iris, and subtract a dark spectrum.",
         )
-
-    @cached_property
-    def _like_glow(self) -> RealArray:
-        """Orthonormal columns."""
-        return np.linalg.qr(smooth_spectra(self.layout).T / self._shape[:, None])[0]
 
     @cached_property
     def _shape(self) -> RealArray:

@@ -1,5 +1,7 @@
 """Each pixel of the spectrometer has a gain of its own, as from dust or an etalon."""
 
+from collections.abc import Mapping
+
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
@@ -20,7 +22,7 @@ class Stripes(Pattern):
     def count(self) -> int:
         return len(self.layout.frequency_thz)
 
-    def telling(self, values: RealArray) -> RealArray:
+    def telling(self, values: RealArray, others: Mapping[str, TermFit]) -> RealArray:
         """What is smooth across the signal is the response's, and must not loosen this prior."""
         layout = self.layout
         columns = layout.band_thz / np.median(np.diff(layout.frequency_thz))

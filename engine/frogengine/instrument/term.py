@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
@@ -238,7 +239,7 @@ class Pattern(Term):
     def is_notable(self, fit: TermFit) -> bool:
         return self.figure(fit) > _SLIGHT * self.usual
 
-    def telling(self, values: RealArray) -> RealArray:
+    def telling(self, values: RealArray, others: Mapping[str, TermFit]) -> RealArray:
         """The part of the unknowns from which their size is learned."""
         return values[self.leading :]
 

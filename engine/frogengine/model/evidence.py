@@ -52,7 +52,8 @@ def evidence_at(
         error = variance[place.start] ** 0.5
         if isinstance(term, Pattern) and term.learns_size:
             # MacKay's rule. A size that the trace does not ask for falls by tenfold at most.
-            count, own = max(fixed[place][term.leading :].sum(), 0.5), term.telling(values)
+            count = max(fixed[place][term.leading :].sum(), 0.5)
+            own = term.telling(values, fit.terms[trace])
             size = np.clip((own @ own / count) ** 0.5, 0.1 * size, term.largest)
             error = size / (2 * count) ** 0.5
         fit.terms[trace][term.name] = TermFit(values, float(size), float(error))
