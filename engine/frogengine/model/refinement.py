@@ -58,6 +58,10 @@ def refine(
     for block in posterior.blocks:
         if block.term.name in held:
             posterior.prior.stride[block.place] = 0
+    inherits_sizes = any(
+        isinstance(term, Pattern) and fit.terms[trace][term.name].error
+        for trace, term, _ in posterior.blocks
+    )
     for done in range(1, _MOST_ROUNDS + 1):
         newton = Newton(posterior, gram)
         point, damping = solve(newton, posterior.start, watch, damping, _LEAST_DROP * leeway)
@@ -74,7 +78,9 @@ def refine(
         is_lost |= is_steady and not is_open and _is_systematic(posterior, point)
         is_last = is_lost or done == _MOST_ROUNDS or watch.should_stop() or gives_up(fit)
         gone = np.zeros(0, int)
-        if is_last or is_settled or is_open:
+        # Weights that still tighten fast would only blur what a finished fit has learned.
+        keeps_sizes = inherits_sizes and next_fall > _STEADY**2
+        if is_last or is_settled or (is_open and not keeps_sizes):
             evidence = evidence_at(
                 posterior, point, newton.curvature(point), prunes and (is_steady or is_settled)
             )

@@ -14,22 +14,24 @@ from frogengine.retrieval import limits
 from frogengine.retrieval.levels import BLURS
 from frogengine.values.instrument import FWHM_PER_SIGMA
 
+_BEGUN = 0.25
+"""Of the way to its mirror image. The pulse has then lost half of its chirp."""
 _GIVEN_UP = 0.7
 """Of a blur's variance, enough to cross the ridge between the two minima."""
 
 
 def turned_round(origin: Fit, fit: Fit) -> Fit | None:
-    """If the main pulse has reversed since its origin: a start in which it has done so wholly.
+    """If the main pulse has begun to reverse since its origin: a start in which it has done so.
 
     A satellite that the trials did not see grows on either side. From the wrong one, the main
-    pulse must pass through zero chirp, and the instrument can hold it halfway.
+    pulse must pass through zero chirp, and the instrument can hold it anywhere near there.
     """
     for _, satellite in satellites(fit.spectrum, deepest=1.0)[:1]:
-        main = fit.spectrum - satellite
-        first = match(fit.grid.spectrum_of(origin.pulse), main, reversible=True)
-        if first.is_reversed:
-            turn = np.exp(1j * np.angle(first.spectrum * main.conj()))
-            return replace(fit, spectrum=first.spectrum + satellite * turn)
+        main, first = fit.spectrum - satellite, fit.grid.spectrum_of(origin.pulse)
+        behind, ahead = (match(each, main, reversible=False) for each in (first, first.conj()))
+        if behind.distance > _BEGUN * (behind.distance + ahead.distance):
+            turn = np.exp(1j * np.angle(ahead.spectrum * main.conj()))
+            return replace(fit, spectrum=ahead.spectrum + satellite * turn)
     return None
 
 
