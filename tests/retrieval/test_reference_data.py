@@ -25,13 +25,16 @@ def referee(shared):
         pytest.param(8003, None, id="smearing passes for chirp"),
         pytest.param(8779, None, id="the response passes for chirp too"),
         pytest.param(8010, None, id="lopsided wings hide the zero of delay"),
+        pytest.param(8071, None, id="the pulse has half reversed"),
         pytest.param(7075, ["flicker", "jitter"], id="the echo grows on the wrong side"),
+        pytest.param(7067, [], id="the same with a perfect instrument"),
     ],
 )
 def test_a_shot_that_invites_a_wrong_pulse_gives_the_right_one(shared, seed, faults):
     lab = imported(shared, "lab")
     light = lab.light_of(seed)
-    result = fw.retrieve(lab.trace_of(lab.record(light, faults or lab.ORDINARY, seed)))
+    faults = lab.ORDINARY if faults is None else faults
+    result = fw.retrieve(lab.trace_of(lab.record(light, faults, seed)))
     assert result.converged
     assert result.pulse.fwhm_fs == pytest.approx(light.fwhm_fs, rel=0.03)
 

@@ -15,7 +15,7 @@ from frogengine.retrieval.levels import BLURS
 from frogengine.values.instrument import FWHM_PER_SIGMA
 
 _BEGUN = 0.25
-"""Of the way to its mirror image. The pulse has then lost half of its chirp."""
+"""Of the way to its mirror image. A pulse has then lost half of its chirp."""
 _GIVEN_UP = 0.7
 """Of a blur's variance, enough to cross the ridge between the two minima."""
 
@@ -28,8 +28,8 @@ def turned_round(origin: Fit, fit: Fit) -> Fit | None:
     """
     for _, satellite in satellites(fit.spectrum, deepest=1.0)[:1]:
         main, first = fit.spectrum - satellite, fit.grid.spectrum_of(origin.pulse)
-        behind, ahead = (match(each, main, reversible=False) for each in (first, first.conj()))
-        if behind.distance > _BEGUN * (behind.distance + ahead.distance):
+        whole_way, ahead = (match(first.conj(), each, reversible=False) for each in (first, main))
+        if ahead.distance < (1 - _BEGUN) * whole_way.distance:
             turn = np.exp(1j * np.angle(ahead.spectrum * main.conj()))
             return replace(fit, spectrum=ahead.spectrum + satellite * turn)
     return None
