@@ -61,6 +61,20 @@ def test_a_twin_that_is_cut_short_does_not_displace_the_finished_fit(referee):
     assert referee.score(referee.bank()[25], "sd-frog", 0.01, 25).result.converged
 
 
+def test_a_response_does_not_draw_the_pulse_off_a_true_spectrum(referee):
+    field = referee.bank()[7]
+    data, truth = referee.measure(field, "d-scan", 0.0, 7), referee.to_spectrum(field)
+    counts = data.intensity * (2 + np.sin((data.frequency_thz - 750) / 12 + 7))
+    counts += 0.01 * counts.max() * np.random.default_rng(7).normal(size=counts.shape)
+    at_thz = referee.terahertz(referee.CARRIER + referee.axes(len(field))[1])
+    result = fw.retrieve(
+        fw.Trace(counts, data.scan, frequency_thz=data.frequency_thz, scheme="d-scan"),
+        spectrum=fw.Spectrum(abs(truth) ** 2, frequency_thz=at_thz),
+    )
+    assert "spectrum-mismatch" not in result.summary()["findings"]
+    assert referee.pulse_error(result.pulse.spectrum_at(at_thz), truth, False) < 0.01
+
+
 @pytest.mark.parametrize(
     ("name", "seed"),
     [

@@ -19,7 +19,7 @@ from frogengine.retrieval.case import Case
 from frogengine.retrieval.reporter import Reporter
 from frogengine.retrieval.starts import Starts
 from frogengine.retrieval.trials import CoarseFit, run_trial
-from frogengine.retrieval.twins import has_returned, less_blurred, turned_round
+from frogengine.retrieval.twins import as_measured, has_returned, less_blurred, turned_round
 
 
 def _explains(fit: Fit) -> bool:
@@ -144,7 +144,9 @@ class Search:
         """Try the near twins of the best pulse, which trials may well have missed."""
         if self.fits and not self._inherits_trust:
             if self.frees_instrument and self.case.clean.scheme.reversible:
-                self._challenge_direction(self.best)
+                self._challenge_from(turned_round(self._origins[self.best], self.best))
+            if (amplitude := self.case.model(self.best.grid).amplitude) is not None:
+                self._challenge_from(as_measured(self.best, amplitude))
             if self.case.stated.smearing_fs is None:
                 self._challenge_smearing(self.best)
         order = self.case.clean.scheme.order
@@ -205,11 +207,10 @@ class Search:
         is_moved = self.frees_instrument and fit in self.fits[:1]
         return max(near, self._confirmations()) if is_moved else near
 
-    def _challenge_direction(self, source: Fit) -> None:
-        start = turned_round(self._origins[source], source)
+    def _challenge_from(self, start: Fit | None) -> None:
         if start and not (self._watch.should_stop() or self._watch.is_late):
             self._reporter.announce("Fitting the instrument")
-            self._rank(start, levels.finished(self.case, start, self._watch, True, source))
+            self._rank(start, levels.finished(self.case, start, self._watch, True, self.best))
 
     def _challenge_smearing(self, source: Fit) -> None:
         for start in less_blurred(source):

@@ -4,7 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from frogengine.basics.arrays import RealArray
 from frogengine.basics.units import RAD_PER_FS_PER_THZ
+from frogengine.instrument.response import Response
 from frogengine.instrument.smearing import Smearing
 from frogengine.light.alignment import match
 from frogengine.light.variants import satellites
@@ -33,6 +35,19 @@ def turned_round(origin: Fit, fit: Fit) -> Fit | None:
             turn = np.exp(1j * np.angle(ahead.spectrum * main.conj()))
             return replace(fit, spectrum=ahead.spectrum + satellite * turn)
     return None
+
+
+def as_measured(fit: Fit, amplitude: RealArray) -> Fit | None:
+    """If a fit with a response has left the measured spectrum: a start that is back on it.
+
+    A response can make up for a smooth change of the spectrum, whose hold then gives way.
+    """
+    has_left = fit.judged.spectrum_departure >= limits.SPECTRUM_AGREES
+    if not (has_left and fit.judged.misfit.is_noise and Response.name in fit.terms[0]):
+        return None
+    held, modulus = ~np.isnan(amplitude), abs(fit.spectrum)
+    modulus[held] = amplitude[held] * np.sqrt(np.sum(modulus[held] ** 2) / np.nansum(amplitude**2))
+    return replace(fit, spectrum=modulus * np.exp(1j * np.angle(fit.spectrum)))
 
 
 def less_blurred(fit: Fit) -> list[Fit]:
