@@ -15,7 +15,7 @@ from frogengine.retrieval.results import presented, quick_trace_fit
 from frogengine.values.progress import Progress
 from frogengine.values.result import Solution
 
-_INTERVAL_S = 0.08
+_INTERVAL_S = 0.1
 _FRACTIONS = {"Coarse trials": 0.1, "Refining": 0.4, "Fitting the instrument": 0.5, "Finished": 1.0}
 """About how much of a retrieval lies before each stage."""
 
@@ -46,6 +46,8 @@ class Reporter:
         self._stage, self._due_s, self._fraction = "", 0.0, 0.0
         self._unfiled: list[Trial] = []
         self._solutions: list[Solution] = []
+        self._so_far = Watch()
+        """The main path and this round's finished trials, which join it when the round ends."""
 
     def announce(self, stage: str) -> None:
         self._stage = stage
@@ -55,6 +57,7 @@ class Reporter:
         self, job: Callable[..., Trial], shared: Any, tasks: list[TrialTask]
     ) -> list[Trial]:
         self.announce("Coarse trials")
+        self._so_far = Watch(path=list(self.watch.path))
         chosen = job if self._listener is None else Live(_Watched(job), self._on_trial_step)
         try:
             with closing(self._runner(chosen, shared, tasks, self.watch.should_stop)) as results:
@@ -77,6 +80,7 @@ class Reporter:
         self._unfiled.append(trial)
         if self._listener is not None:
             self._solutions.append(Solution(presented(self._case, trial.fit), trial.fit.residual))
+            self._so_far.append(trial.path)
             self._on_step(Watch(), lambda: trial.fit)
 
     def _on_trial_step(self, state: Callable[[], Any]) -> None:
@@ -88,15 +92,17 @@ class Reporter:
         started_s = time.monotonic()
         if started_s < self._due_s or self._listener is None:
             return
-        # Trials join the main path only when their round ends.
-        shown = Watch(path=list(self.watch.path))
+        cpu_before_s = time.thread_time()
+        shown = watch
         if watch is not self.watch:
-            for path in (*(trial.path for trial in self._unfiled), watch.path):
-                shown.append(path)
+            shown = Watch(path=list(self._so_far.path))
+            shown.append(watch.path)
         fit, trials = peek(), tuple(self._solutions)
         pulse, traces = presented(self._case, fit), quick_trace_fit(self._case, fit)
+        # By this thread's own time, or a wait for a busy core would put off the next report too.
+        making_s, made_s = time.thread_time() - cpu_before_s, time.monotonic()
         self._listener(
             Progress(self._stage, pulse, traces, tuple(shown.path), trials, self._fraction)
         )
         now_s = time.monotonic()
-        self._due_s = now_s + max(_INTERVAL_S, now_s - started_s)
+        self._due_s = max(started_s + _INTERVAL_S, now_s + making_s + now_s - made_s)
