@@ -105,4 +105,5 @@ class Reporter:
             Progress(self._stage, pulse, traces, tuple(shown.path), trials, self._fraction)
         )
         now_s = time.monotonic()
-        self._due_s = max(started_s + _INTERVAL_S, now_s + making_s + now_s - made_s)
+        cost_s = making_s + now_s - made_s
+        self._due_s = max(started_s + _INTERVAL_S, now_s + cost_s)

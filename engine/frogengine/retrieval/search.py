@@ -1,5 +1,6 @@
 """Rounds of coarse trials and refinements, until the trace is explained or no more can be done."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from functools import cmp_to_key, partial
 
@@ -10,6 +11,7 @@ from frogengine.instrument.smearing import Smearing
 from frogengine.light.alignment import match
 from frogengine.light.variants import variants
 from frogengine.model.fit import Fit
+from frogengine.model.refinement import GivesUp, never
 from frogengine.model.trial import Trial, TrialTask
 from frogengine.model.watch import Watch
 from frogengine.paper.algorithm import coarse_trial
@@ -207,29 +209,22 @@ class Search:
         is_moved = self.frees_instrument and fit in self.fits[:1]
         return max(near, self._confirmations()) if is_moved else near
 
-    def _challenge_from(self, start: Fit | None) -> None:
-        if start and not (self._watch.should_stop() or self._watch.is_late):
-            self._reporter.announce("Fitting the instrument")
-            self._rank(start, levels.finished(self.case, start, self._watch, True, self.best))
+    def _challenge_from(
+        self, start: Fit | None, gives_up: GivesUp = never, held: Collection[str] = ()
+    ) -> None:
+        if start is None or self._watch.should_stop() or self._watch.is_late:
+            return
+        self._reporter.announce("Fitting the instrument")
+        twin = levels.finished(
+            self.case, start, self._watch, True, self.best, gives_up=gives_up, held=held
+        )
+        if not gives_up(twin):
+            self._rank(start, twin)
 
     def _challenge_smearing(self, source: Fit) -> None:
         for start in less_blurred(source):
-            if self._watch.should_stop() or self._watch.is_late:
-                return
-            self._reporter.announce("Fitting the instrument")
-            is_back = partial(has_returned, source, start)
             # Freed at once, the smearing would take back its share before the pulse had settled.
-            twin = levels.finished(
-                self.case,
-                start,
-                self._watch,
-                True,
-                self.best,
-                gives_up=is_back,
-                held=[Smearing.name],
-            )
-            if not is_back(twin):
-                self._rank(start, twin)
+            self._challenge_from(start, partial(has_returned, source, start), held=[Smearing.name])
 
     @property
     def _needs_response(self) -> bool:
